@@ -1,0 +1,1 @@
+"""Orthogonal arrays, statistics, charts and reports. Private: import `orthoshop`."""

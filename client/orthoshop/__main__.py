@@ -1,0 +1,3 @@
+from orthoshop._cli.main import main
+
+main()

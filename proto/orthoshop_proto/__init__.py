@@ -1,0 +1,1 @@
+"""The gRPC contract, package `orthoshop.v1`, and the stubs generated from it."""

@@ -1,0 +1,1 @@
+"""Studies, their trials, the store and the gRPC server. Private: import `orthoshop`."""

@@ -1,0 +1,1 @@
+"""Shops, schedules and the searches that make them. Private: import `orthoshop`."""
