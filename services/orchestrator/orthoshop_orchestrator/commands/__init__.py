@@ -1,0 +1,1 @@
+"""Other people's programs and functions as the target of a study."""

@@ -1,0 +1,1 @@
+"""A tuning as a chain of ordinary studies."""

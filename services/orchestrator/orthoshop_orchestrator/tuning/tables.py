@@ -1,0 +1,63 @@
+"""The parts of a study file that only a tuning reads."""
+
+from typing import Annotated, Self
+
+from pydantic import (
+    AllowInfNan,
+    BaseModel,
+    ConfigDict,
+    Field,
+    StrictBool,
+    StrictFloat,
+    StrictInt,
+    StrictStr,
+    model_validator,
+)
+
+MAX_BUDGET = 100_000
+
+Number = (
+    Annotated[StrictInt, Field(gt=-(2**63), lt=2**63)] | Annotated[StrictFloat, AllowInfNan(False)]
+)
+
+
+class Range(BaseModel):
+    """A factor that may take any value from `min` to `max`, rounded to `digits` decimals."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    min: Number
+    max: Number
+    log: StrictBool = False
+    integer: StrictBool | None = None
+    digits: StrictInt | None = Field(default=None, ge=1, le=15)
+
+    @model_validator(mode="after")
+    def _is_a_range(self) -> Self:
+        if not self.min < self.max:
+            raise ValueError(f"min ({self.min}) must be less than max ({self.max})")
+        if self.log and self.min <= 0:
+            raise ValueError(f"a logarithmic range must start above 0, not at {self.min}")
+        if self.integer and (self.min % 1 or self.max % 1):
+            raise ValueError("an integer range needs whole numbers for min and max")
+        return self
+
+    @property
+    def is_whole(self) -> bool:
+        """As declared, or else as the ends are written. From 0 to 1 is a rate, not a switch."""
+        if self.integer is not None:
+            return self.integer
+        ends = (self.min, self.max)
+        return all(isinstance(end, int) for end in ends) and ends != (0, 1)
+
+
+class TuneTable(BaseModel):
+    """`[tune]`. Conditions and forbidden combinations are expressions in irace's syntax."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    budget: StrictInt | None = Field(default=None, ge=1, le=MAX_BUDGET)
+    confirm_on: list[StrictStr] = []
+    defaults: dict[str, StrictBool | Number | StrictStr] = {}
+    conditions: dict[str, StrictStr] = {}
+    forbidden: list[StrictStr] = []
