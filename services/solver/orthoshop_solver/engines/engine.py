@@ -1,0 +1,196 @@
+"""Takes jobs from any thread, feeds them to pools, and runs them again if a pool is lost."""
+
+import threading
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future, InvalidStateError
+from contextlib import suppress
+from itertools import count
+from time import monotonic
+from typing import Any, Protocol, Self
+
+from orthoshop_solver.engines.backlog import MOST_JOBS_PER_CORE, Backlog, Ticket
+from orthoshop_solver.engines.host import Failure
+from orthoshop_solver.engines.job import Job
+from orthoshop_solver.engines.pool import Admission, Changes, News
+from orthoshop_solver.errors import RunError
+
+MOST_ERRORS = 3
+MOST_LOSSES = 8
+
+_SURVEY_SECONDS = 0.5
+
+
+class PoolLostError(Exception):
+    """An actor or a node died, and the state of the pool's jobs with it."""
+
+
+class PoolHandle(Protocol):
+    cores: int
+
+    def run(self, changes: Changes) -> News: ...
+
+    def close(self) -> None: ...
+
+
+class Cores(Protocol):
+    """Where pools come from."""
+
+    def first_pools(self) -> list[PoolHandle]: ...
+
+    def more_pools(self) -> list[PoolHandle]:
+        """Pools on cores that have joined or come free."""
+
+    def close(self) -> None: ...
+
+
+class Engine:
+    def __init__(self, source: Cores) -> None:
+        self._source = source
+        self._backlog = Backlog()
+        self._changed = threading.Condition()
+        self._closed = threading.Event()
+        self._keys = count()
+        self._feeders: dict[PoolHandle, threading.Thread] = {}
+        try:
+            self._adopt(source.first_pools())
+        except BaseException:
+            source.close()
+            raise
+        threading.Thread(target=self._survey, name="survey", daemon=True).start()
+
+    @property
+    def cores(self) -> int:
+        with self._changed:
+            return sum(pool.cores for pool in self._feeders)
+
+    @property
+    def capacity(self) -> int:
+        """How many jobs a group should keep submitted for the cores never to wait."""
+        return 2 * MOST_JOBS_PER_CORE * max(self.cores, 1)
+
+    def submit(
+        self, job: Job, group: Hashable = None, watcher: Callable[[Any], None] | None = None
+    ) -> Future[Any]:
+        """`watcher` is called with the job's standing, some twenty times a second."""
+        with self._changed:
+            ticket = Ticket(job, self._backlog.group(group), watcher)
+            if self._closed.is_set():
+                _cancel(ticket)
+            else:
+                ticket.group.waiting.append(ticket)
+                self._changed.notify_all()
+            return ticket.future
+
+    def cancel(self, group: Hashable) -> None:
+        with self._changed:
+            found = self._backlog.groups.pop(group, None)
+            tickets = [*found.waiting, *found.running] if found else []
+        for ticket in tickets:
+            _cancel(ticket)
+
+    def wrap_up(self, group: Hashable) -> None:
+        """Have a group's searches end with the best that they have."""
+        with self._changed:
+            found = self._backlog.group(group)
+            for ticket in (*found.waiting, *found.running):
+                ticket.wrapped_up = True
+
+    def close(self) -> None:
+        with self._changed:
+            if self._closed.is_set():
+                return
+            self._closed.set()
+            self._changed.notify_all()
+            groups, feeders = list(self._backlog.groups), list(self._feeders.values())
+        for group in groups:
+            self.cancel(group)
+        until = monotonic() + 0.5
+        for feeder in feeders:
+            feeder.join(max(until - monotonic(), 0))
+        self._source.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def _survey(self) -> None:
+        while not self._closed.wait(_SURVEY_SECONDS):
+            self._adopt(self._source.more_pools())
+
+    def _adopt(self, pools: list[PoolHandle]) -> None:
+        with self._changed:
+            for pool in pools:
+                feeder = threading.Thread(target=self._feed, args=[pool], name="feed", daemon=True)
+                self._feeders[pool] = feeder
+                feeder.start()
+
+    def _feed(self, pool: PoolHandle) -> None:
+        held: dict[int, Ticket] = {}
+        try:
+            while changes := self._next_changes(pool, held):
+                began = monotonic()
+                news = pool.run(changes)
+                with self._changed:
+                    self._backlog.charge(held.values(), pool.cores, monotonic() - began)
+                for key, standing in news.standings.items():
+                    if standing is not None and (watcher := held[key].watcher):
+                        watcher(standing)
+                for key, result in news.results.items():
+                    self._settle(held.pop(key), result)
+        except Exception as error:
+            for ticket in reversed(held.values()):
+                ticket.losses += 1
+                self._retry(ticket, ticket.losses < MOST_LOSSES, f"its worker was lost: {error}")
+        finally:
+            with self._changed:
+                del self._feeders[pool]
+            pool.close()
+
+    def _next_changes(self, pool: PoolHandle, held: dict[int, Ticket]) -> Changes | None:
+        """Wait until the pool has something to do. None means that the engine has closed."""
+        with self._changed:
+            while not self._closed.is_set():
+                cancelled = [key for key, ticket in held.items() if ticket.future.done()]
+                for ticket in map(held.pop, cancelled):
+                    ticket.group.running.discard(ticket)
+                admitted = []
+                for ticket in self._backlog.take(held.values(), pool.cores, self.cores):
+                    held[key := next(self._keys)] = ticket
+                    admitted.append(Admission(key, ticket.job, ticket.group.number, ticket.alone))
+                if held or cancelled:
+                    wrapped_up = [key for key, ticket in held.items() if ticket.wrapped_up]
+                    watched = [key for key, ticket in held.items() if ticket.watcher]
+                    return Changes(admitted, cancelled, wrapped_up, watched)
+                self._backlog.forget_idle()
+                self._changed.wait()
+        return None
+
+    def _settle(self, ticket: Ticket, result: Any) -> None:
+        if isinstance(result, Failure):
+            ticket.errors += 1
+            self._retry(ticket, ticket.errors < MOST_ERRORS, result.message)
+            return
+        with self._changed:
+            ticket.group.running.discard(ticket)
+        with suppress(InvalidStateError):
+            ticket.future.set_result(result)
+
+    def _retry(self, ticket: Ticket, worth_it: bool, cause: str) -> None:
+        with self._changed:
+            ticket.group.running.discard(ticket)
+            if worth_it and not ticket.future.done():
+                ticket.group.waiting.appendleft(ticket)
+                self._changed.notify_all()
+                return
+        with suppress(InvalidStateError):
+            attempts = ticket.errors + ticket.losses
+            ticket.future.set_exception(RunError(f"{cause} (after {attempts} attempts)"))
+
+
+def _cancel(ticket: Ticket) -> None:
+    # The second call is what wakes those who wait with `concurrent.futures.wait`.
+    if not ticket.future.done() and ticket.future.cancel():
+        with suppress(RuntimeError):
+            ticket.future.set_running_or_notify_cancel()

@@ -1,0 +1,183 @@
+"""Leads running jobs: places their parts on hosts, and routes orders and reports."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from time import monotonic
+from typing import Any, NamedTuple, Protocol
+
+from orthoshop_solver.engines.host import Batch, Failure, Letter, solo_lane
+from orthoshop_solver.engines.job import Job, Leader
+
+_NEWS_SECONDS = 0.05
+# While a host works on one batch, the next is already on its way.
+_BATCHES_IN_FLIGHT = 2
+
+
+class Hosts(Protocol):
+    """The way to a pool's hosts. Each answers its batches in order."""
+
+    def __len__(self) -> int: ...
+
+    def send(self, host: int, batch: Batch) -> None: ...
+
+    def receive(self, timeout: float) -> Iterable[tuple[int, list[Letter]]]: ...
+
+    def close(self) -> None: ...
+
+
+class Admission(NamedTuple):
+    key: int
+    job: Job
+    group: int
+    alone: bool
+
+
+class Changes(NamedTuple):
+    """What the engine tells a pool."""
+
+    admitted: list[Admission]
+    cancelled: list[int]
+    wrapped_up: list[int]
+    watched: list[int]
+
+
+class News(NamedTuple):
+    """What a pool answers, by the key of the job."""
+
+    results: dict[int, Any]
+    standings: dict[int, Any]
+
+
+@dataclass
+class _Station:
+    """What the pool knows of one host."""
+
+    outbox: Batch = field(default_factory=Batch)
+    in_flight: int = 0
+    unanswered: Counter[int] = field(default_factory=Counter)
+    owner: int | None = None
+    load: float = 0.0
+
+
+@dataclass
+class _Running:
+    job: Job
+    stations: list[_Station]
+    leader: Leader | None = None
+
+
+class Pool:
+    """No barrier joins different jobs: each goes on as soon as its own reports are in."""
+
+    def __init__(self, hosts: Hosts) -> None:
+        self._hosts = hosts
+        self._stations = [_Station() for _ in range(len(hosts))]
+        self._running: dict[int, _Running] = {}
+        self._unbegun: dict[int, None] = {}
+        self._results: dict[int, Any] = {}
+
+    def run(self, changes: Changes) -> News:
+        """Apply the engine's changes, then route messages until there is news, or for a while."""
+        for key in changes.cancelled:
+            self._release(key)
+        for admission in changes.admitted:
+            self._place(admission)
+        until = monotonic() + _NEWS_SECONDS
+        while True:
+            self._begin_jobs()
+            self._send()
+            if not self._running or monotonic() >= until or (self._results and self._is_hungry()):
+                break
+            for host, reports in self._hosts.receive(max(until - monotonic(), 0)):
+                self._route(self._stations[host], reports)
+        for key in changes.wrapped_up:
+            if leader := self._leader(key):
+                leader.wrap_up()
+        leaders = {key: self._leader(key) for key in changes.watched}
+        results, self._results = self._results, {}
+        return News(results, {key: each.standing() for key, each in leaders.items() if each})
+
+    def close(self) -> None:
+        self._hosts.close()
+
+    def _leader(self, key: int) -> Leader | None:
+        return self._running[key].leader if key in self._running else None
+
+    def _is_hungry(self) -> bool:
+        return any(not station.unanswered for station in self._stations)
+
+    def _place(self, admission: Admission) -> None:
+        key, job, group, alone = admission
+        free = [station for station in self._stations if station.owner is None]
+        # A stable sort, and equal loads for equal parts, deal a job's parts out in turn.
+        dealt = sorted(free if alone else self._stations, key=lambda station: station.load)
+        dealt = dealt[: job.parts]
+        stations = [dealt[index % len(dealt)] for index in range(job.parts)]
+        for station in stations:
+            station.outbox.jobs[key] = job, solo_lane(key) if alone else group
+            station.load += job.round_seconds / job.parts
+            if alone:
+                station.owner = key
+        self._running[key] = _Running(job, stations)
+        self._unbegun[key] = None
+
+    def _begin_jobs(self) -> None:
+        for key in list(self._unbegun):
+            running = self._running[key]
+            # A job's clock starts only when others have left the cores that it owns.
+            if not any(each.owner == key and each.in_flight for each in running.stations):
+                del self._unbegun[key]
+                running.leader = running.job.leader()
+                self._post(key, running, running.leader.begin())
+
+    def _post(self, key: int, running: _Running, orders: Sequence[tuple[int, Any]]) -> None:
+        for index, order in orders:
+            station = running.stations[index]
+            station.outbox.orders.append((key, index, order))
+            station.unanswered[key] += 1
+
+    def _send(self) -> None:
+        for host, station in enumerate(self._stations):
+            if self._should_send(station):
+                batch, station.outbox = station.outbox, Batch()
+                batch.only = station.owner
+                station.in_flight += 1
+                self._hosts.send(host, batch)
+
+    def _should_send(self, station: _Station) -> bool:
+        if station.owner is not None:
+            return not station.in_flight and station.owner in station.unanswered
+        if station.outbox.orders:
+            return station.in_flight < _BATCHES_IN_FLIGHT
+        if station.unanswered:
+            return not station.in_flight
+        return bool(station.outbox.dropped)
+
+    def _route(self, station: _Station, reports: list[Letter]) -> None:
+        station.in_flight -= 1
+        for key, index, report in reports:
+            running = self._running.get(key)
+            if running is None or running.leader is None:
+                continue
+            station.unanswered[key] -= 1
+            if not station.unanswered[key]:
+                del station.unanswered[key]
+            result = report
+            if not isinstance(report, Failure):
+                self._post(key, running, running.leader.receive(index, report))
+                result = running.leader.result
+            if result is not None:
+                self._results[key] = result
+                self._release(key)
+
+    def _release(self, key: int) -> None:
+        if (running := self._running.pop(key, None)) is None:
+            return
+        self._unbegun.pop(key, None)
+        for station in running.stations:
+            station.load -= running.job.round_seconds / running.job.parts
+            station.unanswered.pop(key, None)
+            station.outbox.dropped.append(key)
+            if station.owner == key:
+                station.owner = None

@@ -1,0 +1,189 @@
+"""The one place where Ray is started or joined.
+
+Left alone, a Ray head listens on the machine's outward address, and asks cloud metadata addresses
+which cloud it is on, even with usage statistics off. Here it does neither.
+"""
+
+import atexit
+import ipaddress
+import logging
+import os
+import secrets
+import shutil
+import signal
+import socket
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+
+import psutil
+
+from orthoshop_solver.cache import CACHE_VARIABLE, cache_root
+from orthoshop_solver.engines.environment import USER_HOME_VARIABLE, usable_cores
+from orthoshop_solver.errors import InputError, RunError
+
+_QUIET = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_USAGE_STATS_REPORT_URL": "disabled://",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+}
+# Despite its name, this selects loopback on Linux too. Ray reads it when it is imported.
+_LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+_OBJECT_STORE_BYTES = 512 * 2**20
+# Ray puts sockets deep in its folder, and a socket's path may have about 100 characters.
+_LONGEST_TEMP_FOLDER = 16
+
+
+def connect(address: str | None, cores: int | None) -> Callable[[], None]:
+    """Join the cluster at an address, or start a private one. Returns the way to leave it."""
+    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+        return lambda: None
+    os.environ.update(_QUIET)
+    with _keeping_sigterm_handler():
+        if address is None:
+            _start(cores or usable_cores())
+        else:
+            _join(address)
+    return _leave
+
+
+def _start(cores: int) -> None:
+    os.environ.update(_LOOPBACK)
+    home = _private_home()
+    import ray
+    from ray._private import ray_constants
+
+    if ray_constants.ENABLE_RAY_CLUSTER:
+        raise RunError(
+            "Ray was imported before Orthoshop could keep it on loopback. Set "
+            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER=0 first, call ray.init() yourself, "
+            "or use the local engine."
+        )
+    inherited = {
+        "HOME": str(home),
+        USER_HOME_VARIABLE: str(Path.home()),
+        CACHE_VARIABLE: str(cache_root()),
+    }
+    try:
+        with _environment(inherited):
+            ray.init(
+                address="local",
+                include_dashboard=False,
+                num_gpus=0,
+                num_cpus=cores,
+                object_store_memory=_OBJECT_STORE_BYTES,
+                log_to_driver=False,
+                logging_level=logging.ERROR,
+                _temp_dir=str(home),
+            )
+    except BaseException as error:
+        _kill(_our_processes())
+        if isinstance(error, Exception):
+            raise RunError(f"Ray did not start: {error} Try --engine local.") from error
+        raise
+
+
+def _join(address: str) -> None:
+    if address != "auto" and _is_loopback(_reachable_host(address)):
+        os.environ.update(_LOOPBACK)
+    import ray
+
+    try:
+        ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
+    except Exception as error:
+        raise RunError(f"Could not join the Ray cluster at {address}: {error}") from error
+
+
+def _reachable_host(address: str) -> str:
+    """The IP address of a head. Ray itself would try a dead one for many minutes."""
+    host, _, port = address.rpartition(":")
+    if not host or "/" in host or not port.isdecimal() or int(port) > 65535:
+        raise InputError(f'the Ray address "{address}" must be HOST:PORT of the head, or "auto".')
+    try:
+        with socket.create_connection((host.strip("[]"), int(port)), timeout=5) as connection:
+            return connection.getpeername()[0]
+    except OSError as error:
+        raise RunError(f"No Ray cluster answers at {address}: {error}.") from error
+
+
+def _is_loopback(host: str) -> bool:
+    return ipaddress.ip_address(host).is_loopback
+
+
+def _leave() -> None:
+    import ray
+    from ray._private import auto_init_hook
+
+    # Or a late call from any thread would start Ray again, with its own defaults.
+    auto_init_hook.enable_auto_connect = False
+    ours = _our_processes()
+    # Asked politely, a head takes seconds to go, and it has nothing to save.
+    if ours:
+        ray._private.worker._global_node.kill_all_processes = lambda **_: None
+    try:
+        ray.shutdown()
+    finally:
+        _kill(ours)
+
+
+@cache
+def _private_home() -> Path:
+    """A HOME for Ray. It asks for cloud metadata unless it finds this file there."""
+    short = len(tempfile.gettempdir()) <= _LONGEST_TEMP_FOLDER
+    home = Path(tempfile.mkdtemp(prefix="oshop", dir=None if short else "/tmp"))
+    (home / "ray_bootstrap_config.yaml").write_text("{}")
+    # Given a token, Ray does not announce that it has made one.
+    (home / ".ray").mkdir()
+    (home / ".ray" / "auth_token").write_text(secrets.token_hex(32))
+    atexit.register(_remove, home)
+    return home
+
+
+def _remove(home: Path) -> None:
+    # The file has to outlive every process that could look for it.
+    _kill(_our_processes())
+    shutil.rmtree(home, ignore_errors=True)
+
+
+def _our_processes() -> list[psutil.Process]:
+    """The children that were started with the private HOME, and all of theirs."""
+    found: list[psutil.Process] = []
+    if _private_home.cache_info().currsize:
+        for child in psutil.Process().children():
+            with suppress(psutil.Error):
+                if child.environ().get("HOME") == str(_private_home()):
+                    found += [child, *child.children(recursive=True)]
+    return found
+
+
+def _kill(processes: list[psutil.Process]) -> None:
+    for process in processes:
+        with suppress(psutil.Error):
+            process.kill()
+    psutil.wait_procs(processes, timeout=0.2)
+
+
+@contextmanager
+def _environment(values: dict[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in values}
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value
+
+
+@contextmanager
+def _keeping_sigterm_handler() -> Iterator[None]:
+    handler = signal.getsignal(signal.SIGTERM)
+    yield
+    if handler is not None and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, handler)

@@ -1,0 +1,81 @@
+"""An island of the genetic algorithm."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from orthoshop_solver.islands.island import OPERATIONS_PER_CALL, Island, Order
+from orthoshop_solver.islands.plan import GENE, chromosome_length, offspring_count, round_half_up
+from orthoshop_solver.kernels.chance import new_stream
+from orthoshop_solver.kernels.decode import LANES, decode, new_decoder
+from orthoshop_solver.kernels.genetic import Brood, evolve, populate
+from orthoshop_solver.kernels.jit import Array
+from orthoshop_solver.kernels.population import new_population, replace_worst
+from orthoshop_solver.kernels.routing import routing_of
+from orthoshop_solver.kernels.variation import new_rates
+from orthoshop_solver.parameters import GaParameters
+from orthoshop_solver.schedule import Schedule
+from orthoshop_solver.shop import Shop
+
+# Genes and makespans as plain bytes, which travel several times faster than small arrays.
+Elites = tuple[bytes, bytes]
+
+
+class GeneticIsland(Island):
+    def __init__(
+        self, shop: Shop, parameters: GaParameters, seed: int, index: int, goal: int
+    ) -> None:
+        super().__init__(goal)
+        members, offspring = parameters.NIND, offspring_count(parameters)
+        length = chromosome_length(shop)
+        # One place is never given away, so that an island keeps its best member.
+        inserted = min(max(round_half_up(parameters.INSER * offspring), 1), members - 1)
+        self._migrants = min(max(int(parameters.MIGR * members + 1e-9), 1), members - 1)
+        self._shop = routing_of(shop)
+        self._stream = new_stream(seed, index)
+        self._population = new_population(
+            np.zeros((members, length), GENE),
+            most_candidates=max(members, self._migrants * parameters.SUBPOP),
+        )
+        per_position = parameters.mutation == "per_position"
+        self._brood = Brood(
+            genes=np.zeros((members + LANES, length), GENE),
+            makespan=np.zeros(members, np.int64),
+            offspring=offspring,
+            inserted=inserted,
+            rates=new_rates(parameters.XOVR, parameters.MUTR, per_position, shop.operations),
+            decoder=new_decoder(self._shop),
+        )
+        self._generations_per_call = OPERATIONS_PER_CALL // (offspring * length) + 1
+        self._populated = False
+
+    def _work(self, order: Order, to_beat: int) -> int:
+        state = self._shop, self._population, self._brood, self._stream
+        if self._populated:
+            wanted = min(order.until_step - self.steps, self._generations_per_call)
+            self.steps = self.generations = self.steps + evolve(*state, wanted, to_beat)
+        else:
+            populate(*state)
+            self._populated = True
+        return self._population.makespan.item(0)
+
+    def _snapshot(self) -> Callable[[], Schedule]:
+        return partial(self._schedule, self._population.genes[self._population.row[0]].copy())
+
+    def _schedule(self, genes: Array) -> Schedule:
+        choices, ends = np.zeros((2, len(self._shop.job_of)), np.int64)
+        decode(self._shop, self._brood.decoder, genes, choices, ends)
+        machines = self._shop.machine[choices].astype(np.int64)
+        return Schedule(machines, ends - self._shop.duration[choices], ends)
+
+    def _elites(self) -> Elites:
+        population, count = self._population, self._migrants
+        genes = population.genes.take(population.row[:count], axis=0)
+        return genes.tobytes(), population.makespan[:count].tobytes()
+
+    def _take_in(self, immigrants: Sequence[Elites]) -> None:
+        gene_bytes, makespan_bytes = map(bytearray().join, zip(*immigrants, strict=True))
+        makespans = np.frombuffer(makespan_bytes, np.int64)
+        genes = np.frombuffer(gene_bytes, GENE).reshape(len(makespans), -1)
+        replace_worst(self._population, genes, makespans, self._migrants)

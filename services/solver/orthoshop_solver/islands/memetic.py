@@ -1,0 +1,172 @@
+"""An island of tabu-searched solutions, recombined by path relinking."""
+
+from collections.abc import Callable, Generator, Sequence
+from functools import partial
+from time import monotonic
+from typing import TypeVar
+
+import numpy as np
+
+from orthoshop_solver.islands.island import OPERATIONS_PER_CALL, Island, Order
+from orthoshop_solver.islands.members import Member, Members
+from orthoshop_solver.islands.plan import MOST_MEMETIC_MEMBERS, Plan
+from orthoshop_solver.kernels import tabu
+from orthoshop_solver.kernels.chance import new_stream
+from orthoshop_solver.kernels.dispatch import dispatch, new_floor
+from orthoshop_solver.kernels.graph import Solution, load, new_graph, new_solution
+from orthoshop_solver.kernels.relink import distance, new_ruler, walk
+from orthoshop_solver.kernels.routing import routing_of
+from orthoshop_solver.parameters import MemeticParameters
+from orthoshop_solver.schedule import Schedule
+from orthoshop_solver.shop import Shop
+
+import os, json
+X = json.loads(os.environ.get("X", "{}"))
+
+Result = TypeVar("Result")
+# The algorithm reads from top to bottom, and yields wherever the island may pause.
+Pausable = Generator[None, None, Result]
+
+
+class MemeticIsland(Island):
+    def __init__(
+        self,
+        shop: Shop,
+        parameters: MemeticParameters,
+        plan: Plan,
+        seed: int,
+        index: int,
+        goal: int,
+    ) -> None:
+        super().__init__(goal, sends_any_time=plan.epoch_steps is None)
+        self._parameters, self._plan = parameters, plan
+        self._contributors = 1 + len(plan.senders(index))
+        self._shop = routing_of(shop)
+        self._graph, self._ruler = new_graph(self._shop), new_ruler(self._shop)
+        tenure = parameters.tenure + int(X.get("jm", 1) * shop.jobs / shop.machines)
+        self._tabu = tabu.new_tabu(self._shop, tenure, parameters.tenure_spread)
+        self._stream = new_stream(seed, index)
+        self._random = np.random.default_rng(np.random.SeedSequence([seed, index]).spawn(1)[0])
+        done = np.concatenate([[0], np.cumsum(shop.shortest_ticks)])
+        self._work_left = (done[shop.job_start[shop.job_of + 1]] - done[:-1]).astype(float)
+        self._steps_per_call = OPERATIONS_PER_CALL // (shop.operations + 200) + 1
+        self._members = Members(self._shop)
+        self._first_spread: float | None = None
+        self._newborn: list[Member] = []
+        self._began = monotonic()
+        self._life = self._live()
+
+    def _live(self) -> Pausable[None]:
+        while True:
+            if len(self._members.all) < self._size():
+                child = yield from self._improve(self._dispatched(), self._patience())
+            else:
+                one, other = self._random.choice(len(self._members.all), 2, replace=False)
+                parents = self._members.all[one].solution, self._members.all[other].solution
+                child = yield from self._relink(*parents)
+            self.generations += 1
+            self._newborn.append(child)
+            self._admit(child)
+
+    def _dispatched(self) -> Solution:
+        """Most work remaining first, with each job's urgency scaled at random."""
+        noise = X.get("noise", 0.5) if self.generations else 0.05
+        scale = self._random.lognormal(0, noise, len(self._shop.job_start))[self._shop.job_of]
+        solution = new_solution(self._shop)
+        dispatch(self._shop, new_floor(self._shop), self._work_left * scale, solution)
+        return solution
+
+    def _relink(self, start: Solution, guide: Solution) -> Pausable[Member]:
+        """Search briefly from points between two solutions, and at length from the best."""
+        samples = []
+        point = _copy(start)
+        differing = self._random.permutation(np.flatnonzero(start.choice != guide.choice))
+        pairs, _ = distance(self._shop, self._ruler, start, guide)
+        walked = 0.0
+        for share in X.get("shares", (0.3, 0.4, 0.5)):
+            adopted = differing[: round(share * len(differing))]
+            point.choice[adopted] = guide.choice[adopted]
+            yield from self._walk(point, guide, max(round((share - walked) * pairs), 2))
+            walked = share
+            samples.append((yield from self._improve(point, int(self._patience() * X.get("brief", 0.03)) + 1)))
+        best = min(samples, key=lambda sample: sample.makespan)
+        return (yield from self._improve(best.solution, self._patience()))
+
+    def _walk(self, point: Solution, guide: Solution, swaps: int) -> Pausable[None]:
+        load(self._shop, self._graph, point)
+        while swaps > 0:
+            wanted = min(swaps, 20 * self._steps_per_call)
+            made = walk(self._shop, self._graph, self._ruler, guide, wanted, self._stream, point)
+            swaps = swaps - made if made == wanted else 0
+            yield
+
+    def _improve(self, start: Solution, patience: int) -> Pausable[Member]:
+        """Tabu search, until so many iterations pass without a gain."""
+        load(self._shop, self._graph, start)
+        tabu.begin(self._shop, self._graph, self._tabu)
+        self.steps += 1
+        yield
+        state = self._tabu.state[0]
+        while (left := patience - int(state["now"] - state["last_gain"])) > 0:
+            wanted = min(left, self._order.until_step - self.steps, self._steps_per_call)
+            self.steps += tabu.search(
+                self._shop, self._graph, self._tabu, self._stream, wanted, self._to_beat
+            )
+            yield
+        return Member(int(state["best"]), _copy(self._tabu.best))
+
+    def _admit(self, member: Member) -> None:
+        self._members.add(member)
+        if len(self._members.all) > self._size():
+            if self._first_spread is None:
+                self._first_spread = self._members.spread()
+            share = self._parameters.diversity * (1 - self._progress())
+            self._members.thin(self._size(), share * self._first_spread)
+
+    def _progress(self) -> float:
+        """The share of the budget that is spent."""
+        if self._plan.epoch_steps is not None:
+            return self.steps / self._plan.last_step
+        spent = monotonic() - self._began
+        return spent / max(self._order.deadline - self._began, spent, 1e-9)
+
+    def _effort(self) -> float:
+        """The iterations that this island and those that feed it will make in all."""
+        if self._plan.epoch_steps is not None:
+            return self._contributors * self._plan.last_step
+        return self._contributors * max(self._order.deadline - self._began, 0) * 3e8 / (len(self._shop.job_of) + 200)
+
+    def _size(self) -> int:
+        suited = X.get("size", 1.0) * (self._effort() / len(self._shop.job_of)) ** 0.5 / 16
+        return max(self._parameters.population or min(round(suited), MOST_MEMETIC_MEMBERS), 2)
+
+    def _patience(self) -> int:
+        return self._parameters.patience or int(self._effort() / self._size() / X.get("rounds", 60)) + 100
+
+    def _work(self, order: Order, to_beat: int) -> int:
+        self._order, self._to_beat = order, to_beat
+        next(self._life)
+        return int(self._tabu.state[0]["best"])
+
+    def _snapshot(self) -> Callable[[], Schedule]:
+        return partial(self._schedule, _copy(self._tabu.best))
+
+    def _schedule(self, solution: Solution) -> Schedule:
+        graph = new_graph(self._shop)
+        load(self._shop, graph, solution)
+        machines = self._shop.machine[solution.choice].astype(np.int64)
+        return Schedule(machines, (graph.finish - graph.duration)[:-1], graph.finish[:-1])
+
+    def _elites(self) -> list[Member]:
+        elites, self._newborn = self._newborn, []
+        return elites
+
+    def _take_in(self, immigrants: Sequence[list[Member]]) -> None:
+        for elites in immigrants:
+            for member in elites:
+                # Arrays from Ray's object store are read-only, which is another type to numba.
+                self._admit(Member(member.makespan, _copy(member.solution)))
+
+
+def _copy(solution: Solution) -> Solution:
+    return Solution(solution.order.copy(), solution.choice.copy())

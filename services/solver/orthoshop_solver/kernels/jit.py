@@ -1,0 +1,34 @@
+"""The two ways in which a function is compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+from numpy.typing import NDArray
+
+from orthoshop_solver.cache import kernel_cache
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without numba's runtime, handing on a tuple of arrays costs no atomic reference counts.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+# An unsigned index spares numba's test for a negative one.
+unsigned: Callable[[int], int] = numba.uint32
+signed: Callable[[int], int] = numba.int64
+
+
+def kernel(function: Function) -> Function:
+    """An entry point that Python calls."""
+    # numba fixes a function's cache folder here, so the user's own setting can be put back.
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(kernel_cache())
+    try:
+        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def inlined(function: Function) -> Function:
+    """A part of a kernel."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)

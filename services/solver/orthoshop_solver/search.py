@@ -1,0 +1,73 @@
+"""One run of one algorithm on one shop, as a job for an engine."""
+
+from dataclasses import dataclass, field
+
+from orthoshop_solver.bound import lower_bound
+from orthoshop_solver.errors import InputError
+from orthoshop_solver.islands.island import Island
+from orthoshop_solver.islands.migration import Migration, goal_of
+from orthoshop_solver.islands.plan import Plan, plan_of
+from orthoshop_solver.parameters import GaParameters, Parameters
+from orthoshop_solver.shop import Shop
+from orthoshop_solver.stop import Stop
+
+MAX_MEMORY = 4 * 2**30
+
+_OPERATIONS_PER_SECOND = 5e8
+
+
+@dataclass
+class Search:
+    shop: Shop
+    parameters: Parameters
+    stop: Stop
+    seed: int
+    plan: Plan = field(init=False)
+    lower_bound: int = field(init=False)
+
+    def __post_init__(self) -> None:
+        if self.seed < 0:
+            raise InputError(f"the seed must be 0 or more, not {self.seed}.")
+        self.plan = plan_of(self.shop, self.parameters, self.stop)
+        if self.plan.memory > MAX_MEMORY:
+            raise InputError(
+                f"these islands would take {self.plan.memory / 2**30:,.1f} GB for "
+                f"{self.shop.name}, and the limit is {MAX_MEMORY // 2**30} GB. "
+                "Use fewer islands or members."
+            )
+        self.lower_bound = lower_bound(self.shop)
+
+    @property
+    def parts(self) -> int:
+        return self.plan.islands
+
+    @property
+    def needs_whole_cores(self) -> bool:
+        return self.stop.seconds is not None
+
+    @property
+    def memory(self) -> int:
+        return self.plan.memory
+
+    @property
+    def round_seconds(self) -> float:
+        plan = self.plan
+        evaluations = plan.islands * (plan.epoch_steps or 1) * plan.step_evaluations
+        return evaluations * self.shop.operations / _OPERATIONS_PER_SECOND
+
+    def leader(self) -> Migration:
+        return Migration(self.plan, self.lower_bound, self._target_ticks(), self.stop.seconds)
+
+    def part(self, index: int) -> Island:
+        # Only the processes that hold islands need numba, and only for their own algorithm.
+        goal = goal_of(self.lower_bound, self._target_ticks())
+        if isinstance(self.parameters, GaParameters):
+            from orthoshop_solver.islands.genetic import GeneticIsland
+
+            return GeneticIsland(self.shop, self.parameters, self.seed, index, goal)
+        from orthoshop_solver.islands.memetic import MemeticIsland
+
+        return MemeticIsland(self.shop, self.parameters, self.plan, self.seed, index, goal)
+
+    def _target_ticks(self) -> int | None:
+        return None if self.stop.target is None else self.shop.to_ticks(self.stop.target)

@@ -1,0 +1,38 @@
+"""Compiling or loading the kernels before any clock runs."""
+
+from collections.abc import Callable, Iterable
+from math import inf
+
+from orthoshop_solver.cache import kernel_cache
+from orthoshop_solver.islands.island import Order
+from orthoshop_solver.islands.plan import UNLIMITED
+from orthoshop_solver.parameters import GaParameters, MemeticParameters, Parameters
+from orthoshop_solver.search import Search
+from orthoshop_solver.shop import Shop
+from orthoshop_solver.stop import Stop
+
+_SMALL: dict[str, Parameters] = {
+    "ga": GaParameters(NIND=4),
+    "memetic": MemeticParameters(population=2, patience=2),
+}
+
+
+def compile_kernels(algorithms: Iterable[str], announce: Callable[[str], None]) -> None:
+    """Fill the cache, if this is the first run on the machine."""
+    for name in algorithms:
+        ready = kernel_cache() / f"{name}.ready"
+        if not ready.exists():
+            announce(f"Compiling the {name} kernels. This happens once, and takes 10 to 30 s.")
+            warm_up([name])
+            ready.touch()
+
+
+def warm_up(algorithms: Iterable[str]) -> None:
+    """Run each algorithm through all of its kernels."""
+    tiny = Shop.from_routes("warm-up", [[[(0, 1)], [(1, 2)]]] * 2, machines=2)
+    for name in algorithms:
+        search = Search(tiny, _SMALL[name], Stop(evaluations=1000), seed=0)
+        search.lower_bound = 0
+        island = search.part(0)
+        report = island.advance(Order([], 50, UNLIMITED, inf), inf)
+        island.advance(Order([report.elites], 100, UNLIMITED, inf), inf)
