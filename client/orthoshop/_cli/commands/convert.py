@@ -1,0 +1,32 @@
+"""`orthoshop convert`"""
+
+from orthoshop._cli.app import app
+from orthoshop._cli.output import tell
+from orthoshop._cli.shop_options import (
+    ColumnOption,
+    FormatOption,
+    InstanceOption,
+    ShopArgument,
+    load_instance,
+)
+from orthoshop._cli.shop_output import ForceFlag, OutOption, ToOption, deliver
+
+
+@app.command()
+def convert(
+    source: ShopArgument,
+    out: OutOption = None,
+    to: ToOption = None,
+    force: ForceFlag = False,
+    instance: InstanceOption = None,
+    format: FormatOption = None,
+    column: ColumnOption = None,
+) -> None:
+    """Write a shop in another layout."""
+    from orthoshop_solver.formats.writing import layout_for, losses, write_shop
+
+    shop = load_instance(source, instance, format, column).shop
+    layout = to or layout_for(str(out or ""), shop)
+    deliver(write_shop(shop, layout), out, force=force)
+    if lost := losses(shop, layout):
+        tell(f"Warning: the {layout} layout drops {lost}. The json layout keeps everything.")

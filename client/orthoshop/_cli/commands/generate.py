@@ -1,0 +1,26 @@
+"""`orthoshop generate`"""
+
+from typing import Annotated
+
+import typer
+
+from orthoshop._cli.app import app
+from orthoshop._cli.shop_output import ForceFlag, OutOption, ToOption, deliver
+
+
+@app.command()
+def generate(
+    jobs: Annotated[int, typer.Argument(help="The number of jobs.")],
+    machines: Annotated[int, typer.Argument(help="The number of machines.")],
+    time_seed: Annotated[int, typer.Option(help="The seed of the durations.")] = 840612802,
+    machine_seed: Annotated[int, typer.Option(help="The seed of the routes.")] = 398197754,
+    out: OutOption = None,
+    to: ToOption = None,
+    force: ForceFlag = False,
+) -> None:
+    """Make a random shop with Taillard's generator. The default seeds are those of ta01."""
+    from orthoshop_solver.formats import taillard
+    from orthoshop_solver.formats.writing import layout_for, write_shop
+
+    shop = taillard.generate(jobs, machines, time_seed, machine_seed)
+    deliver(write_shop(shop, to or layout_for(str(out or ""), shop)), out, force=force)

@@ -1,0 +1,130 @@
+"""Cells of text, from delimited files and workbooks alike."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+
+from orthoshop_solver.errors import InputError
+from orthoshop_solver.formats.limits import check_cells, check_operations
+from orthoshop_solver.formats.spreadsheet import from_text
+
+_SEPARATORS = "\t;|,，"
+_SEPARATOR_HINT = re.compile(r'\s*"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
+_RULE = re.compile(r"[-=+:| ]*[-=]{3}[-=+:| ]*")
+_SAMPLE = 100_000
+
+# A route in one cell can be far longer than the module's default allows.
+csv.field_size_limit(max(csv.field_size_limit(), 20_000_000))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows that hold something, trimmed, without their empty cells at the end."""
+
+    filename: str
+    rows: list[list[str]]
+    numbers: list[int]
+    sheet: str | None = None
+    separator: str = ""
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def source(self) -> str:
+        return self.filename if self.sheet is None else f'{self.filename}, sheet "{self.sheet}"'
+
+    @property
+    def decimal_comma(self) -> bool:
+        """Spreadsheets separate with semicolons where the comma is the decimal mark."""
+        return self.separator == ";"
+
+    def place(self, row: int, column: int | None = None) -> str:
+        if self.sheet is None:
+            return f"{self.source}, line {self.numbers[row]}"
+        if column is None:
+            return f"{self.source}, row {self.numbers[row]}"
+        return f"{self.source}, cell {column_letters(column)}{self.numbers[row]}"
+
+    def select(self, rows: Sequence[int]) -> "Grid":
+        return replace(
+            self, rows=[self.rows[r] for r in rows], numbers=[self.numbers[r] for r in rows]
+        )
+
+
+def column_letters(column: int) -> str:
+    rest, letter = divmod(column, 26)
+    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + letter)
+
+
+def trim(numbered: Iterable[tuple[int, Iterable[str]]]) -> tuple[list[list[str]], list[int]]:
+    """The rows and line numbers of a grid."""
+    rows, numbers = [], []
+    for number, cells in numbered:
+        row = [cell.strip() for cell in cells]
+        while row and not row[-1]:
+            row.pop()
+        if row:
+            rows.append(row)
+            numbers.append(number)
+    return rows, numbers
+
+
+def split_text(text: str, filename: str, *, most_rows: int | None = None) -> Grid:
+    """Split delimited text, whatever its separator."""
+    check_operations(text.count("\n") - 100, filename)  # a title and a header come on top
+    hint = _SEPARATOR_HINT.match(text)
+    if hint:
+        text = "\n" * hint[0].count("\n") + text[hint.end() :]
+    separator = hint[1] if hint else _find_separator(text[:_SAMPLE])
+    check_cells(text.count(separator), filename)
+    if most_rows is not None:
+        text = text[:_SAMPLE]
+    records = _records(text, separator, filename, strict=most_rows is None)
+    rows, numbers = trim(islice(records, most_rows))
+    if "'" in text:
+        rows = [[from_text(cell) for cell in row] for row in rows]
+    return Grid(filename, rows, numbers, separator=separator)
+
+
+def _records(
+    text: str, separator: str, filename: str, *, strict: bool
+) -> Iterator[tuple[int, list[str]]]:
+    if separator == " ":
+        # Columns aligned with several spaces may hold names of several words.
+        aligned = all("  " in line.strip() for line in text[:_SAMPLE].split("\n")[-9:-1] if line)
+        for number, line in enumerate(text.split("\n"), 1):
+            if not _RULE.fullmatch(line):
+                yield number, re.split(r"\s{2,}", line.strip()) if aligned else line.split()
+        return
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line_number = 1
+    try:
+        for cells in reader:
+            if strict and reader.line_num > line_number and text.count('"') % 2:
+                raise InputError(f"{filename}, line {line_number}: a quote is never closed.")
+            if separator != "|" or not _RULE.fullmatch("".join(cells)):
+                yield line_number, cells
+            line_number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{filename}, line {line_number}: {error}.") from None
+
+
+def _find_separator(sample: str) -> str:
+    """The separator that gives the most lines one and the same width."""
+    lines = [line for line in sample.split("\n") if line.strip() and not line.startswith("# ")]
+    lines = lines[:200]
+
+    def agreement(separator: str) -> float:
+        rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        if not widths:
+            return 0
+        # Ragged rows earn half, and commas a little less than the rest, as they may be decimal.
+        share = (max(widths.values()) + widths.total()) / (2 * len(rows))
+        return share * (0.8 if separator in ",，" else 1)
+
+    best = max(_SEPARATORS, key=agreement)
+    return best if agreement(best) > 0.25 else " "

@@ -1,0 +1,1 @@
+"""Shops in spreadsheets, laid out as planners lay them out."""

@@ -1,0 +1,198 @@
+"""Tables with a row for each job, which holds its whole route."""
+
+import re
+import unicodedata
+
+from orthoshop_solver.formats.durations import is_duration
+from orthoshop_solver.formats.labels import fold
+from orthoshop_solver.formats.questions import quote
+from orthoshop_solver.formats.tables.operation_rows import split_list
+from orthoshop_solver.formats.tables.steps import arrange
+from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table
+from orthoshop_solver.formats.tables.vocabulary import concern, meaning, words
+from orthoshop_solver.shop import Shop
+
+Step = list[tuple[str, str]]
+
+_ARROW = re.compile(r"-{0,2}>|=>|[→⇒➔➜⟶]")
+# From the most to the least certain. After a bracket, a mere space or dash parts two steps.
+_BETWEEN_STEPS = (
+    _ARROW,
+    re.compile(r"[;\n、]"),
+    re.compile(r"(?<=[)\]])(?!\s*(?:[/|或]|or\b|[(\[][^,]*?[)\]]))[\s,–—-]*"),
+    re.compile(r",(?!\d+(?:,|\s*$))"),
+    re.compile(r"(?<=\d)\s+(?=\S+[:=]\d)"),
+)
+_BETWEEN_CHOICES = re.compile(r"(?<=[)\]])\s*(?:[/|或]|or\b)|(?<=\d)\s*(?:\||\bor\b)")
+_CHOICE_FORMS = (
+    re.compile(r"[(\[]\s*([^,;]+?)\s*[,;]\s*(.*?)\s*[)\]]"),
+    re.compile(r"(.+?)\s*[(\[]\s*([^(\[]*?)\s*[)\]]"),
+    re.compile(r"(.+?)\s*[:=]\s*(.*)"),
+    re.compile(r"(.*[^\s,])\s*[\s,/]\s*(-?\d[\d.]* ?[^\W\d]*)"),
+)
+_LONGEST_STEP = 500
+
+
+def route_columns(table: Table) -> list[int]:
+    """The route's column, or the columns that hold a step each, such as "M1(5)"."""
+
+    def holds_steps(index: int) -> bool:
+        cells = [cell for cell in table.column(index)[:200] if fold(cell) not in NOTHING]
+        marked = [
+            cell for cell in cells if re.search(r"[(\[（:=>→]", cell) and not is_duration(cell)
+        ]
+        routes = [_parse_route(cell) for cell in marked]
+        timed = [r for r in routes if r and all(step and is_duration(step[0][1]) for step in r)]
+        return len(timed) > len(cells) / 2
+
+    if "route" in table.roles:
+        first = table.roles["route"]
+        # Without quotes, the commas of a route spill it into columns that have no name.
+        if not any(table.header[first + 1 :]):
+            return list(range(first, len(table.header)))
+        return [first]
+    others = [index for index in range(len(table.header)) if index != table.roles.get("job")]
+    found = [at for at in others if not concern(table.header[at]) and holds_steps(at)]
+    if len(found) > 1:  # one mistyped step must not hide its whole column
+        pattern = re.sub(r"\d+", "", table.header[found[0]])
+        alike = [at for at in others if re.sub(r"\d+", "", table.header[at]) == pattern]
+        found = sorted({*found, *alike})
+    return found
+
+
+def read_routes(table: Table, columns: list[int]) -> Shop:
+    """Routes such as "M1[5] -> M2[3]", "(1, 5) (2, 3)" or "Saw: 5; Drill: 3"."""
+    for role in ("step", "operation"):
+        if table.roles.get(role) in columns:
+            del table.roles[role]
+
+    def steps_of(row: int) -> list[list[Choice]]:
+        cells = table.body.rows[row]
+        steps = []
+        for column in columns:
+            if column < len(cells) and fold(cells[column]) not in NOTHING:
+                route = _parse_route(cells[column])
+                if not route or not all(route):
+                    raise table.fault(
+                        row,
+                        column,
+                        f"in the route {quote(cells[column])}, step {route.index([]) + 1 if route else 1} "
+                        'lacks a machine or a duration. Write a route as "M1(5) -> M2(3)".',
+                    )
+                steps += [[(m, time, (row, column)) for m, time in step] for step in route]
+        if not steps:
+            raise table.fault(row, columns[0], "the route is missing.")
+        return steps
+
+    return _read_jobs(table, [steps_of(row) for row in range(len(table.body.rows))])
+
+
+def holds_lists(table: Table) -> bool:
+    """Whether one cell lists a job's machines and another their times."""
+    if "duration" not in table.roles or not {"route", "machine"} & table.roles.keys():
+        return False
+    if "route" in table.roles and "machine" not in table.roles:
+        return any(_items(cell)[1:] or is_duration(cell) for cell in table.cells("duration") or ())
+    jobs = table.cells("job") or []
+    one_row_each = len(set(jobs)) == len(jobs) and not {"step", "operation"} & table.roles.keys()
+    pairs = zip(table.cells("machine") or (), table.cells("duration") or (), strict=True)
+    return one_row_each and any(len(_items(m)) == len(_items(time)) > 1 for m, time in pairs)
+
+
+def read_lists(table: Table) -> Shop:
+    machine_column = table.roles.get("machine", table.roles.get("route", 0))
+    time_column = table.roles["duration"]
+    routes = []
+    cells = zip(table.column(machine_column), table.column(time_column), strict=True)
+    for row, (machine_cell, time_cell) in enumerate(cells):
+        machines, times = _items(machine_cell), _items(time_cell)
+        if len(machines) == 1 and is_duration(time_cell):
+            times = [time_cell]
+        elif len(machines) != len(times):
+            machines = re.split(r"\s*[-–\s]\s*", machine_cell)
+        if len(machines) != len(times) or not times:
+            raise table.fault(
+                row, time_column, f"the route {quote(machine_cell)} has {len(times)} durations."
+            )
+        routes.append([[(m, t, (row, time_column))] for m, t in zip(machines, times, strict=True)])
+    return _read_jobs(table, routes)
+
+
+def column_pairs(header: list[str]) -> list[tuple[int, int]]:
+    """The machine and time columns of a header like Machine 1, Time 1, Machine 2, Time 2."""
+    columns: dict[str, list[int]] = {"machine": [], "duration": []}
+    stems: dict[str, set[str]] = {"machine": set(), "duration": set()}
+    for index, name in enumerate(header):
+        stem = re.sub(r"^(op|operation|step|工序) ?\d+ ?(?=\D)|\d+", "", words(name)).strip()
+        found = meaning({"m": "machine", "t": "time", "p": "time", "d": "time"}.get(stem, stem))
+        if found and found.role in columns:
+            columns[found.role].append(index)
+            stems[found.role].add(stem)
+    machines, times = columns.values()
+    if len(machines) == len(times) > 1 and all(len(own) == 1 for own in stems.values()):
+        return list(zip(machines, times, strict=True))
+    return []
+
+
+def read_pairs(table: Table, pairs: list[tuple[int, int]]) -> Shop:
+    """The pairs are the steps of a job, or the alternatives of an operation if rows are those."""
+
+    def choices_of(row: int) -> list[Choice]:
+        cells = table.body.rows[row] + [""] * len(table.header)
+        choices = [
+            (cells[machine], cells[time], (row, time))
+            for machine, time in pairs
+            if not {fold(cells[machine]), fold(cells[time])} <= NOTHING
+        ]
+        if not choices:
+            raise table.fault(row, pairs[0][0], "the machine and the duration are missing.")
+        return choices
+
+    if "job" in table.roles and {"step", "operation"} & table.roles.keys():
+        return arrange(table, choices_of).with_named_machines()
+    rows = range(len(table.body.rows))
+    return _read_jobs(table, [[[choice] for choice in choices_of(row)] for row in rows])
+
+
+def _read_jobs(table: Table, routes: list[list[list[Choice]]]) -> Shop:
+    draft = table.draft()
+    for job, route in zip(table.one_job_a_row(), routes, strict=True):
+        draft.add_job(job)
+        for choices in route:
+            draft.add_operation(choices)
+    return draft.with_named_machines()
+
+
+def _items(cell: str) -> list[str]:
+    if _ARROW.search(cell):
+        return [item.strip() for item in _ARROW.split(cell)]
+    if re.fullmatch(r"[\d.]+( ?[-–] ?[\d.]+)+", cell):
+        return re.findall(r"[\d.]+", cell)
+    if ";" in cell:
+        return [item.strip() for item in cell.split(";")]
+    return cell.split() if re.fullmatch(r"[\d. ]+", cell) else split_list(cell)
+
+
+def _parse_route(cell: str) -> list[Step]:
+    """The choices of each step. A step that makes no sense has none."""
+    cell = re.sub("[（）［］：；，]", lambda mark: unicodedata.normalize("NFKC", mark[0]), cell)
+    if re.fullmatch(r"\[\s*[(\[].*\]", cell, re.DOTALL):
+        cell = cell[1:-1]
+    steps = [cell]
+    for between in _BETWEEN_STEPS:
+        parts = [part.strip() for part in between.split(cell) if part.strip()]
+        if len(parts) > 1:
+            steps = parts
+            break
+    return [_parse_step(step) if len(step) <= _LONGEST_STEP else [] for step in steps]
+
+
+def _parse_step(step: str) -> Step:
+    choices = []
+    for text in _BETWEEN_CHOICES.split(step):
+        match = next(filter(None, (form.fullmatch(text.strip()) for form in _CHOICE_FORMS)), None)
+        if match is None:
+            return []
+        machines = match[1].split("|") if "|" in match[1] else [match[1]]
+        choices += [(machine.strip("'\" "), match[2]) for machine in machines]
+    return choices

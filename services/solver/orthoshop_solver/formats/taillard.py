@@ -1,0 +1,56 @@
+"""The generator of É. Taillard, "Benchmarks for basic scheduling problems", EJOR 64 (1993)."""
+
+from orthoshop_solver.errors import InputError
+from orthoshop_solver.formats.limits import check_operations
+from orthoshop_solver.shop import Shop
+
+_MULTIPLIER = 16807
+_MODULUS = 2**31 - 1
+_LONGEST = 99
+
+# The jobs, machines and first time seed of each of the eight published files of ten instances.
+_PUBLISHED_FILES = [
+    (15, 15, 840612802),
+    (20, 15, 533484900),
+    (20, 20, 1035939303),
+    (30, 15, 98640593),
+    (30, 20, 1841414609),
+    (50, 15, 17271),
+    (50, 20, 8493988),
+    (100, 20, 302034063),
+]
+
+
+class _Lehmer:
+    def __init__(self, seed: int, name: str) -> None:
+        if not 0 < seed < _MODULUS:
+            raise InputError(f"The {name} seed must be from 1 to {_MODULUS - 1}, not {seed}.")
+        self._state = seed
+
+    def between(self, low: int, high: int) -> int:
+        self._state = self._state * _MULTIPLIER % _MODULUS
+        return low + self._state * (high - low + 1) // _MODULUS
+
+
+def generate(jobs: int, machines: int, time_seed: int, machine_seed: int) -> Shop:
+    """A shop whose jobs visit every machine once, in random order, for 1 to 99 units of time."""
+    if min(jobs, machines) < 1:
+        raise InputError("A shop needs at least one job and one machine.")
+    check_operations(jobs * machines, f"{jobs} jobs on {machines} machines")
+    times, swaps = _Lehmer(time_seed, "time"), _Lehmer(machine_seed, "machine")
+    routes = []
+    for _ in range(jobs):
+        order = list(range(machines))
+        for step in range(machines):
+            other = swaps.between(step, machines - 1)
+            order[step], order[other] = order[other], order[step]
+        routes.append([[(machine, times.between(1, _LONGEST))] for machine in order])
+    return Shop.from_routes(f"taillard_{jobs}x{machines}", routes, machines)
+
+
+def published_names(jobs: int, machines: int, time_seed: int) -> list[str]:
+    """The usual names, such as ta01 to ta10, in the published file that starts with this header."""
+    if (jobs, machines, time_seed) not in _PUBLISHED_FILES:
+        return []
+    first = 10 * _PUBLISHED_FILES.index((jobs, machines, time_seed)) + 1
+    return [f"ta{number:02}" for number in range(first, first + 10)]

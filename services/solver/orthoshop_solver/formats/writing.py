@@ -1,0 +1,125 @@
+"""Shops as files. What is written reads back with the same routes and durations."""
+
+from collections.abc import Callable, Iterator
+from pathlib import PurePath
+
+from orthoshop_solver.errors import InputError, suggestion
+from orthoshop_solver.formats.durations import format_ticks
+from orthoshop_solver.formats.own_json import write_own
+from orthoshop_solver.formats.questions import FormatNeeded, quote
+from orthoshop_solver.formats.reading import read_shop
+from orthoshop_solver.formats.spreadsheet import write_csv
+from orthoshop_solver.shop import Label, Shop
+
+LAYOUTS = ("standard", "flexible", "taillard", "csv", "json")
+_BY_SUFFIX = {".csv": "csv", ".json": "json", ".fjs": "flexible"}
+_HEADER = ("job", "step", "machine", "duration")
+
+
+def write_shop(shop: Shop, layout: str) -> bytes:
+    if layout == "json":
+        return write_own(shop)
+    if layout == "csv":
+        return write_csv(_table(shop))
+    if layout not in _TEXT_WRITERS:
+        raise InputError(f"Unknown layout {quote(layout)}. {suggestion(layout, LAYOUTS)}")
+    if shop.flexible and layout != "flexible":
+        raise InputError(
+            f"{shop.name}: the {layout} layout cannot hold alternative machines. "
+            "Choose flexible, csv or json."
+        )
+    content = "".join(" ".join(map(str, line)) + "\n" for line in _TEXT_WRITERS[layout](shop))
+    try:
+        read_shop(content.encode(), shop.name)
+    except FormatNeeded:
+        # Many other programs choke on comments, so only a file with two readings gets one.
+        content = f"# layout: {layout}\n{content}"
+    return content.encode()
+
+
+def layout_for(filename: str, shop: Shop) -> str:
+    """The layout that a file's name suggests."""
+    refuse_workbook_name(filename)
+    plain = "flexible" if shop.flexible else "standard"
+    return _BY_SUFFIX.get(PurePath(filename).suffix.lower(), plain)
+
+
+def refuse_workbook_name(filename: str) -> None:
+    if PurePath(filename).suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError(f"{filename}: workbooks are not written. Spreadsheets open a .csv file.")
+
+
+def losses(shop: Shop, layout: str) -> str | None:
+    """What a layout cannot hold of this shop."""
+    if layout == "csv" and len(set(shop.choice_machine.tolist())) < shop.machines:
+        return "the machines that no operation uses"
+    named = any(isinstance(name, str) for name in (*shop.job_labels, *shop.machine_labels))
+    return "the names of jobs and machines" if named and layout in _TEXT_WRITERS else None
+
+
+def template() -> bytes:
+    """A small table to overwrite. The second step of the shaft has a choice of machines."""
+    return write_csv(
+        [
+            _HEADER,
+            ("Shaft", 1, "Saw", 10),
+            ("Shaft", 2, "Lathe 1", 25),
+            ("Shaft", 2, "Lathe 2", 30),
+            ("Shaft", 3, "Mill", 15),
+            ("Bracket", 1, "Mill", 20),
+            ("Bracket", 2, "Saw", 5),
+        ]
+    )
+
+
+def _table(shop: Shop) -> Iterator[tuple[Label, ...]]:
+    names = iter(shop.operation_labels or ())
+    yield (*_HEADER, "operation") if shop.operation_labels else _HEADER
+    for job, route in zip(shop.job_labels, shop.routes(), strict=True):
+        for step, choices in enumerate(route, 1):
+            name = (next(names),) if shop.operation_labels else ()
+            for machine, ticks in choices:
+                duration = format_ticks(ticks, shop.decimals)
+                yield (job, step, shop.machine_labels[machine], duration, *name)
+
+
+def _standard(shop: Shop) -> Iterator[list[Label]]:
+    yield [shop.jobs, shop.machines]
+    for route in shop.routes():
+        yield [
+            word
+            for ((machine, ticks),) in route
+            for word in (machine, format_ticks(ticks, shop.decimals))
+        ]
+
+
+def _flexible(shop: Shop) -> Iterator[list[Label]]:
+    yield [shop.jobs, shop.machines, f"{len(shop.choice_machine) / shop.operations:.3g}"]
+    for route in shop.routes():
+        line: list[Label] = [len(route)]
+        for choices in route:
+            line.append(len(choices))
+            for machine, ticks in choices:
+                line += [machine + 1, format_ticks(ticks, shop.decimals)]
+        yield line
+
+
+def _taillard(shop: Shop) -> Iterator[list[Label]]:
+    routes = shop.routes()
+    if any(len(route) != shop.machines for route in routes):
+        raise InputError(
+            f"{shop.name}: in the taillard layout each job has as many operations as there are "
+            "machines. Choose standard, csv or json."
+        )
+    yield [shop.jobs, shop.machines]
+    yield ["Times"]
+    yield from ([format_ticks(ticks, shop.decimals) for ((_, ticks),) in route] for route in routes)
+    yield ["Machines"]
+    yield from ([machine + 1 for ((machine, _),) in route] for route in routes)
+
+
+_TEXT_WRITERS: dict[str, Callable[[Shop], Iterator[list[Label]]]] = {
+    "standard": _standard,
+    "flexible": _flexible,
+    "taillard": _taillard,
+}

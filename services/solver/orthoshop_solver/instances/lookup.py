@@ -1,0 +1,124 @@
+"""Finds the shop that a name or a path stands for, and its best known makespan."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import NamedTuple
+
+from orthoshop_solver.errors import InputError
+from orthoshop_solver.formats import read_shop_file
+from orthoshop_solver.formats.grid import split_text
+from orthoshop_solver.formats.labels import fold, natural
+from orthoshop_solver.formats.limits import read_file
+from orthoshop_solver.formats.numerals import parse_number
+from orthoshop_solver.formats.questions import quote
+from orthoshop_solver.formats.tables.vocabulary import words
+from orthoshop_solver.formats.text import decode
+from orthoshop_solver.instances.published import PUBLISHED
+from orthoshop_solver.shop import Shop
+
+_VARIABLE = "ORTHOSHOP_INSTANCES"
+_BOUNDS = "bounds.csv"
+_SUFFIXES = {"", ".txt", ".fjs", ".jss", ".jsp", ".dat", ".json", ".csv", ".tsv", ".xlsx"}
+
+
+class Instance(NamedTuple):
+    shop: Shop
+    best_known: float | None
+
+
+def find_instance(
+    name_or_path: str | os.PathLike[str],
+    folder: Path | None = None,
+    *,
+    instance: str | int | None = None,
+    format: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Instance:
+    """Look for a file (relative to `folder`), then a built-in name, then a name in the folders."""
+    name = os.fspath(name_or_path)
+    path = (folder or Path()) / os.path.expanduser(name)  # noqa: PTH111 (Path's raises on "~x")
+    if not os.path.exists(path) or os.path.isdir(path):  # noqa: PTH110, PTH112 (never raise)
+        if name.lower() in PUBLISHED:
+            return _built_in(name.lower())
+        if name.lower() in (files := _files()):
+            path = files[name.lower()]
+        elif "\0" in name or not (path.suffix or os.sep in name):
+            raise _unknown(name)
+    shop = read_shop_file(path, instance=instance, format=format, columns=columns)
+    return Instance(shop, _best_known(shop, path))
+
+
+def instance_names() -> list[str]:
+    return list(dict.fromkeys([*PUBLISHED, *sorted(_files(), key=natural)]))
+
+
+def _built_in(name: str) -> Instance:
+    optimum, machines, times = PUBLISHED[name]
+    base, count = min(machines[0]), len(machines[0])
+    routes = [
+        [[(machine - base, time)] for machine, time in zip(*job, strict=True)]
+        for job in zip(machines, times, strict=True)
+    ]
+    shop = Shop.from_routes(name, routes, count)
+    return Instance(replace(shop, machine_labels=tuple(range(base, base + count))), optimum)
+
+
+def _folders() -> list[Path]:
+    return [Path(part) for part in os.environ.get(_VARIABLE, "").split(os.pathsep) if part]
+
+
+def _files() -> dict[str, Path]:
+    """Each name with its file. The first folder that has a name wins."""
+    files: dict[str, Path] = {}
+    for folder in _folders():
+        for path in sorted(folder.glob("*")):
+            hidden = path.name.startswith(".") or path.name == _BOUNDS
+            if path.suffix.lower() in _SUFFIXES and not hidden and path.is_file():
+                files.setdefault(path.stem.lower(), path)
+    return files
+
+
+def _unknown(name: str) -> InputError:
+    close = get_close_matches(name.lower(), instance_names(), n=1, cutoff=0.7)
+    guess = f' Did you mean "{close[0]}"?' if close else ""
+    absent = [str(folder) for folder in _folders() if not folder.is_dir()]
+    fault = f" It names {absent[0]}, which is not a folder." if absent else ""
+    return InputError(
+        f"There is no file or instance {quote(name)}.{guess} Built in are {', '.join(PUBLISHED)}; "
+        f"other names are looked up in the folders of {_VARIABLE}.{fault}"
+    )
+
+
+def _best_known(shop: Shop, path: Path) -> float | None:
+    """A name alone proves nothing, so only the bounds beside a file count, or equal figures."""
+    bounds = path.with_name(_BOUNDS)
+    if bounds.is_file() and (listed := _listed(bounds, {fold(shop.name), fold(path.name)})):
+        return listed
+    for name, figures in PUBLISHED.items():
+        same_size = shop.operations == sum(map(len, figures.times)) and not shop.decimals
+        if same_size and shop.routes() == _built_in(name).shop.routes():
+            return figures.optimum
+    return None
+
+
+def _listed(bounds: Path, names: set[str]) -> float | None:
+    grid = split_text(decode(read_file(bounds), str(bounds)), str(bounds))
+    header = [words(cell) for row in grid.rows[:1] for cell in row]
+    if not {"instance", "best known"} <= set(header):
+        if any(bounds.parent.resolve() == folder.resolve() for folder in _folders()):
+            raise InputError(f'{bounds}: expected the columns "instance" and "best_known".')
+        return None  # a file of that name that is not meant for us
+    name_column, best_column = header.index("instance"), header.index("best known")
+    for index, row in enumerate(grid.rows):
+        cells = row + [""] * len(header)
+        if index and fold(cells[name_column]) in names and (text := cells[best_column]):
+            best = parse_number(text, "," if grid.decimal_comma and "," in text else ".")
+            if best is None or not 0 < best < 2**63:
+                raise InputError(
+                    f"{grid.place(index)}: best_known {quote(text)} is not a positive number."
+                )
+            return int(best) if best == int(best) else float(best)
+    return None
