@@ -1,0 +1,1 @@
+"""Orthogonal arrays, and the placing of factors in them."""
