@@ -1,0 +1,21 @@
+"""`orthoshop cancel`."""
+
+from orthoshop._cli import study_options as options
+from orthoshop._cli.app import app
+from orthoshop._cli.output import JsonFlag, out, print_json
+
+
+@app.command()
+def cancel(
+    study: options.StudyId,
+    db: options.Database = None,
+    server: options.Server = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Stop a study. It keeps its finished trials, and can be resumed."""
+    with options.connect(db, server) as client:
+        status = client.cancel(study)
+    if as_json:
+        print_json(status.to_json())
+    else:
+        out.print(status.summary(), soft_wrap=True)

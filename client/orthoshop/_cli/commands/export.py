@@ -1,0 +1,28 @@
+"""`orthoshop export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from orthoshop._cli import study_options as options
+from orthoshop._cli.app import app
+from orthoshop._cli.output import JsonFlag, print_json, tell
+
+
+@app.command()
+def export(
+    study: options.StudyId,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A .csv or .parquet file.")],
+    db: options.Database = None,
+    server: options.Server = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a study's trials, a row each."""
+    options.check_folder(out)
+    with options.connect(db, server) as client:
+        results = client.results(study)
+    results.export(out)
+    tell(f"Wrote {len(results.trials):,} trials to {out}.")
+    if as_json:
+        print_json({"study": study, "out": str(out), "rows": len(results.trials)})

@@ -1,0 +1,43 @@
+"""`orthoshop report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from orthoshop._cli import study_options as options
+from orthoshop._cli.app import app
+from orthoshop._cli.output import JsonFlag, print_json, tell
+
+
+@app.command()
+def report(
+    study: options.StudyId,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="An .html file.")],
+    folder: Annotated[
+        Path | None,
+        typer.Option(
+            "--export",
+            metavar="FOLDER",
+            help="Also write the tables as CSV and LaTeX, and the figures as SVG and PNG.",
+        ),
+    ] = None,
+    response: options.Response = None,
+    db: options.Database = None,
+    server: options.Server = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a study's report: one file that opens offline."""
+    options.check_folder(out)
+    with options.connect(db, server) as client:
+        results = client.results(study, response)
+    results.report(out)
+    tell(f"Wrote {out}.")
+    if folder:
+        from orthoshop_analysis.export import export_results
+
+        tables = [table for section in results._sections() for table in section.tables]
+        export_results(results._required_analysis(), folder, tables=tables)
+        tell(f"Wrote the tables and figures to {folder}.")
+    if as_json:
+        print_json({"study": study, "out": str(out)})

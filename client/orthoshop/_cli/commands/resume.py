@@ -1,0 +1,32 @@
+"""`orthoshop resume`."""
+
+from orthoshop._cli import study_options as options
+from orthoshop._cli.app import app
+from orthoshop._cli.output import JsonFlag
+
+
+@app.command()
+def resume(
+    study: options.StudyId,
+    engine: options.EngineChoice = options.Engine.ray,
+    ray_address: options.RayAddress = None,
+    workers: options.Workers = None,
+    detach: options.Detach = False,
+    db: options.Database = None,
+    server: options.Server = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Run the trials that a study lacks, or follow one that is running."""
+    from orthoshop._cli.following import follow
+
+    client = options.connect(
+        db, server, engine=engine.value, ray_address=ray_address, workers=workers, detach=detach
+    )
+    follow(
+        client,
+        lambda: client.resume(study).study,
+        db=db,
+        server=server,
+        detach=detach,
+        as_json=as_json,
+    )

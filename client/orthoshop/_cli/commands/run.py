@@ -1,0 +1,44 @@
+"""`orthoshop run`."""
+
+from typing import Annotated
+
+import typer
+
+from orthoshop._cli import study_options as options
+from orthoshop._cli.app import app
+from orthoshop._cli.output import JsonFlag, tell
+
+
+@app.command()
+def run(
+    source: Annotated[
+        str, typer.Argument(metavar="STUDY", help="A study file, or the built-in `paper`.")
+    ],
+    seed: Annotated[int | None, typer.Option(help="In place of the study's own.")] = None,
+    replicates: Annotated[int | None, typer.Option(help="In place of the study's own.")] = None,
+    response: options.Response = None,
+    engine: options.EngineChoice = options.Engine.ray,
+    ray_address: options.RayAddress = None,
+    workers: options.Workers = None,
+    detach: options.Detach = False,
+    db: options.Database = None,
+    server: options.Server = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Run a study, analyse it, and confirm its best levels on fresh seeds."""
+    from orthoshop._study import Study
+
+    changes = {"seed": seed, "replicates": replicates, "response": response}
+    study = Study.load(source, **{key: each for key, each in changes.items() if each is not None})
+    for instance in study._plan.shops.values():
+        for warning in instance.shop.warnings:
+            tell(warning)
+
+    from orthoshop._cli.following import follow
+
+    client = options.connect(
+        db, server, engine=engine.value, ray_address=ray_address, workers=workers, detach=detach
+    )
+    follow(
+        client, lambda: client.submit(study), db=db, server=server, detach=detach, as_json=as_json
+    )

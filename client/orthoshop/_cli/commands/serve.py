@@ -1,0 +1,56 @@
+"""`orthoshop serve`."""
+
+import signal
+import sys
+import time
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from orthoshop._cli import study_options as options
+from orthoshop._cli.app import app
+from orthoshop._cli.output import tell
+from orthoshop_solver.errors import RunError
+
+
+@app.command()
+def serve(
+    db: Annotated[Path, typer.Option(metavar="FILE", help="The database.")] = Path(
+        "orthoshop.duckdb"
+    ),
+    host: Annotated[str, typer.Option(help="Anything but loopback needs TLS.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 is any free one.")] = 50051,
+    engine: options.EngineChoice = options.Engine.ray,
+    ray_address: options.RayAddress = None,
+    workers: options.Workers = None,
+    tls_cert: Annotated[Path | None, typer.Option(metavar="FILE", help="In PEM form.")] = None,
+    tls_key: Annotated[Path | None, typer.Option(metavar="FILE", help="In PEM form.")] = None,
+    no_tls: Annotated[
+        bool, typer.Option("--no-tls", help="Take calls from other machines in the clear.")
+    ] = False,
+    allow_commands: Annotated[
+        bool, typer.Option("--allow-commands", help="Let whoever has the token run programs.")
+    ] = False,
+) -> None:
+    """Run the orchestrator until it is stopped. It resumes interrupted studies."""
+    from orthoshop_orchestrator.claim import Claim
+    from orthoshop_orchestrator.rpc.access import Listener, given_token, token_file
+    from orthoshop_orchestrator.startup import Startup
+
+    listener = Listener(host, port, tls_cert, tls_key, no_tls)
+    startup = Startup(str(db.resolve()), engine.value, workers, ray_address, allow_commands)
+
+    from orthoshop_orchestrator.host import Host
+
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    claim = Claim.take(db.resolve())
+    if claim is None:
+        raise RunError(f"another orchestrator holds {db}. Stop it, or name another file with --db.")
+    with closing(Host(claim, startup, "server", tell, listener)) as running:
+        token = "ORTHOSHOP_TOKEN" if given_token() else token_file()
+        tell(f"Serving {db} at {running.address} (engine {engine.value}, token in {token}).")
+        with suppress(KeyboardInterrupt):
+            while True:
+                time.sleep(0.2)

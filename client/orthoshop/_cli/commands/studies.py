@@ -1,0 +1,35 @@
+"""`orthoshop studies`."""
+
+from orthoshop._cli import study_options as options
+from orthoshop._cli.app import app
+from orthoshop._cli.output import JsonFlag, out, print_json
+
+
+@app.command()
+def studies(
+    db: options.Database = None, server: options.Server = None, as_json: JsonFlag = False
+) -> None:
+    """List the studies, with their state and progress."""
+    from rich.table import Column, Table
+
+    with options.connect(db, server) as client:
+        statuses = client.studies()
+    if as_json:
+        return print_json([status.to_json() for status in statuses])
+    if not statuses:
+        return out.print("There are no studies yet. Try: orthoshop run paper")
+    counts = [Column(title, justify="right") for title in ("trials", "failed", "missed", "seconds")]
+    name = Column("name", overflow="fold")
+    table = Table(Column("id", justify="right"), name, "state", *counts, "started", box=None)
+    for status in statuses:
+        table.add_row(
+            str(status.study),
+            status.name,
+            status.state,
+            f"{status.trials}/{status.planned}",
+            str(status.failed),
+            str(status.missed),
+            f"{status.wall_seconds:.1f}",
+            f"{status.created.astimezone():%Y-%m-%d %H:%M}",
+        )
+    return out.print(table)

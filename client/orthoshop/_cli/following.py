@@ -1,0 +1,127 @@
+"""Following a study from a terminal: the progress bar, Ctrl-C, and the results."""
+
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import typer
+from rich import progress
+
+from orthoshop._cli.output import err, out, print_json, tell
+from orthoshop._cli.render import print_analysis, print_table
+from orthoshop._cli.study_options import command_line
+from orthoshop._client import Client
+from orthoshop._results import Results
+from orthoshop_orchestrator.errors import UnavailableError
+from orthoshop_orchestrator.status import Status
+from orthoshop_solver.errors import RunError
+
+# In a log file, progress is a line this often.
+_LOG_SECONDS = 10
+
+
+def follow(
+    client: Client,
+    start: Callable[[], int],
+    *,
+    db: Path | None,
+    server: str | None,
+    detach: bool,
+    as_json: bool,
+) -> None:
+    """Start a study with `start`, see it to its end, print its results and close the client."""
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    with client:
+        study = start()
+        show, resume = (command_line(verb, study, db, server) for verb in ("show", "resume"))
+        if detach:
+            if as_json:
+                print_json(client.results(study).to_json())
+            else:
+                print(study)
+            tell(f"Study {study} is {client.status(study).state}. See it with: {show}")
+            return
+        try:
+            with progress_bar() as update:
+                status = client.wait(study, update)
+        except KeyboardInterrupt:
+            status = client.cancel(study)
+            kept = f"{status.trials:,} of {status.planned:,} trials"
+            tell(f"Stopped study {study}, and kept {kept}. Continue with: {resume}")
+            raise typer.Exit(130) from None
+        except UnavailableError as error:
+            raise RunError(
+                f"{error}\nThe trials so far are kept. Continue with: {resume}"
+            ) from None
+        if as_json or status.state == "finished":
+            print_results(client.results(study), as_json)
+            # Closing may wait for studies that have joined, and the results need not.
+            sys.stdout.flush()
+        if status.state != "finished":
+            tell(f"{status.summary()}\nContinue with: {resume}")
+    if status.state != "finished":
+        raise typer.Exit(1)
+
+
+def print_results(results: Results, as_json: bool) -> None:
+    if as_json:
+        return print_json(results.to_json())
+    out.print(results.status.summary(), soft_wrap=True)
+    if failures := results._findings.failures():
+        print_table(failures)
+    if isinstance(results._analysis, str):
+        out.print(f"There is no analysis: {results._analysis}", soft_wrap=True)
+    else:
+        print_analysis(results._analysis)
+    return None
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[Status], None]]:
+    if not err.is_terminal:
+        yield _progress_log()
+        return
+    bar = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TimeRemainingColumn(),
+        console=err,
+        transient=True,
+        redirect_stdout=False,
+    )
+    task = bar.add_task("", total=None)
+
+    def update(status: Status) -> None:
+        phase, done, total = _phase(status)
+        bar.update(task, description=phase, completed=done, total=total)
+
+    with bar:
+        yield update
+
+
+def _progress_log() -> Callable[[Status], None]:
+    due = 0.0
+
+    def update(status: Status) -> None:
+        nonlocal due
+        if time.monotonic() >= due and status.state == "running":
+            tell("{}: {:,} of {:,} trials".format(*_phase(status)))
+            due = time.monotonic() + _LOG_SECONDS
+
+    return update
+
+
+def _phase(status: Status) -> tuple[str, int, int]:
+    name = f"Study {status.study}"
+    if status.confirmation_planned:
+        return f"{name}, confirmation", status.confirmation_trials, status.confirmation_planned
+    return (
+        name + f" ({status.failed:,} failed)" * bool(status.failed),
+        status.trials,
+        status.planned,
+    )

@@ -1,0 +1,59 @@
+"""The options that the commands about studies share."""
+
+import shlex
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from orthoshop._cli.output import tell
+from orthoshop_solver.errors import InputError
+
+if TYPE_CHECKING:
+    from orthoshop._client import Client
+
+
+class Engine(StrEnum):
+    ray = "ray"
+    local = "local"
+
+
+StudyId = Annotated[int, typer.Argument(metavar="ID", help="As `orthoshop studies` lists it.")]
+Database = Annotated[
+    Path | None,
+    typer.Option("--db", metavar="FILE", help="The database.", show_default="orthoshop.duckdb"),
+]
+Server = Annotated[
+    str | None,
+    typer.Option("--server", metavar="HOST:PORT", help="An orchestrator, in place of --db."),
+]
+EngineChoice = Annotated[Engine, typer.Option("--engine", help="What runs the trials.")]
+RayAddress = Annotated[
+    str | None,
+    typer.Option("--ray-address", metavar="ADDRESS", help="A running Ray cluster to use."),
+]
+Workers = Annotated[
+    int | None, typer.Option("--workers", help="The most cores to use.", show_default="all")
+]
+Detach = Annotated[bool, typer.Option("--detach", help="Return at once; the study goes on.")]
+Response = Annotated[
+    str | None, typer.Option("--response", metavar="NAME", help="What to analyse.")
+]
+
+
+def connect(db: Path | None, server: str | None, **options: Any) -> "Client":
+    from orthoshop._client import Client
+
+    return Client(db, server=server, announce=tell, **options)
+
+
+def command_line(verb: str, study: int, db: Path | None, server: str | None) -> str:
+    """A command about a study, ready to paste."""
+    place = ["--server", server] if server else ["--db", str(db)] if db else []
+    return shlex.join(["orthoshop", verb, str(study), *place])
+
+
+def check_folder(out: Path) -> None:
+    if not out.parent.is_dir():
+        raise InputError(f"{out}: there is no folder {out.parent}.")

@@ -1,0 +1,47 @@
+"""What a study adds to the report of its analysis: how its trials ended, and how to repeat it."""
+
+import json
+
+import pandas as pd
+import pyarrow as pa
+from orthoshop_analysis.design.summary import design_summary, design_tables
+from orthoshop_analysis.report import Section
+from orthoshop_analysis.table import Table
+
+from orthoshop_orchestrator.findings import Findings
+from orthoshop_orchestrator.planning import plan_design
+from orthoshop_orchestrator.status import Status
+from orthoshop_orchestrator.study_file import write_definition
+
+
+def study_sections(status: Status, findings: Findings, sessions: pa.Table) -> list[Section]:
+    failures = findings.failures()
+    sections = [
+        Section("Trials", text=status.summary(), tables=[failures] if failures else []),
+        _design(findings),
+    ]
+    repeat = Section(
+        "Repeat this study",
+        text="Save this as study.toml beside any files that it names, and give it to "
+        "“orthoshop run”. Under a budget of evaluations, the makespans and counts will be the "
+        "same on any machine. Times will not.",
+        code=write_definition(findings.definition),
+        tables=[_sessions(sessions)],
+    )
+    return [*sections, repeat]
+
+
+def _design(findings: Findings) -> Section:
+    if findings.definition.design.runs:
+        runs = [{"run": run.number, **run.settings} for run in findings.runs]
+        return Section("Design", tables=[Table("runs", "Runs", pd.DataFrame(runs, dtype=object))])
+    design = plan_design(findings.definition)
+    return Section("Design", text=" ".join(design_summary(design)), tables=design_tables(design))
+
+
+def _sessions(sessions: pa.Table) -> Table:
+    frame = sessions.to_pandas().drop(columns="host")
+    frame["versions"] = [
+        ", ".join(map(" ".join, json.loads(versions).items())) for versions in frame["versions"]
+    ]
+    return Table("sessions", "What it ran on", frame)

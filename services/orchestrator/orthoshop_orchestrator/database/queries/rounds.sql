@@ -1,0 +1,1 @@
+SELECT round, study, state, trials, notes FROM studies WHERE parent = $study ORDER BY round

@@ -1,0 +1,1 @@
+SELECT run, role, settings FROM runs WHERE study = $study ORDER BY run

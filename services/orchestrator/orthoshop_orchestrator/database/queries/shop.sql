@@ -1,0 +1,3 @@
+SELECT shop, best_known
+FROM instances
+WHERE study = $study AND instance = $instance::VARCHAR AND shop IS NOT NULL

@@ -1,0 +1,170 @@
+"""Writing a database. Each method is one transaction."""
+
+import json
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from datetime import UTC, datetime
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from orthoshop_orchestrator.database.connection import open_for_writing
+from orthoshop_orchestrator.database.reader import STATUS_COLUMNS, Reader
+from orthoshop_orchestrator.database.rows import trial_rows
+from orthoshop_orchestrator.planning import Plan
+from orthoshop_orchestrator.status import Status
+from orthoshop_orchestrator.trials import Level, Measurement, Run, Trial
+from orthoshop_solver.errors import RunError
+from orthoshop_solver.formats import write_shop
+
+_Connection = duckdb.DuckDBPyConnection
+_CHANGING = [name for name in STATUS_COLUMNS if name not in ("study", "name", "created")]
+
+
+class Store:
+    """The one writer of a file. Safe to share between threads."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._lock = threading.Lock()
+        self._connection = open_for_writing(path)
+        with self._transaction() as database:
+            database.execute("UPDATE studies SET state = 'interrupted' WHERE state = 'running'")
+
+    def close(self) -> None:
+        with self._lock:
+            self._connection.close()
+
+    @contextmanager
+    def reader(self) -> Iterator[Reader]:
+        """A view of what is committed, which neither waits for writes nor delays them."""
+        with self._connection.cursor() as cursor:
+            yield Reader(cursor)
+
+    def query(self, name: str, **parameters: Level) -> pa.Table:
+        with self.reader() as reader:
+            return reader.query(name, **parameters)
+
+    def find_request(self, request_id: str) -> tuple[int, str] | None:
+        """The study that a request made, and the fingerprint of that request."""
+        with self._transaction() as database:
+            return database.execute(
+                "SELECT study, fingerprint FROM studies WHERE request_id = ?", [request_id]
+            ).fetchone()
+
+    def stored_trials(self, study: int, total: int) -> NDArray[np.bool_]:
+        """Whether each trial is stored, by its number."""
+        stored = np.zeros(total + 1, dtype=np.bool_)
+        with self._transaction() as database:
+            numbers = database.execute("SELECT trial FROM trials WHERE study = ?", [study])
+            stored[numbers.to_arrow_table()["trial"].to_numpy()] = True
+        return stored
+
+    def add_study(
+        self, status: Status, plan: Plan, request_id: str | None = None, notes: str | None = None
+    ) -> None:
+        with self._transaction() as database:
+            row = asdict(status) | {
+                "created": status.created.replace(tzinfo=None),
+                "definition": plan.definition.model_dump_json(),
+                "notes": notes,
+                "request_id": request_id,
+                "fingerprint": plan.fingerprint() if request_id else None,
+            }
+            _insert(database, "studies", pa.Table.from_pylist([row]))
+            _insert(database, "instances", _instance_rows(status.study, plan))
+            if plan.runs:
+                _insert(database, "runs", _run_rows(status.study, plan.runs))
+
+    def add_session(self, status: Status, machine: Mapping[str, object]) -> None:
+        row = {"study": status.study, "started": datetime.now(UTC).replace(tzinfo=None), **machine}
+        with self._transaction(status) as database:
+            _insert(database, "sessions", pa.Table.from_pylist([row]))
+
+    def add_runs(self, status: Status, runs: Sequence[Run]) -> None:
+        with self._transaction(status) as database:
+            _insert(database, "runs", _run_rows(status.study, runs))
+
+    def add_trials(self, status: Status, finished: Sequence[tuple[Trial, Measurement]]) -> None:
+        rows = trial_rows(status.study, finished)
+        with self._transaction(status) as database:
+            _insert(database, "trials", rows)
+
+    def drop_failed_trials(self, status: Status) -> None:
+        with self._transaction(status) as database:
+            database.execute(
+                "DELETE FROM trials WHERE study = ? AND failure IS NOT NULL", [status.study]
+            )
+
+    def save(self, status: Status) -> None:
+        with self._transaction(status):
+            pass
+
+    @contextmanager
+    def _transaction(self, status: Status | None = None) -> Iterator[_Connection]:
+        """A transaction that also saves `status`, whose counts so always match the rows."""
+        with self._lock:
+            database = self._connection
+            try:
+                database.begin()
+                try:
+                    yield database
+                    if status:
+                        _update(database, status)
+                    database.commit()
+                except BaseException:
+                    with suppress(duckdb.Error):
+                        database.rollback()
+                    raise
+            except duckdb.Error as error:
+                self._recover()
+                raise RunError(f"{self._path} could not be written: {error}") from error
+
+    def _recover(self) -> None:
+        # After a failed checkpoint, as on a full disk, DuckDB answers nothing until it is reopened.
+        try:
+            self._connection.execute("SELECT 1")
+        except duckdb.Error:
+            self._connection.close()
+            with suppress(RunError):
+                self._connection = open_for_writing(self._path)
+
+
+def _insert(database: _Connection, table: str, rows: pa.Table) -> None:
+    database.register("new_rows", rows)
+    database.execute(f"INSERT INTO {table} BY NAME FROM new_rows")
+    database.unregister("new_rows")
+
+
+def _update(database: _Connection, status: Status) -> None:
+    database.execute(
+        f"UPDATE studies SET {', '.join(f'{name} = ?' for name in _CHANGING)} WHERE study = ?",
+        [*(getattr(status, name) for name in _CHANGING), status.study],
+    )
+
+
+def _run_rows(study: int, runs: Sequence[Run]) -> pa.Table:
+    return pa.Table.from_pylist(
+        [
+            {"study": study, "run": number, "role": role, "settings": json.dumps(settings)}
+            for number, role, settings in runs
+        ]
+    )
+
+
+def _instance_rows(study: int, plan: Plan) -> pa.Table:
+    rows = []
+    names = zip(plan.instance_names, plan.instance_labels, strict=True)
+    for position, (name, label) in enumerate(names, start=1):
+        row: dict[str, object] = {"study": study, "position": position, "instance": label}
+        if name in plan.shops:
+            shop, best_known = plan.shops[name].shop, plan.shops[name].best_known
+            row["shop"] = write_shop(shop, "json").decode()
+            row |= {"best_known": best_known, "decimals": shop.decimals, "job_of": shop.job_of}
+        rows.append(row)
+    return pa.Table.from_pylist(rows)

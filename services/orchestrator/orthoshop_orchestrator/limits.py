@@ -1,0 +1,10 @@
+"""What one study, and one orchestrator, may be asked for."""
+
+MAX_MESSAGE_BYTES = 64 * 2**20
+MAX_STUDY_FILE_BYTES = 2**20
+MAX_TRIALS = 1_000_000
+MAX_INSTANCES = 1_000
+MAX_FACTORS = 100
+MAX_NAME_LENGTH = 200
+MAX_RUNNING_STUDIES = 64
+MAX_STREAMS = 128

@@ -1,0 +1,111 @@
+"""From a definition to the runs that a study will make."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from hashlib import sha256
+
+from orthoshop_analysis.design import planner
+from orthoshop_analysis.design.design import Design
+from orthoshop_analysis.errors import AnalysisError
+from orthoshop_analysis.terms import parse_interactions
+from orthoshop_orchestrator.checks import check_runnable
+from orthoshop_orchestrator.definition import Definition
+from orthoshop_orchestrator.limits import MAX_TRIALS
+from orthoshop_orchestrator.trials import Layout, Level, Run
+from orthoshop_solver.errors import InputError
+from orthoshop_solver.formats import write_shop
+from orthoshop_solver.instances import Instance
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that is needed to run a study. `shops` is empty for a command."""
+
+    definition: Definition
+    shops: Mapping[str, Instance]
+    runs: list[Run]
+
+    @property
+    def instance_names(self) -> list[str]:
+        """By position. A command without instances has one, with no name."""
+        return self.definition.all_instances or [""]
+
+    @property
+    def instance_labels(self) -> list[str]:
+        """What results call the instances: the shops' own names, unless two share one."""
+        own = [instance.shop.name for instance in self.shops.values()]
+        return own if len(set(own)) == len(self.instance_names) else self.instance_names
+
+    @property
+    def layout(self) -> Layout:
+        definition = self.definition
+        return Layout(
+            seed=definition.seed,
+            instances=len(definition.instances) or 1,
+            replicates=definition.replicates,
+            shared_seeds=definition.design.shared_seeds,
+            # Other people's programs take an int32. A spreadsheet keeps 15 digits.
+            seed_bits=31 if definition.command else 48,
+        )
+
+    @property
+    def design_runs(self) -> list[Run]:
+        return [run for run in self.runs if run.role == "design"]
+
+    @property
+    def planned(self) -> int:
+        return len(self.design_runs) * self.layout.trials_per_run
+
+    def fingerprint(self) -> str:
+        digest = sha256(self.definition.model_dump_json().encode())
+        for instance in self.shops.values():
+            digest.update(write_shop(instance.shop, "json") + repr(instance.best_known).encode())
+        return digest.hexdigest()
+
+
+def make_plan(definition: Definition, shops: Mapping[str, Instance]) -> Plan:
+    """The plan of a new study, or InputError if there is any reason that it could not run."""
+    check_runnable(definition, shops)
+    try:
+        rows = _given_runs(definition) if definition.design.runs else plan_design(definition).runs
+    except AnalysisError as error:
+        raise InputError(str(error)) from None
+    plan = Plan(
+        definition.model_copy(update={"response": definition.measured}),
+        {} if definition.command else {name: shops[name] for name in definition.all_instances},
+        [Run(number, "design", row) for number, row in enumerate(rows, start=1)],
+    )
+    if plan.planned > MAX_TRIALS:
+        raise InputError(
+            f"runs × instances × replicates is {plan.planned:,} trials, and a study may have "
+            f"{MAX_TRIALS:,}. Use fewer replicates."
+        )
+    return plan
+
+
+def plan_design(definition: Definition) -> Design:
+    if definition.needs_tuning:
+        raise InputError(
+            "ranges, conditions and a [tune] budget are for `orthoshop tune`. "
+            "To run one array, give each factor a list of levels."
+        )
+    if not definition.factors:
+        raise InputError("there are no [factors]. List the settings to vary, with their levels.")
+    choices = definition.design
+    return planner.plan(
+        definition.levels, definition.interactions, array=choices.array, columns=choices.columns
+    )
+
+
+def _given_runs(definition: Definition) -> list[dict[str, Level]]:
+    choices, levels = definition.design, definition.levels
+    if choices.array or choices.columns or definition.needs_tuning:
+        raise InputError("[design] runs cannot go with an array, columns, ranges or a tuning.")
+    parse_interactions(definition.interactions, list(levels))
+    for number, run in enumerate(choices.runs, start=1):
+        for name in levels:
+            if run.get(name) not in levels[name]:
+                raise InputError(
+                    f'[design] runs, item {number}: "{name}" must have one of its levels.'
+                )
+    return choices.runs

@@ -1,0 +1,1 @@
+"""The gRPC side of the orchestrator: messages, access control and the server."""

@@ -1,0 +1,166 @@
+"""Definitions and statuses as messages, and back."""
+
+import math
+from collections.abc import Iterable, Mapping
+from datetime import UTC
+from typing import Any
+
+from google.protobuf.message import Message
+
+from orthoshop_orchestrator.commands.command import Command
+from orthoshop_orchestrator.definition import Definition, make_definition
+from orthoshop_orchestrator.status import Status
+from orthoshop_orchestrator.trials import Level
+from orthoshop_orchestrator.tuning.tables import Range
+from orthoshop_proto import definition_pb2 as pb
+from orthoshop_proto import orchestrator_pb2
+from orthoshop_solver.errors import InputError
+from orthoshop_solver.formats import read_shop, write_shop
+from orthoshop_solver.instances import Instance
+
+
+def to_value(level: Level) -> pb.Value:
+    if isinstance(level, bool):
+        return pb.Value(flag=level)
+    if isinstance(level, int):
+        return pb.Value(integer=level)
+    return pb.Value(real=level) if isinstance(level, float) else pb.Value(text=level)
+
+
+def from_value(value: pb.Value) -> Level:
+    if kind := value.WhichOneof("kind"):
+        return getattr(value, kind)
+    raise InputError("a Value is empty. Set its integer, real, text or flag.")
+
+
+def to_settings(settings: Mapping[str, Level]) -> list[pb.Setting]:
+    return [pb.Setting(name=name, value=to_value(level)) for name, level in settings.items()]
+
+
+def _from_settings(settings: Iterable[pb.Setting]) -> dict[str, Level]:
+    return _by_name((each.name, from_value(each.value)) for each in settings)
+
+
+def _by_name(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    named = {}
+    for name, value in pairs:
+        if name in named:
+            raise InputError(f'"{name}" is given twice.')
+        named[name] = value
+    return named
+
+
+def _set_fields(message: Message) -> dict[str, Any]:
+    """The fields that are set. The rest then take the study file's defaults."""
+    return {
+        field.name: list(value) if field.is_repeated else value
+        for field, value in message.ListFields()
+    }
+
+
+def to_definition(definition: Definition) -> pb.Definition:
+    keys = definition.model_dump()
+    target = keys["stop"].pop("target")
+    keys["stop"] |= {"best_known": True} if target == "best_known" else {"makespan": target}
+    keys["command"] = definition.command and _to_command(definition.command)
+    keys["factors"] = [_to_factor(name, factor) for name, factor in definition.factors.items()]
+    keys["fixed"] = to_settings(definition.fixed)
+    keys["design"] |= {
+        "columns": {name: {"columns": each} for name, each in definition.design.columns.items()},
+        "runs": [{"settings": to_settings(run)} for run in definition.design.runs],
+    }
+    if definition.tune:
+        keys["tune"]["defaults"] = to_settings(definition.tune.defaults)
+    return pb.Definition(**keys)
+
+
+def from_definition(message: pb.Definition) -> Definition:
+    keys = _set_fields(message)
+    stop, design = _set_fields(message.stop), message.design
+    stop["target"] = "best_known" if stop.pop("best_known", False) else stop.pop("makespan", None)
+    keys |= {
+        "stop": stop,
+        "factors": _by_name((each.name, _from_factor(each)) for each in message.factors),
+        "fixed": _from_settings(message.fixed),
+        "design": {
+            **_set_fields(design),
+            # A map arrives in any order, and a fingerprint must not depend on that.
+            "columns": {name: design.columns[name].columns[:] for name in sorted(design.columns)},
+            "runs": [_from_settings(run.settings) for run in design.runs],
+        },
+    }
+    if "command" in keys:
+        keys["command"] = _from_command(message.command)
+    if "tune" in keys:
+        keys["tune"] = _set_fields(message.tune) | {
+            "defaults": _from_settings(message.tune.defaults),
+            "conditions": dict(sorted(message.tune.conditions.items())),
+        }
+    return make_definition(keys)
+
+
+def _to_factor(name: str, factor: list[Level] | Range) -> pb.Factor:
+    if isinstance(factor, list):
+        return pb.Factor(name=name, levels=map(to_value, factor))
+    keys = factor.model_dump() | {"min": to_value(factor.min), "max": to_value(factor.max)}
+    return pb.Factor(name=name, range=pb.Range(**keys))
+
+
+def _from_factor(message: pb.Factor) -> list[Level] | dict[str, Any]:
+    if not message.HasField("range"):
+        return [from_value(level) for level in message.levels]
+    if message.levels:
+        raise InputError(f'factor "{message.name}" has both levels and a range.')
+    ends = {"min": from_value(message.range.min), "max": from_value(message.range.max)}
+    return _set_fields(message.range) | ends
+
+
+def _to_command(command: Command) -> pb.Command:
+    keys = command.model_dump()
+    keys["run"] = [{"arguments": [each] if isinstance(each, str) else each} for each in command.run]
+    return pb.Command(**keys)
+
+
+def _from_command(message: pb.Command) -> dict[str, Any]:
+    keys = _set_fields(message)
+    groups = [group.arguments[:] for group in message.run]
+    keys["run"] = [group[0] if len(group) == 1 else group for group in groups]
+    if "function" in keys:
+        unset = {"import_path": [], "takes": [], "needs": [], "takes_any": False}
+        keys["function"] = unset | _set_fields(message.function)
+    return keys
+
+
+def to_shops(shops: Mapping[str, Instance]) -> list[pb.Shop]:
+    return [
+        pb.Shop(
+            name=name,
+            content=write_shop(instance.shop, "json"),
+            format="json",
+            best_known=instance.best_known,
+        )
+        for name, instance in shops.items()
+    ]
+
+
+def from_shops(messages: Iterable[pb.Shop]) -> dict[str, Instance]:
+    return _by_name((message.name, _from_shop(message)) for message in messages)
+
+
+def _from_shop(message: pb.Shop) -> Instance:
+    if not 0 <= message.best_known < math.inf:
+        raise InputError(f"{message.name}: best_known must be a makespan of 0 or more.")
+    shop = read_shop(message.content, message.name, format=message.format or None)
+    return Instance(shop, message.best_known if message.HasField("best_known") else None)
+
+
+def to_status(status: Status) -> orchestrator_pb2.Status:
+    keys: dict[str, Any] = vars(status) | {"state": f"STATE_{status.state.upper()}"}
+    return orchestrator_pb2.Status(**keys)
+
+
+def from_status(message: orchestrator_pb2.Status) -> Status:
+    keys = {"name": "", "planned": 0} | _set_fields(message)
+    keys["state"] = orchestrator_pb2.State.Name(message.state).removeprefix("STATE_").lower()
+    keys["created"] = message.created.ToDatetime(UTC)
+    return Status(**keys)

@@ -1,0 +1,71 @@
+"""Study files: reading them, with errors that name the file, and writing them."""
+
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from orthoshop_analysis.errors import AnalysisError
+from orthoshop_orchestrator.checks import check_settings
+from orthoshop_orchestrator.definition import Definition, make_definition
+from orthoshop_orchestrator.limits import MAX_STUDY_FILE_BYTES
+from orthoshop_solver.errors import InputError
+from orthoshop_solver.formats.text import decode
+
+PAPER = "paper"
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Puts `place` before the message of any error about wrong input."""
+    try:
+        yield
+    except (InputError, AnalysisError) as error:
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
+
+
+def read_keys(source: str | Path) -> dict[str, Any]:
+    """The keys of a study file, or of the built-in study."""
+    path = Path(source)
+    if str(source) == PAPER and not path.is_file():
+        return parse_keys(files(__package__).joinpath("paper.toml").read_bytes(), PAPER)
+    try:
+        with path.open("rb") as file:
+            return parse_keys(file.read(MAX_STUDY_FILE_BYTES + 1), str(source))
+    except OSError as error:
+        raise InputError(
+            f'{source}: {error.strerror}. Name a study file, or the built-in "{PAPER}".'
+        ) from None
+
+
+def parse_keys(content: bytes, filename: str) -> dict[str, Any]:
+    if len(content) > MAX_STUDY_FILE_BYTES:
+        raise InputError(f"{filename}: a study file may have {MAX_STUDY_FILE_BYTES:,} bytes.")
+    text = decode(content, filename)
+    try:
+        return {"name": Path(filename).stem or "study"} | tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{filename}: not valid TOML: {error}.") from None
+
+
+def read_definition(source: str | Path) -> Definition:
+    """A study file that need not be complete enough to run."""
+    keys = read_keys(source)
+    with located(source):
+        definition = make_definition(keys)
+        check_settings(definition)
+    return definition
+
+
+def write_definition(definition: Definition) -> str:
+    """The text of a study file. Keys that decide the results are written even at their default."""
+    keys = definition.model_dump(exclude_defaults=True)
+    keys |= definition.model_dump(include={"name", "replicates", "seed"})
+    keys["response"] = definition.measured
+    if columns := keys.get("design", {}).get("columns"):
+        columns.update({name: each[0] for name, each in columns.items() if len(each) == 1})
+    return tomli_w.dumps({key: keys[key] for key in Definition.model_fields if key in keys})

@@ -1,0 +1,40 @@
+"""The two changes to a database that are not worth starting an engine for."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from orthoshop_orchestrator.claim import Claim, Holder
+from orthoshop_orchestrator.database.store import Store
+from orthoshop_orchestrator.errors import UnavailableError
+from orthoshop_orchestrator.status import Status
+
+
+def cancel(database: Path, study: int) -> Status:
+    """Mark an interrupted study as cancelled, so that no server resumes it."""
+    with _store(database) as store, store.reader() as reader:
+        status = reader.status(study)
+        if status.state == "interrupted":
+            status = replace(status, state="cancelled", error=None)
+            store.save(status)
+        return status
+
+
+def upgrade(database: Path) -> None:
+    """Bring a file of an older format to today's, as opening it for writing does."""
+    with _store(database):
+        pass
+
+
+@contextmanager
+def _store(database: Path) -> Iterator[Store]:
+    claim = Claim.take(database)
+    if claim is None:
+        raise UnavailableError(f"an orchestrator is starting on {database}. Try again.")
+    try:
+        claim.publish(Holder(opening=True))
+        with closing(Store(database)) as store:
+            yield store
+    finally:
+        claim.release()
