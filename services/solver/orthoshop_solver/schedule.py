@@ -1,5 +1,6 @@
 """The solution: a machine and a start for each operation."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import TypedDict
 
@@ -47,18 +48,24 @@ class Schedule:
         ]
 
     def critical_path(self, shop: Shop) -> list[int]:
-        """A chain of operations with no slack between them that ends at the makespan."""
+        """A chain of operations from time 0 to the makespan, each waiting for the one before."""
         machine, start, end = self.machine.tolist(), self.start.tolist(), self.end.tolist()
-        ending = {
-            (machine[o], end[o]): o for o in range(shop.operations) if end[o] > start[o]
-        }  # operations without duration are left out, or one would precede itself
+        starting = defaultdict(list)
+        for operation in range(shop.operations):
+            starting[machine[operation], start[operation]].append(operation)
         first_of_job = set(shop.job_start.tolist())
-        path = []
-        operation: int | None = int(self.end.argmax())
-        while operation is not None:
-            path.append(operation)
-            if operation not in first_of_job and end[operation - 1] == start[operation]:
-                operation -= 1
-            else:
-                operation = ending.get((machine[operation], start[operation]))
+        # With zero durations a single walk can end in a blind alley, so all tight arcs are tried.
+        reached = np.flatnonzero(self.start == 0).tolist()
+        waits_for: dict[int, int | None] = dict.fromkeys(reached)
+        for operation in reached:
+            waiting = starting.pop((machine[operation], end[operation]), [])
+            if operation + 1 not in first_of_job and start[operation + 1] == end[operation]:
+                waiting.append(operation + 1)
+            for each in waiting:
+                if each not in waits_for:
+                    waits_for[each] = operation
+                    reached.append(each)
+        path = [max(reached, key=end.__getitem__)]
+        while (earlier := waits_for[path[-1]]) is not None:
+            path.append(earlier)
         return path[::-1]

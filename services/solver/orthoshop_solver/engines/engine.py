@@ -64,6 +64,12 @@ class Engine:
             return sum(pool.cores for pool in self._feeders)
 
     @property
+    def largest_pool(self) -> int:
+        """The most cores that one job can have."""
+        with self._changed:
+            return max((pool.cores for pool in self._feeders), default=0)
+
+    @property
     def capacity(self) -> int:
         """How many jobs a group should keep submitted for the cores never to wait."""
         return 2 * MOST_JOBS_PER_CORE * max(self.cores, 1)

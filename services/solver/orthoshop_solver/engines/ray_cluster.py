@@ -53,7 +53,9 @@ class RayCores:
             thread.join()
         pools = self.more_pools()
         if not pools and self._refusals:
-            raise RunError(" ".join(["No node of the cluster can be used.", *self._refusals.values()]))
+            raise RunError(
+                " ".join(["No node of the cluster can be used.", *self._refusals.values()])
+            )
         if not pools:
             self._announce("Waiting for free cores on the cluster.")
         return pools
@@ -83,7 +85,9 @@ class RayCores:
                 continue
             # What Ray calls available lags behind, so our own pools are subtracted as well.
             ours = sum(pool.cores for pool in self._pools if pool.node == name)
-            free = min(available.get(name, {}).get("CPU", 0), node["Resources"].get("CPU", 0) - ours)
+            free = min(
+                available.get(name, {}).get("CPU", 0), node["Resources"].get("CPU", 0) - ours
+            )
             if self._most_cores:
                 taken = sum(pool.cores for pool in self._pools)
                 taken += sum(cores for _, cores in self._claims.values())

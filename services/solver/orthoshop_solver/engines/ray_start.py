@@ -116,14 +116,14 @@ def _is_loopback(host: str) -> bool:
 
 def _leave() -> None:
     import ray
-    from ray._private import auto_init_hook
+    from ray._private import auto_init_hook, worker
 
     # Or a late call from any thread would start Ray again, with its own defaults.
     auto_init_hook.enable_auto_connect = False
     ours = _our_processes()
-    # Asked politely, a head takes seconds to go, and it has nothing to save.
     if ours:
-        ray._private.worker._global_node.kill_all_processes = lambda **_: None
+        # Ray would take seconds to end its head politely, and the head has nothing to save.
+        worker._global_node = None
     try:
         ray.shutdown()
     finally:
@@ -137,8 +137,10 @@ def _private_home() -> Path:
     home = Path(tempfile.mkdtemp(prefix="oshop", dir=None if short else "/tmp"))
     (home / "ray_bootstrap_config.yaml").write_text("{}")
     # Given a token, Ray does not announce that it has made one.
-    (home / ".ray").mkdir()
-    (home / ".ray" / "auth_token").write_text(secrets.token_hex(32))
+    token = home / ".ray" / "auth_token"
+    token.parent.mkdir(mode=0o700)
+    token.touch(mode=0o600)
+    token.write_text(secrets.token_hex(32))
     atexit.register(_remove, home)
     return home
 

@@ -86,5 +86,7 @@ class Ledger:
     def thinned_curve(self) -> tuple[Improvement, ...]:
         """Evenly chosen points, the first and the last among them."""
         last = len(self.curve) - 1
-        kept = {round(point * last / (_MOST_CURVE_POINTS - 1)) for point in range(_MOST_CURVE_POINTS)}
+        kept = {
+            round(point * last / (_MOST_CURVE_POINTS - 1)) for point in range(_MOST_CURVE_POINTS)
+        }
         return tuple(self.curve[index] for index in sorted(kept))

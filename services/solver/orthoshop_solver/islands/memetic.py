@@ -21,6 +21,7 @@ from orthoshop_solver.schedule import Schedule
 from orthoshop_solver.shop import Shop
 
 import os, json
+
 X = json.loads(os.environ.get("X", "{}"))
 
 Result = TypeVar("Result")
@@ -88,7 +89,9 @@ class MemeticIsland(Island):
             point.choice[adopted] = guide.choice[adopted]
             yield from self._walk(point, guide, max(round((share - walked) * pairs), 2))
             walked = share
-            samples.append((yield from self._improve(point, int(self._patience() * X.get("brief", 0.03)) + 1)))
+            samples.append(
+                (yield from self._improve(point, int(self._patience() * X.get("brief", 0.03)) + 1))
+            )
         best = min(samples, key=lambda sample: sample.makespan)
         return (yield from self._improve(best.solution, self._patience()))
 
@@ -134,14 +137,22 @@ class MemeticIsland(Island):
         """The iterations that this island and those that feed it will make in all."""
         if self._plan.epoch_steps is not None:
             return self._contributors * self._plan.last_step
-        return self._contributors * max(self._order.deadline - self._began, 0) * 3e8 / (len(self._shop.job_of) + 200)
+        return (
+            self._contributors
+            * max(self._order.deadline - self._began, 0)
+            * 3e8
+            / (len(self._shop.job_of) + 200)
+        )
 
     def _size(self) -> int:
         suited = X.get("size", 1.0) * (self._effort() / len(self._shop.job_of)) ** 0.5 / 16
         return max(self._parameters.population or min(round(suited), MOST_MEMETIC_MEMBERS), 2)
 
     def _patience(self) -> int:
-        return self._parameters.patience or int(self._effort() / self._size() / X.get("rounds", 60)) + 100
+        return (
+            self._parameters.patience
+            or int(self._effort() / self._size() / X.get("rounds", 60)) + 100
+        )
 
     def _work(self, order: Order, to_beat: int) -> int:
         self._order, self._to_beat = order, to_beat

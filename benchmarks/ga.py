@@ -1,0 +1,65 @@
+"""Evaluations a second of the whole genetic algorithm on ft10, on one core, beside DEAP."""
+
+from collections.abc import Callable
+from statistics import median
+from time import perf_counter
+
+import numpy as np
+
+import orthoshop
+from benchmarks import _deap
+from benchmarks._common import print_machine, print_table
+from orthoshop_solver.islands.plan import GENE, offspring_count
+from orthoshop_solver.kernels.decode import LANES, evaluate, new_decoder
+from orthoshop_solver.kernels.routing import routing_of
+from orthoshop_solver.parameters import GaParameters
+
+PAPER_FT10 = {"SUBPOP": 7, "NIND": 300, "MIGR": 0.4, "MIGGEN": 4}
+SHOP = orthoshop.read("ft10")
+ROUNDS = 5
+
+
+def deap_rate(seed: int) -> float:
+    settings, generations = GaParameters(**PAPER_FT10), 40
+    began = perf_counter()
+    _deap.run(SHOP, settings, generations, seed)
+    evaluations = settings.SUBPOP * (settings.NIND + generations * offspring_count(settings))
+    return evaluations / (perf_counter() - began)
+
+
+def our_rate(seed: int) -> float:
+    solution = orthoshop.solve(
+        SHOP, algorithm="ga", settings=PAPER_FT10, evaluations=6_000_000, workers=1, seed=seed
+    )
+    return solution.evaluations / solution.wall_seconds
+
+
+def decoding_rate(seed: int) -> float:
+    routing, random = routing_of(SHOP), np.random.default_rng(seed)
+    genes = random.permuted(np.tile(SHOP.job_of, (256 * LANES, 1)), axis=1).astype(GENE)
+    arguments = routing, new_decoder(routing), genes, len(genes), np.zeros(len(genes), np.int64)
+    evaluate(*arguments)
+    began = perf_counter()
+    for _ in range(2000):
+        evaluate(*arguments)
+    return 2000 * len(genes) / (perf_counter() - began)
+
+
+def main() -> None:
+    print_machine()
+    contenders: dict[str, Callable[[int], float]] = {
+        "DEAP": deap_rate,
+        "Orthoshop": our_rate,
+        "decoding alone": decoding_rate,
+    }
+    rounds = [{name: rate(seed) for name, rate in contenders.items()} for seed in range(ROUNDS)]
+    rates = {name: median(each[name] for each in rounds) for name in contenders}
+    print_table(
+        ["ft10, one core", "evaluations a second", "times DEAP"],
+        [[name, f"{rate:,.0f}", f"{rate / rates['DEAP']:.0f}"] for name, rate in rates.items()],
+    )
+    print(f"\nDecoding takes {rates['Orthoshop'] / rates['decoding alone']:.0%} of our time.")
+
+
+if __name__ == "__main__":
+    main()

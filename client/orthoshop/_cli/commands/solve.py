@@ -1,0 +1,148 @@
+"""`orthoshop solve`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from orthoshop._cli.app import app
+from orthoshop._cli.output import JsonFlag, err, out, print_json, tell
+from orthoshop._cli.shop_options import (
+    ColumnOption,
+    FormatOption,
+    InstanceOption,
+    ShopArgument,
+    load_instance,
+)
+from orthoshop_solver.errors import InputError
+
+if TYPE_CHECKING:
+    from orthoshop._solution import Solution
+    from orthoshop._solve import Progress
+    from orthoshop_solver.instances import Instance
+
+
+@app.command()
+def solve(
+    source: ShopArgument,
+    algorithm: Annotated[str, typer.Option(metavar="NAME", help="memetic or ga.")] = "memetic",
+    time: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="The budget. With none, it is 10 s.")
+    ] = None,
+    evaluations: Annotated[
+        int | None, typer.Option(metavar="N", help="A budget under which a seed gives one result.")
+    ] = None,
+    target: Annotated[
+        str | None, typer.Option(metavar="MAKESPAN", help="Stop at a number, or at best_known.")
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="The seed of the search.")] = 1,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="The cores to use. The default is all.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="A parameter. Repeatable."),
+    ] = None,
+    engine: Annotated[str, typer.Option(metavar="NAME", help="local or ray.")] = "local",
+    ray_address: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="A running Ray cluster, or auto.")
+    ] = None,
+    schedule_file: Annotated[
+        Path | None, typer.Option("--out", metavar="FILE", help="The schedule: .csv or .json.")
+    ] = None,
+    gantt_file: Annotated[
+        Path | None, typer.Option("--gantt", metavar="FILE", help="A chart: .html, .svg or .png.")
+    ] = None,
+    instance: InstanceOption = None,
+    format: FormatOption = None,
+    column: ColumnOption = None,
+    json: JsonFlag = False,
+) -> None:
+    """Find a good schedule for one shop. Ctrl-C keeps the best so far."""
+    from rich.live import Live
+
+    from orthoshop import _solve
+    from orthoshop._solution import GANTT_SUFFIXES, SCHEDULE_SUFFIXES, writable
+
+    for file, suffixes in (schedule_file, SCHEDULE_SUFFIXES), (gantt_file, GANTT_SUFFIXES):
+        if file and writable(file, suffixes).resolve() == Path(source).resolve():
+            raise InputError(f"{file}: this is the shop's own file. Choose another name.")
+    found = load_instance(source, instance, format, column)
+    if time is None and evaluations is None:
+        tell(f"Searching for up to {_solve.DEFAULT_SECONDS:g} s. --time sets another budget.")
+    with Live("", console=err, auto_refresh=False, transient=True) as line:
+        solution = _solve.solve(
+            found.shop,
+            algorithm=algorithm,
+            time=time,
+            evaluations=evaluations,
+            target=_target(target, found),
+            seed=seed,
+            workers=workers,
+            settings=dict(map(_setting, settings or ())),
+            engine="ray" if ray_address else engine,
+            ray_address=ray_address,
+            on_progress=lambda progress: line.update(_standing(progress), refresh=True),
+        )
+    if json:
+        print_json(solution.to_json())
+    else:
+        out.print("\n".join(_summary(solution, found)), soft_wrap=True)
+    if schedule_file:
+        solution.save(schedule_file)
+        tell(f"Wrote {schedule_file}.")
+    if gantt_file:
+        solution.save_gantt(gantt_file)
+        tell(f"Wrote {gantt_file}.")
+    if not (json or schedule_file or gantt_file):
+        tell("--out schedule.csv writes the schedule, and --gantt chart.html draws it.")
+
+
+def _setting(pair: str) -> tuple[str, str]:
+    key, equals, value = pair.partition("=")
+    if not equals:
+        raise InputError(f'--set takes KEY=VALUE, such as MUTR=0.1, not "{pair}".')
+    return key.strip(), value.strip()
+
+
+def _target(text: str | None, found: "Instance") -> float | None:
+    if text is None:
+        return None
+    if text == "best_known":
+        if found.best_known is None:
+            raise InputError(f"{found.shop.name} has no best known makespan. Give a number.")
+        return found.best_known
+    try:
+        return int(text) if text.isdecimal() else float(text)
+    except ValueError:
+        raise InputError(f'--target takes a makespan or best_known, not "{text}".') from None
+
+
+def _standing(progress: "Progress") -> str:
+    from orthoshop._solution import percent_above
+
+    gap = percent_above(progress.makespan, progress.lower_bound)
+    return (
+        f"{progress.seconds:5.1f} s  best {progress.makespan}  "
+        f"{gap:.2f}% above the bound  {progress.evaluations:,} evaluations"
+    )
+
+
+def _summary(solution: "Solution", found: "Instance") -> list[str]:
+    shop = found.shop
+    proof = "so this is optimal" if solution.gap == 0 else f"a gap of {solution.gap:.2f}%"
+    lines = [
+        f"{shop.name}: {shop.jobs:,} jobs, {shop.machines:,} machines, "
+        f"{shop.operations:,} operations",
+        f"makespan     {solution.makespan}",
+        f"lower bound  {solution.lower_bound}, {proof}",
+    ]
+    if found.best_known is not None:
+        lines.append(f"best known   {found.best_known:.15g}")
+    if solution.reached is not None:
+        lines.append(f"target       {'reached' if solution.reached else 'missed'}")
+    lines.append(
+        f"search       {solution.wall_seconds:.2f} s, {solution.evaluations:,} evaluations"
+        + (", interrupted" if solution.interrupted else "")
+    )
+    return lines

@@ -1,0 +1,122 @@
+import csv
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from orthoshop import read
+from orthoshop_solver.bound import lower_bound
+from orthoshop_solver.errors import InputError, RunError
+from orthoshop_solver.parameters import GaParameters, MemeticParameters, make_parameters
+from orthoshop_solver.schedule import Schedule
+from orthoshop_solver.search import Search
+from orthoshop_solver.shop import Shop
+from orthoshop_solver.stop import Stop
+from orthoshop_solver.verify import verify
+from tests.solver.shops import optimum, random_shop, shops
+
+BOTH = pytest.mark.parametrize("parameters", [GaParameters(MUTR=0.2), MemeticParameters()])
+
+
+@BOTH
+@settings(max_examples=200)
+@given(shop=shops())
+def test_the_optimum_of_a_small_shop_is_found(local, parameters, shop):
+    best = optimum(shop)
+    outcome = local.submit(Search(shop, parameters, Stop(best, 50_000), seed=1)).result()
+    verify(shop, outcome.schedule)
+    assert outcome.lower_bound <= best == outcome.makespan
+
+
+@pytest.mark.parametrize("choices", [1, 2])
+@pytest.mark.parametrize("seed", range(15))
+def test_the_optimum_is_found_among_zeros_and_revisits(local, seed, choices):
+    shop = random_shop(seed, jobs=3, steps=4, machines=3, choices=choices, longest=4)
+    search = Search(shop, MemeticParameters(), Stop(evaluations=10_000), seed)
+    outcome = local.submit(search).result()
+    verify(shop, outcome.schedule)
+    assert outcome.lower_bound <= optimum(shop) == outcome.makespan
+
+
+@BOTH
+@given(shop=shops(jobs=8, steps=8, machines=5))
+def test_every_schedule_is_feasible(local, parameters, shop):
+    outcome = local.submit(Search(shop, parameters, Stop(evaluations=4000), seed=2)).result()
+    verify(shop, outcome.schedule)
+    assert outcome.lower_bound <= outcome.makespan == outcome.curve[-1].makespan
+    assert outcome.evaluations <= 4000
+    path = outcome.schedule.critical_path(shop)
+    assert (outcome.schedule.end[path[:-1]] == outcome.schedule.start[path[1:]]).all()
+    assert (outcome.schedule.end - outcome.schedule.start)[path].sum() == outcome.makespan
+
+
+@BOTH
+def test_very_large_durations_do_not_overflow(local, parameters):
+    small, scale = read("ft06"), 2**53 + 1
+    routes = [[[(m, t * scale) for m, t in step] for step in job] for job in small.routes()]
+    shop = Shop.from_routes("large", routes, small.machines)
+    outcome = local.submit(Search(shop, parameters, Stop(55 * scale, 500_000), seed=1)).result()
+    verify(shop, outcome.schedule)
+    assert (outcome.makespan, outcome.lower_bound) == (55 * scale, 52 * scale)
+
+
+def test_a_search_ends_at_its_bound(local):
+    shop = random_shop(1, jobs=30, steps=3, machines=3, shortest=1)
+    outcome = local.submit(Search(shop, MemeticParameters(), Stop(seconds=200), 1)).result()
+    assert outcome.makespan == outcome.lower_bound
+    assert outcome.reached is None
+
+
+def test_memetic_solves_ft10(local):
+    search = Search(read("ft10"), MemeticParameters(), Stop(930, 20_000_000), seed=1)
+    assert local.submit(search).result().makespan == 930
+
+
+def test_the_bound_is_the_preemptive_one():
+    assert [lower_bound(read(name)) for name in ("ft06", "ft10", "ft20")] == [52, 808, 1164]
+
+
+def test_no_bound_exceeds_a_published_makespan(shared):
+    with (shared / "instances" / "bounds.csv").open() as rows:
+        for row in csv.DictReader(rows):
+            (file,) = (shared / "instances").glob(f"{row['instance']}.*")
+            assert lower_bound(read(file)) <= int(row["best_known"]), file.name
+
+
+@pytest.mark.parametrize(
+    ("machine", "start", "end", "fault"),
+    [
+        ([0, 1], [0, 2], [2, 5], "does not have 3 operations"),
+        ([1, 1, 1], [0, 2, 5], [2, 5, 5], "wrong machine or duration"),
+        ([0, 1, 1], [0, 2, 5], [2, 4, 5], "wrong machine or duration"),
+        ([0, 1, 1], [0, 1, 5], [2, 4, 5], "before its job is ready"),
+        ([0, 1, 1], [-1, 2, 5], [1, 5, 5], "before its job is ready"),
+        ([0, 1, 1], [0, 2, 3], [2, 5, 3], "two things at once"),
+    ],
+)
+def test_the_verifier_names_each_fault(machine, start, end, fault):
+    shop = Shop.from_routes("two", [[[(0, 2)], [(1, 3)]], [[(1, 0)]]], machines=2)
+    verify(shop, Schedule(*np.array([[0, 1, 1], [0, 2, 5], [2, 5, 5]])))
+    with pytest.raises(RunError, match=fault):
+        verify(shop, Schedule(*np.array([machine, start, end])))
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"MUTRR": 0.1}, 'unknown setting "MUTRR" for algorithm "ga". Did you mean "MUTR"'),
+        ({"MUTR": 1.5}, "MUTR .mutation rate. must be a number from 0 to 1, not 1.5"),
+        ({"MUTR": "nan"}, "must be a number"),
+        ({"NIND": 2.5}, "must be a whole number"),
+        ({"NIND": True}, "must be a whole number"),
+        ({"topology": "neighbors"}, 'Did you mean "neighbours"'),
+    ],
+)
+def test_wrong_settings_are_refused(values, message):
+    with pytest.raises(InputError, match=message):
+        make_parameters("ga", values)
+
+
+def test_islands_that_would_not_fit_are_refused():
+    with pytest.raises(InputError, match="the limit is 4 GB"):
+        Search(read("ft10"), GaParameters(NIND=100_000, SUBPOP=200), Stop(seconds=1), seed=1)
