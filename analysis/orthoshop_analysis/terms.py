@@ -43,13 +43,3 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if close := get_close_matches(word.casefold(), by_folded, n=1):
         return f'Did you mean "{by_folded[close[0]]}"?'
     return f"Choose from: {', '.join(by_folded.values())}."
-
-
-def listing(words: Iterable[object], conjunction: str = "and") -> str:
-    """Joins words as a sentence does: "A, B and C"."""
-    *first, last = map(str, words)
-    return f"{', '.join(first)} {conjunction} {last}" if first else last
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -11,7 +11,7 @@ from orthoshop_analysis.design import schemes
 from orthoshop_analysis.design.galois import Integers, galois_field
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Array:
     runs: int
     levels: tuple[int, ...]
@@ -69,7 +69,9 @@ def _linear_columns(order: int, dimension: int) -> Integers:
 def _develop(head: Integers, scheme: Integers, prime: int) -> Integers:
     """Bose and Bush: each row of the scheme plus each residue, beside that row of `head`."""
     residues = np.tile(np.arange(prime), len(scheme))[:, None]
-    return np.hstack([head.repeat(prime, axis=0), (scheme.repeat(prime, axis=0) + residues) % prime])
+    return np.hstack(
+        [head.repeat(prime, axis=0), (scheme.repeat(prime, axis=0) + residues) % prime]
+    )
 
 
 def _twice_square(prime: int) -> Integers:

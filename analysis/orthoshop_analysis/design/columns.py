@@ -4,9 +4,10 @@ A set of columns is a bit mask, which keeps the search for an assignment quick.
 """
 
 from collections.abc import Iterator
-from functools import cache
-from itertools import combinations, product
+from functools import cache, lru_cache, reduce
+from itertools import combinations
 from math import prod
+from operator import and_
 
 import numpy as np
 
@@ -30,16 +31,26 @@ def merged_codes(array: Array, mask: int) -> Integers:
 
 def carriers(array: Array, first: int, second: int) -> int:
     """The columns that hold any part of the interaction of two sets of columns."""
-    if not array.regular:
-        return _carriers(array, first, second)
-    mask = 0
-    for i, j in product(members(first), members(second)):
-        mask |= _carriers(array, 1 << min(i, j), 1 << max(i, j))
-    return mask & ~first & ~second
+    if array.regular:
+        return _span(array, first | second) & ~first & ~second
+    return _measured_carriers(array, first, second)
+
+
+@lru_cache(maxsize=50_000)
+def _span(array: Array, mask: int) -> int:
+    """The linear combinations of some columns: those that are 0 in every run where all these are."""
+    zeros = _zeros(array)
+    common = reduce(and_, (zeros[column] for column in members(mask)))
+    return sum(1 << column for column, runs in enumerate(zeros) if runs & common == common)
 
 
 @cache
-def _carriers(array: Array, first: int, second: int) -> int:
+def _zeros(array: Array) -> list[int]:
+    return [sum(1 << int(run) for run in np.flatnonzero(column == 0)) for column in array.matrix.T]
+
+
+@cache
+def _measured_carriers(array: Array, first: int, second: int) -> int:
     basis, starts = _all_contrasts(array)
     both = overlap.interaction(_contrasts(array, first), _contrasts(array, second))
     shared = np.add.reduceat(np.square(basis.T @ both).sum(axis=1), starts)
@@ -59,13 +70,7 @@ def _all_contrasts(array: Array) -> tuple[overlap.Basis, Integers]:
 
 def merge(array: Array, mask: int) -> int:
     """The columns that merging those of `mask` uses up: themselves and their interactions."""
-    if not array.regular:
-        return mask
-    span = 0
-    for column in members(mask):
-        if not span >> column & 1:
-            span |= 1 << column | carriers(array, span, 1 << column)
-    return span
+    return _span(array, mask) if array.regular else mask
 
 
 def width(array: Array, levels: int) -> int:
@@ -107,7 +112,7 @@ def _subspaces(array: Array, wanted: int, taken: int, span: int, start: int) -> 
         spanned = spanned * array.levels[0] + 1
     for column in range(start, min(spanned + 1, len(array.levels))):
         if not (taken | span) >> column & 1:
-            added = 1 << column | carriers(array, span, 1 << column)
+            added = _span(array, span | 1 << column) & ~span
             # Adding only a subspace's lowest new column yields each subspace once.
             if not added & taken and added & -added == 1 << column:
                 yield from _subspaces(array, wanted, taken, span | added, column + 1)

@@ -19,7 +19,8 @@ from orthoshop_analysis.design.assignment import (
 from orthoshop_analysis.design.columns import carriers, members, merge, merged_codes
 from orthoshop_analysis.design.design import Design
 from orthoshop_analysis.errors import AnalysisError
-from orthoshop_analysis.terms import Level, Term, listing, parse_interactions, suggestion, term_name
+from orthoshop_analysis.terms import Level, Term, parse_interactions, suggestion, term_name
+from orthoshop_analysis.wording import listing
 
 MAX_FACTORS = 100
 MAX_LEVELS = 100
@@ -116,7 +117,9 @@ def _in_named_array(request: _Request, name: str, columns: Columns) -> Design:
     def plain(text: str) -> str:
         return re.sub(r"[\s×*x_]", "", text.casefold())
 
-    arrays = [array for array in ARRAYS if plain(name) in (plain(array.name), plain(array.notation))]
+    arrays = [
+        array for array in ARRAYS if plain(name) in (plain(array.name), plain(array.notation))
+    ]
     if not arrays:
         known = ", ".join(dict.fromkeys(array.name for array in ARRAYS))
         raise AnalysisError(f'unknown array "{name}". Choose from: {known}, full.')

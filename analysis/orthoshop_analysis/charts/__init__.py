@@ -1,0 +1,1 @@
+"""Altair charts. Each holds aggregates only, however many trials there are."""

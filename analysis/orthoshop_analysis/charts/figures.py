@@ -1,0 +1,94 @@
+"""The figures of an analysis."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from orthoshop_analysis.charts.interactions import interaction_chart
+from orthoshop_analysis.charts.main_effects import main_effects_chart
+from orthoshop_analysis.charts.residuals import MAX_POINTS, residual_chart
+from orthoshop_analysis.charts.run_times import run_time_chart
+from orthoshop_analysis.charts.theme import Chart
+from orthoshop_analysis.results import Analysis
+from orthoshop_analysis.wording import p_phrase
+
+_MAX_INTERACTIONS = 12
+_MAX_DISTRIBUTIONS = 9
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    # Names the files of an export.
+    key: str
+    title: str
+    chart: Chart
+    caption: str = ""
+
+
+def figures(analysis: Analysis, dark: bool = False) -> list[Figure]:
+    makers = (_main_effects, _interactions, _signal_noise, _run_times, _residuals)
+    return [figure for make in makers for figure in make(analysis, dark)]
+
+
+def _main_effects(analysis: Analysis, dark: bool) -> Iterator[Figure]:
+    means = {name: np.array([m.values, m.low, m.high]) for name, m in analysis.means.items()}
+    bars = ", with 95% intervals" if analysis.anova.error.ms else ""
+    best = "The diamond marks the recommended level."
+    chart = main_effects_chart(analysis, means, f"mean {analysis.label}", dark)
+    yield Figure("main-effects", "Main effects", chart, f"The mean of each level{bars}. {best}")
+    if medians := analysis.median_times:
+        chart = main_effects_chart(analysis, medians, f"median {analysis.label}", dark, log=True)
+        caption = f"From the censored log-time model, with 95% intervals, on a log axis. {best}"
+        yield Figure("median-times", "Main effects on the median time", chart, caption)
+
+
+def _interactions(analysis: Analysis, dark: bool) -> Iterator[Figure]:
+    def p(pair: tuple[str, ...]) -> float | None:
+        source = analysis.anova.terms.get(pair)
+        return source.p if source else None
+
+    strongest = sorted(analysis.pair_means, key=lambda pair: p(pair) or 0)[:_MAX_INTERACTIONS]
+    for position, pair in enumerate(analysis.pair_means, start=1):
+        if pair in strongest:
+            caption = "Lines that are not parallel show an interaction"
+            caption += "." if p(pair) is None else f" (ANOVA: {p_phrase(p(pair))})."
+            chart = interaction_chart(analysis, pair, dark)
+            yield Figure(f"interaction-{position}", f"Interaction {'×'.join(pair)}", chart, caption)
+
+
+def _signal_noise(analysis: Analysis, dark: bool) -> Iterator[Figure]:
+    ratios = analysis.signal_noise
+    if analysis.data.counts.max() > 1 and np.isfinite(ratios.cells).all():
+        rows = {name: np.outer([1, np.nan, np.nan], x) for name, x in ratios.levels.items()}
+        chart = main_effects_chart(analysis, rows, "mean S/N ratio (dB)", dark)
+        caption = f'The ratio is of the kind "{ratios.kind}". A higher one is always better.'
+        yield Figure("signal-to-noise", "Main effects on the S/N ratio", chart, caption)
+
+
+def _run_times(analysis: Analysis, dark: bool) -> Iterator[Figure]:
+    if analysis.run_times and analysis.data.reached.any():
+        factors = sorted(analysis.ranks, key=analysis.ranks.__getitem__)[:_MAX_DISTRIBUTIONS]
+        caption = (
+            "The share of each level's trials that had reached the target by each time, for the "
+            "factors in order of rank. Further left is faster."
+        )
+        chart = run_time_chart(analysis, factors, dark)
+        yield Figure("run-time-distributions", "Run-time distributions", chart, caption)
+
+
+def _residuals(analysis: Analysis, dark: bool) -> Iterator[Figure]:
+    data = analysis.data
+    caption = "An even band on the left and a straight line on the right mean that the model fits."
+    if len(data.values) > MAX_POINTS:
+        caption += f" Shown are {MAX_POINTS} trials, evenly spaced by residual."
+    if analysis.anova.error.ms:
+        chart = residual_chart(data.values, analysis.anova.fitted[data.cell], analysis.label, dark)
+        yield Figure("residuals", "Residuals of the ANOVA", chart, caption)
+    if analysis.time_model:
+        fit = analysis.time_model.fit
+        fitted = (fit.model.matrix @ fit.coefficients)[data.cell]
+        chart = residual_chart(fit.completed, fitted, f"ln {analysis.label}", dark)
+        if not data.reached.all():
+            caption += " A cut-off trial stands at its expected time."
+        yield Figure("log-time-residuals", "Residuals of the log-time model", chart, caption)

@@ -1,0 +1,90 @@
+"""Designs and analyses on the terminal."""
+
+import re
+
+from rich import box
+from rich.cells import cell_len
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from orthoshop._cli.output import out
+from orthoshop_analysis.conclusion import conclusion
+from orthoshop_analysis.design.design import Design
+from orthoshop_analysis.design.summary import design_summary, design_tables
+from orthoshop_analysis.result_tables import result_tables
+from orthoshop_analysis.results import Analysis
+from orthoshop_analysis.table import Table
+
+# Prose is hard to read in longer lines.
+_PROSE_WIDTH = 100
+_GAP = 2
+# A text column may wrap down to this width before the table is split.
+_WRAPPED_WIDTH = 16
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def print_design(design: Design) -> None:
+    _print_prose(" ".join(design_summary(design)))
+    for table in design_tables(design):
+        print_table(table)
+
+
+def print_analysis(analysis: Analysis) -> None:
+    """The conclusion, the warnings and the tables, but for those that only the report has room for."""
+    out.print("Conclusion", style="bold")
+    for paragraph in conclusion(analysis):
+        _print_prose(paragraph, bullet="- ")
+    if warnings := analysis.warnings:
+        out.print("\nWarnings", style="bold yellow")
+        for warning in warnings:
+            _print_prose(warning, bullet="- ")
+    for table in result_tables(analysis):
+        if table.key != "runs" and (table.key != "interactions" or analysis.recommendation.pairs):
+            print_table(table)
+
+
+def print_table(table: Table) -> None:
+    """A table that is too wide goes on below, so that no figure is ever cut short."""
+    rows = [list(map(_harmless, row)) for row in (table.headers, *table.text_rows())]
+    out.print()
+    _print_prose(table.title, style="bold")
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    for columns in _pages(widths):
+        shown = RichTable(
+            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)
+        )
+        for i in columns:
+            shown.add_column(
+                Text(rows[0][i]),
+                justify="right" if table.numeric[i] else "left",
+                overflow="fold",
+                no_wrap=widths[i] <= _WRAPPED_WIDTH,
+            )
+        for row in rows[1:]:
+            shown.add_row(*(Text(row[i]) for i in columns))
+        out.print(shown)
+    if table.note:
+        _print_prose(table.note, style="dim")
+
+
+def _pages(widths: list[int]) -> list[list[int]]:
+    """The columns in groups that fit the terminal, each starting with the first."""
+    pages = [[0]]
+    for column in range(1, len(widths)):
+        needed = sum(min(widths[i], _WRAPPED_WIDTH) + _GAP for i in (*pages[-1], column)) - _GAP
+        if needed > out.width and len(pages[-1]) > 1:
+            pages.append([0])
+        pages[-1].append(column)
+    return pages
+
+
+def _print_prose(text: str, style: str = "", bullet: str = "") -> None:
+    lines = Text(_harmless(text)).wrap(out, min(out.width, _PROSE_WIDTH) - len(bullet))
+    for number, line in enumerate(lines):
+        margin = " " * len(bullet) if number else bullet
+        out.print(Text(margin + line.plain.rstrip(), style))
+
+
+def _harmless(text: str) -> str:
+    """A name from a file must not steer the terminal."""
+    return _CONTROL.sub(" ", text)
