@@ -2,23 +2,24 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 from uuid import uuid4
 
-import pandas as pd
-
-from orthoshop._results import Results
 from orthoshop._sites import FileSite, ServerSite
 from orthoshop._study import Study
 from orthoshop_orchestrator import stored
 from orthoshop_orchestrator.definition import Definition
 from orthoshop_orchestrator.errors import NO_COMMANDS, ForbiddenError
-from orthoshop_orchestrator.findings import Findings
 from orthoshop_orchestrator.startup import Startup
 from orthoshop_orchestrator.status import Status
 from orthoshop_solver.errors import InputError
 from orthoshop_solver.schedule import Schedule
 from orthoshop_solver.shop import Shop
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from orthoshop._results import Results
 
 DEFAULT_DATABASE = "orthoshop.duckdb"
 
@@ -62,7 +63,7 @@ class Client:
         else:
             self._site = ServerSite(server, token, ca, no_tls)
 
-    def run(self, study: Study, on_progress: Callable[[Status], None] | None = None) -> Results:
+    def run(self, study: Study, on_progress: Callable[[Status], None] | None = None) -> "Results":
         """Submit a study, wait for it and return its results. Ctrl-C cancels it."""
         number = self.submit(study)
         try:
@@ -116,8 +117,12 @@ class Client:
         plan = self._site.read(lambda source: stored.load_plan(source, study))
         return Study._of(plan.definition, plan.shops)
 
-    def results(self, study: int, response: str | None = None) -> Results:
+    def results(self, study: int, response: str | None = None) -> "Results":
         """The trials so far and their analysis, for the study's own response or another."""
+        # The statistics are slow to import, and listing or cancelling needs none.
+        from orthoshop._results import Results
+        from orthoshop_orchestrator.findings import Findings
+
         return self._site.read(
             lambda source: Results(
                 source.status(study),
@@ -127,7 +132,7 @@ class Client:
             )
         )
 
-    def query(self, name: str, **parameters: int | str) -> pd.DataFrame:
+    def query(self, name: str, **parameters: int | str) -> "pd.DataFrame":
         """One of the named queries, such as `query("curves", study=1, axis="evaluations")`."""
         return self._site.read(lambda source: source.query(name, **parameters)).to_pandas()
 

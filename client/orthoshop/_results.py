@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import pyarrow as pa
 
-from orthoshop._analyze import Analysis
 from orthoshop_analysis import analysis as statistics
 from orthoshop_analysis.errors import AnalysisError
 from orthoshop_orchestrator.checks import check_response
@@ -17,6 +16,7 @@ from orthoshop_solver.errors import InputError, RunError
 from orthoshop_solver.formats.spreadsheet import write_csv
 
 if TYPE_CHECKING:
+    from orthoshop._analyze import Analysis
     from orthoshop_analysis.report import Section
 
 
@@ -39,8 +39,10 @@ class Results:
         return self._findings.trials
 
     @property
-    def analysis(self) -> Analysis | None:
+    def analysis(self) -> "Analysis | None":
         """None while there are too few trials to analyse."""
+        from orthoshop._analyze import Analysis
+
         return None if isinstance(self._analysis, str) else Analysis(self._analysis)
 
     def to_json(self) -> dict[str, Any]:

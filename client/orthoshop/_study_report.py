@@ -4,10 +4,10 @@ import json
 
 import pandas as pd
 import pyarrow as pa
+
 from orthoshop_analysis.design.summary import design_summary, design_tables
 from orthoshop_analysis.report import Section
 from orthoshop_analysis.table import Table
-
 from orthoshop_orchestrator.findings import Findings
 from orthoshop_orchestrator.planning import plan_design
 from orthoshop_orchestrator.status import Status

@@ -3,13 +3,12 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from orthoshop_orchestrator.definition import Definition, StopTable
+from orthoshop_orchestrator.definition import EFFORTS, Definition, StopTable
 from orthoshop_solver.errors import InputError, suggestion
 from orthoshop_solver.instances import Instance
 from orthoshop_solver.parameters import make_parameters, settings_of
 from orthoshop_solver.stop import Stop
 
-EFFORTS = ("cpu_seconds", "wall_seconds", "evaluations", "generations")
 RESPONSES = (*EFFORTS, "makespan", "gap")
 # The columns that say which trial a row is, and how it ended.
 TRIAL_COLUMNS = (
@@ -35,8 +34,8 @@ def check_settings(definition: Definition) -> None:
     if definition.command:
         definition.command.check([*varied, *definition.fixed], bool(definition.instances))
         for name in varied:
-            if name in (*TRIAL_COLUMNS, *RESPONSES, "reached", definition.measured):
-                raise InputError(f'"{name}" is a column of the results. Rename that factor.')
+            if name in (*TRIAL_COLUMNS, *RESPONSES, "reached", "total", definition.measured):
+                raise InputError(f'"{name}" has a meaning in the results. Rename that factor.')
     elif definition.algorithm is not None:
         make_parameters(definition.algorithm, definition.fixed, "fixed setting")
         for name, factor in definition.factors.items():
@@ -62,6 +61,8 @@ def check_runnable(definition: Definition, shops: Mapping[str, Instance]) -> Non
         raise InputError('nothing to run. Add algorithm = "ga" or "memetic", or a [command] table.')
     settings_of(definition.algorithm)
     check_response(definition.measured, RESPONSES)
+    if definition.goal == "max" and definition.is_timed(definition.measured):
+        raise InputError('goal cannot be "max" for the effort of reaching a target.')
     if not definition.instances:
         raise InputError('there are no instances. Add some, such as instances = ["ft06"].')
     for name in definition.all_instances:

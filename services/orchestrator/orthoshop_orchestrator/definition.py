@@ -22,6 +22,8 @@ from orthoshop_orchestrator.tuning.tables import Range, TuneTable
 from orthoshop_solver.errors import InputError, suggestion
 from orthoshop_solver.stop import MAX_EVALUATIONS
 
+EFFORTS = ("cpu_seconds", "wall_seconds", "evaluations", "generations")
+
 
 def _level(value: object) -> object:
     if not isinstance(value, Level) or (isinstance(value, float) and not math.isfinite(value)):
@@ -133,6 +135,10 @@ class Definition(_Table):
         if self.command:
             return self.command.prints[0]
         return "makespan" if self.stop.target is None else "cpu_seconds"
+
+    def is_timed(self, response: str) -> bool:
+        """Whether `response` is the effort of reaching a target, which the budget can cut off."""
+        return response in EFFORTS and self.stop.target is not None
 
 
 _TABLES: dict[str, type[BaseModel]] = {

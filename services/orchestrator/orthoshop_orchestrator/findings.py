@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-from orthoshop_analysis.analysis import Analysis, analyze, confirm
-from orthoshop_analysis.table import Table
 
+from orthoshop_analysis.analysis import Analysis, analyze, confirm
 from orthoshop_analysis.errors import AnalysisError
-from orthoshop_orchestrator.checks import EFFORTS, RESPONSES, TRIAL_COLUMNS, check_response
-from orthoshop_orchestrator.definition import Definition
+from orthoshop_analysis.table import Table
+from orthoshop_orchestrator.checks import RESPONSES, TRIAL_COLUMNS, check_response
+from orthoshop_orchestrator.definition import EFFORTS, Definition
 from orthoshop_orchestrator.stored import Source, load_definition, load_runs
 from orthoshop_orchestrator.trials import Level, Run
 from orthoshop_solver.parameters import settings_of
@@ -79,7 +79,6 @@ class Findings:
             raise AnalysisError("no trial has given a result yet.")
         design_runs = [run.number for run in self.runs if run.role == "design"]
         factors: dict[str, Any] = definition.levels or {"run": design_runs}
-        timed = response in EFFORTS and definition.stop.target is not None
         settings = settings_of(definition.algorithm) if definition.algorithm else {}
         analysis = analyze(
             design,
@@ -87,9 +86,9 @@ class Findings:
             factors,
             goal=definition.goal if response == definition.measured else "min",
             interactions=definition.interactions,
-            block="instance",
+            block="instance" if any(definition.instances) else None,
             references=self._references(response, design[column]),
-            reached="reached" if timed else None,
+            reached="reached" if definition.is_timed(response) else None,
             unit="s" if response.endswith("_seconds") else None,
             meanings={name: settings[name].meaning for name in factors if name in settings},
             planned=len(design_runs) * len(definition.instances or [""]) * definition.replicates,
@@ -113,7 +112,7 @@ class Findings:
             trials=("trial", "size"), first=("trial", "first"), error=("error", "first")
         )
         frame = kinds.nlargest(5, "trials").reset_index(drop=True)
-        frame["error"] = frame["error"].str.replace(r"(?s)\n.+(.{300})", r"\n…\1", regex=True)
+        frame["error"] = frame["error"].map(_shortened)
         note = "The export has each trial's whole error."
         return Table(
             "failures", "Failed trials", frame.rename(columns={"first": "first trial"}), note
@@ -157,6 +156,12 @@ class Findings:
         return (
             self.best_known if response == "gap" or (several and response == "makespan") else None
         )
+
+
+def _shortened(error: str, keep: int = 300) -> str:
+    """The first line, which has the cause, and the end of the rest."""
+    cause, _, rest = error.partition("\n")
+    return error if len(rest) <= keep else f"{cause}\n…{rest[-keep:]}"
 
 
 def _column_of(levels: dict[int, Level | None]) -> pd.Series:

@@ -63,7 +63,7 @@ class Reader:
             study = parameters["study"]
             if not self._connection.execute("FROM studies WHERE study = ?", [study]).fetchall():
                 raise no_such_study(study)
-            result = self._connection.execute(QUERIES[name], dict(parameters))
+            result = self._connection.sql(QUERIES[name], params=dict(parameters))
             stream = result.to_arrow_reader(_BATCH_ROWS)
             yield from stream
             yield pa.RecordBatch.from_pylist([], schema=stream.schema)

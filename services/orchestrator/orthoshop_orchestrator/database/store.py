@@ -61,7 +61,7 @@ class Store:
         """Whether each trial is stored, by its number."""
         stored = np.zeros(total + 1, dtype=np.bool_)
         with self._transaction() as database:
-            numbers = database.execute("SELECT trial FROM trials WHERE study = ?", [study])
+            numbers = database.sql("SELECT trial FROM trials WHERE study = ?", params=[study])
             stored[numbers.to_arrow_table()["trial"].to_numpy()] = True
         return stored
 
