@@ -79,10 +79,12 @@ def _error_term(analysis: Analysis) -> Iterator[str]:
             "The replicates of each run are identical. If they are copies and not independent "
             "trials, the p values are too small: keep one of each."
         )
-    if table.lack_of_fit and table.lack_of_fit.significant:
+    # Times multiply, so their plain ANOVA lacks fit even where the log-time model is right.
+    lack_of_fit = (analysis.time_model or table).lack_of_fit
+    if lack_of_fit and lack_of_fit.significant:
         also = ", or effects that differ between blocks" if analysis.data.block else ""
         yield (
-            f"The lack of fit is significant ({p_phrase(table.lack_of_fit.p)}): the runs differ by "
+            f"The lack of fit is significant ({p_phrase(lack_of_fit.p)}): the runs differ by "
             f"more than the terms explain. Suspect other interactions{also}. They may also be "
             "aliased with the factors, so confirm the best levels with fresh trials."
         )

@@ -13,7 +13,7 @@ from orthoshop_analysis.table import Table
 
 
 def export_results(
-    analysis: Analysis,
+    analysis: Analysis | None,
     folder: str | os.PathLike[str],
     tables: Sequence[Table] = (),
     figures: Sequence[Figure] = (),
@@ -21,11 +21,14 @@ def export_results(
     """Writes each table as CSV and LaTeX and each figure as SVG and PNG, the given ones too."""
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
+    if analysis:
+        tables = [*result_tables(analysis), *tables]
+        figures = [*result_figures(analysis), *figures]
     files = {}
-    for table in (*result_tables(analysis), *tables):
+    for table in tables:
         files[folder / f"{table.key}.csv"] = table.csv_bytes()
         files[folder / f"{table.key}.tex"] = table.to_latex().encode()
-    for figure in (*result_figures(analysis), *figures):
+    for figure in figures:
         svg = to_svg(figure.chart)
         files[folder / f"{figure.key}.svg"] = svg.encode()
         files[folder / f"{figure.key}.png"] = svg_to_png(svg)

@@ -30,16 +30,9 @@ class Section:
 
 
 def render_report(
-    analysis: Analysis, title: str = "Results", sections: Sequence[Section] = ()
+    analysis: Analysis | None, title: str = "Results", sections: Sequence[Section] = ()
 ) -> str:
     """The conclusion, the plots, the tables and the checks, and then the caller's `sections`."""
-    plots = figures(analysis)
-    checks = [figure for figure in plots if figure.key.endswith("residuals")]
-    own = [
-        Section("Effects", figures=[figure for figure in plots if figure not in checks]),
-        Section("Tables", tables=result_tables(analysis)),
-        *([Section("Checks", figures=checks)] if checks else []),
-    ]
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -47,13 +40,23 @@ def render_report(
     template = files("orthoshop_analysis").joinpath("report.html").read_text(encoding="utf-8")
     return environment.from_string(template).render(
         title=title,
-        scope=_scope(analysis),
-        conclusion=conclusion(analysis),
-        warnings=analysis.warnings,
-        sections=[*own, *sections],
+        scope=_scope(analysis) if analysis else "",
+        conclusion=conclusion(analysis) if analysis else [],
+        warnings=analysis.warnings if analysis else [],
+        sections=[*(_own_sections(analysis) if analysis else []), *sections],
         max_rows=_MAX_ROWS,
         versions=listing(f"{name} {version(name)}" for name in ("orthoshop", "numpy", "scipy")),
     )
+
+
+def _own_sections(analysis: Analysis) -> list[Section]:
+    plots = figures(analysis)
+    checks = [figure for figure in plots if figure.key.endswith("residuals")]
+    return [
+        Section("Effects", figures=[figure for figure in plots if figure not in checks]),
+        Section("Tables", tables=result_tables(analysis)),
+        *([Section("Checks", figures=checks)] if checks else []),
+    ]
 
 
 def _scope(analysis: Analysis) -> str:

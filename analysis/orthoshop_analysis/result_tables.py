@@ -108,6 +108,8 @@ def _time_tests(analysis: Analysis) -> Table | None:
     if (model := analysis.time_model) is None:
         return None
     rows = [(term_name(term), *astuple(test)) for term, test in model.tests.items()]
+    if model.lack_of_fit:
+        rows.append(("lack of fit", *astuple(model.lack_of_fit)))
     frame = pd.DataFrame(rows, columns=["term", "df", "χ²", "p"]).astype({"p": float})
     note = (
         f"Likelihood-ratio tests in a log-normal model (sigma {number(model.sigma, 3)}), with p "

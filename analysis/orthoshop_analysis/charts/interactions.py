@@ -30,13 +30,13 @@ def interaction_chart(analysis: Analysis, pair: Term, dark: bool) -> Chart:
         ),
         # Side by side, so that the intervals do not hide each other.
         xOffset=alt.XOffset("line:N", sort=None),
-        color=alt.Color("line:N", sort=None, title=legend),
+        color=alt.Color("line:N", scale=alt.Scale(domain=lines), title=legend),
     )
     points = base.encode(y=alt.Y("mean:Q", title=title, scale=alt.Scale(zero=False)))
     layers = [
         points.mark_line(strokeWidth=1.5),
         points.mark_point(filled=True, size=70, opacity=1).encode(
-            shape=alt.Shape("line:N", sort=None, title=legend),
+            shape=alt.Shape("line:N", scale=alt.Scale(domain=lines), title=legend),
             tooltip=[alt.Tooltip(f"{field}:Q", format=".4~g") for field in ("mean", "low", "high")],
         ),
     ]

@@ -18,10 +18,13 @@ def main_effects_chart(
     analysis: Analysis, figures: Mapping[str, Floats], title: str, dark: bool, log: bool = False
 ) -> Chart:
     """`figures` holds, for each factor, rows of values and of their lower and upper bounds."""
+    headings = {factor: factor_lines(analysis, factor) for factor in figures}
+    # A heading with more lines than the others would push its panel out of line.
+    lines = max(map(len, headings.values()))
     frame = pd.concat(
         pd.DataFrame(
             {
-                "panel": "\n".join(factor_lines(analysis, factor)),
+                "panel": "\n".join((headings[factor] + [" "] * lines)[:lines]),
                 "factor": factor,
                 "position": position,
                 "level": level_names(analysis, factor),
@@ -58,10 +61,7 @@ def main_effects_chart(
     ]
     if frame["low"].notna().any():
         layers.insert(0, base.mark_rule(color=colours(dark).muted).encode(y=y("low"), y2="high:Q"))
-    lines = 1 + int(frame["panel"].str.count("\n").max())
-    header = alt.Header(
-        labelExpr="split(datum.value, '\\n')", labelBaseline="top", labelPadding=4 + 14 * lines
-    )
+    header = alt.Header(labelExpr="split(datum.value, '\\n')", labelPadding=4)
     panels = alt.Facet("panel:N", title=None, sort=alt.EncodingSortField("position"), header=header)
     chart = alt.layer(*layers, data=frame).facet(panels, columns=4)
     return themed(chart.resolve_scale(x="independent"), dark)

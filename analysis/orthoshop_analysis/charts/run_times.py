@@ -4,7 +4,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from orthoshop_analysis.charts.names import factor_lines, level_names
+from orthoshop_analysis.charts.names import level_names
 from orthoshop_analysis.charts.theme import Chart, themed
 from orthoshop_analysis.results import Analysis
 from orthoshop_analysis.stats.censored import time_floor
@@ -42,8 +42,8 @@ def run_time_chart(analysis: Analysis, factors: list[str], dark: bool) -> Chart:
                 "solved": solved_shares(data, factor, times).ravel(),
             }
         )
-        title = ": ".join(factor_lines(analysis, factor, width=80))
-        chart = alt.Chart(frame, title=alt.Title(title, limit=230), width=200, height=140)
+        title = alt.Title(factor, subtitle=analysis.meanings.get(factor, ""), limit=240)
+        chart = alt.Chart(frame, title=title, width=200, height=140)
         panels.append(chart.mark_line(strokeWidth=1.5).encode(**encoding))
     joined = alt.concat(*panels, columns=3)
     return themed(joined.resolve_scale(color="independent", strokeDash="independent"), dark)

@@ -13,6 +13,8 @@ from orthoshop_analysis.terms import Term
 
 _LOG_ROOT_TAU = 0.5 * np.log(2 * np.pi)
 _MAX_STEPS = 100
+# The test for lack of fit needs a parameter a cell.
+_MAX_FREE_CELLS = 400
 # Keeps the steps finite where a level has no success, and its time thus no upper bound.
 _RIDGE = 1e-10
 
@@ -34,6 +36,7 @@ class TimeModel:
     fit: Fit
     sigma: float
     tests: dict[Term, TermTest]
+    lack_of_fit: TermTest | None
 
     def level_medians(self) -> dict[str, Floats]:
         """For each factor, rows of its levels' median times and their lower and upper bounds.
@@ -70,7 +73,6 @@ def time_model(model: Model) -> TimeModel | None:
     if whole is None:
         return None
     successes = int(model.experiment.reached.sum())
-    error_df = successes - model.rank
 
     def submodel(terms: list[Term]) -> tuple[float, int]:
         if len(terms) == len(model.terms):
@@ -81,16 +83,25 @@ def time_model(model: Model) -> TimeModel | None:
         size = len(indices) if model.rank == model.size else rank(matrix)
         return (best.value if best else np.nan), size
 
-    tests = {}
-    for term in model.terms:
-        others = model.adjusters(term)
-        (without, fewer), (including, more) = submodel(others), submodel([*others, term])
-        df, chi2 = more - fewer, max(2 * (including - without), 0.0)
-        # The chi-squared law rejects too often with many terms. Without cut-offs this F is exact.
-        spare = successes - more
-        f = np.expm1(min(chi2 / successes, 500)) * spare / max(df, 1)
-        tests[term] = TermTest(df, chi2, float(fdtrc(df, spare, f)) if df and f >= 0 else None)
-    return TimeModel(likelihood.fit(model, whole, error_df), 1 / whole.parameters[-1], tests)
+    tests = {
+        term: _test(submodel(others), submodel([*others, term]), successes)
+        for term, others in zip(model.terms, map(model.adjusters, model.terms), strict=True)
+    }
+    cells, lack_of_fit = len(model.matrix), None
+    testable = model.rank < cells < min(successes, _MAX_FREE_CELLS)
+    if testable and (free := likelihood.maximise(np.eye(cells))):
+        lack_of_fit = _test((whole.value, model.rank), (free.value, cells), successes)
+    fit = likelihood.fit(model, whole, successes - model.rank)
+    return TimeModel(fit, 1 / whole.parameters[-1], tests, lack_of_fit)
+
+
+def _test(smaller: tuple[float, int], larger: tuple[float, int], successes: int) -> TermTest:
+    """Compares two nested models, each given as its log likelihood and its rank."""
+    df, chi2 = larger[1] - smaller[1], max(2 * (larger[0] - smaller[0]), 0.0)
+    # The chi-squared law rejects too often with many terms. Without cut-offs this F is exact.
+    spare = successes - larger[1]
+    f = np.expm1(min(chi2 / successes, 500)) * spare / max(df, 1)
+    return TermTest(df, chi2, float(fdtrc(df, spare, f)) if df and f >= 0 else None)
 
 
 def fit_log_times(model: Model) -> Fit | None:

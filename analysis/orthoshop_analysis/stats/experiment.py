@@ -94,7 +94,6 @@ class Layout:
 
 def read_experiment(table: pd.DataFrame, layout: Layout) -> tuple[Experiment, int]:
     """The trials that have a response, and the number of those that have none."""
-    declared = {**layout.factors, **({layout.block: None} if layout.block else {})}
     used = [*layout.responses, *layout.factors, *filter(None, [layout.block, layout.reached])]
     require_columns(table, used)
     table = table[table[used].notna().any(axis=1)]
@@ -108,6 +107,10 @@ def read_experiment(table: pd.DataFrame, layout: Layout) -> tuple[Experiment, in
     rows = measured.any(axis=1)
     table, values, measured = table[rows], values[rows], measured[rows]
 
+    # A study of a program that takes no instance has a block column with no names in it.
+    named = layout.block and any(str(x).strip() for x in table[layout.block].dropna().unique())
+    block = layout.block if named else None
+    declared = {**layout.factors, **({block: None} if block else {})}
     levels, codes = {}, {}
     for name, known in declared.items():
         levels[name], codes[name] = read_levels(table, name, known)
@@ -123,7 +126,7 @@ def read_experiment(table: pd.DataFrame, layout: Layout) -> tuple[Experiment, in
     row = np.nonzero(measured)[0]
     codes = {name: column[first_rows] for name, column in codes.items()}
     experiment = Experiment(
-        list(layout.factors), layout.block, levels, codes, cell[row], values[measured], reached[row]
+        list(layout.factors), block, levels, codes, cell[row], values[measured], reached[row]
     )
     return experiment, failed
 

@@ -75,8 +75,8 @@ def read_levels(
     known = None if declared is None else _spellings(declared)
     for code, cell in enumerate(cells):
         level = _plain(cell)
-        if level is not None and known is not None:
-            level = known.get(level, known.get(str(level).casefold()))
+        if known is not None and not pd.isna(cell):
+            level = known.get(cell, known.get(str(level).casefold()))
         if level is None:
             shown = "is empty" if _plain(cell) is None else f'"{cell}" is not one of its levels'
             refuse(table, f"{name} {shown}.", table.index[(codes == code).argmax()])

@@ -7,10 +7,10 @@ from typing import Literal, Protocol
 import numpy as np
 from scipy.special import stdtrit
 
+from orthoshop_analysis.stats.anova import Source
 from orthoshop_analysis.stats.censored import fit_log_times
 from orthoshop_analysis.stats.choice import lowest, manageable
 from orthoshop_analysis.stats.effects import Means, term_means
-from orthoshop_analysis.stats.anova import Source
 from orthoshop_analysis.stats.experiment import Experiment
 from orthoshop_analysis.stats.model import ALPHA, Fit, Model, least_squares
 from orthoshop_analysis.terms import Term

@@ -1,0 +1,71 @@
+"""`orthoshop design`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from orthoshop._cli.app import app
+from orthoshop._cli.output import JsonFlag, print_json, tell
+from orthoshop_solver.errors import InputError
+
+
+@app.command()
+def design(
+    study: Annotated[str, typer.Argument(help='A study file with [factors], or "paper".')],
+    out: Annotated[
+        Path | None, typer.Option(help="Write a run sheet (.csv) to fill in for `analyze`.")
+    ] = None,
+    randomize: Annotated[
+        bool, typer.Option("--randomize", "--shuffle", help="Put the sheet in random order.")
+    ] = False,
+    seed: Annotated[
+        int | None, typer.Option(min=0, help="Of the random order. Default: the study's.")
+    ] = None,
+    replicates: Annotated[
+        int | None,
+        typer.Option(min=1, help="Rows of the sheet for each run. Default: the file's, or 1."),
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show the array for a study, without running it."""
+    from orthoshop._cli.render import print_design
+    from orthoshop._design import plan_study
+    from orthoshop_analysis.design.run_sheet import run_sheet
+
+    if out is None and (randomize or replicates or seed is not None):
+        raise InputError("--randomize, --seed and --replicates shape the run sheet. Add --out.")
+    if seed is not None and not randomize:
+        raise InputError("--seed is for the random order. Add --randomize.")
+    if out and out.suffix.lower() != ".csv":
+        raise InputError(f"{out}: a run sheet's name must end in .csv.")
+    definition, planned = plan_study(study)
+    if out:
+        stated = definition.replicates if "replicates" in definition.model_fields_set else 1
+        sheet = run_sheet(
+            planned,
+            response=definition.response or "response",
+            replicates=replicates or stated,
+            instances=definition.instances,
+            seed=(definition.seed if seed is None else seed) if randomize else None,
+        )
+        _keep_results(out, sheet.headers[-1])
+        out.write_bytes(sheet.csv_bytes())
+    if as_json:
+        print_json(planned.to_json())
+    else:
+        print_design(planned)
+    if out:
+        tell(f"Wrote {out}. Fill in its last column, and give it to `orthoshop analyze`.")
+
+
+def _keep_results(sheet: Path, response: str) -> None:
+    """Measurements cannot be made again as easily as a sheet."""
+    from orthoshop._tables import read_table
+
+    try:
+        results = read_table(sheet).get(response) if sheet.is_file() else None
+    except InputError:
+        return
+    if results is not None and results.notna().any():
+        raise InputError(f"{sheet} already holds results. Move it, or choose another name.")
