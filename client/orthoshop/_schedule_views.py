@@ -7,8 +7,9 @@ from orthoshop_solver.schedule import Schedule
 from orthoshop_solver.shop import Shop
 
 if TYPE_CHECKING:
-    import altair as alt
     import pandas as pd
+
+    from orthoshop_analysis.charts.theme import Chart
 
 _COLUMNS = ("job", "operation", "machine", "start", "end")
 
@@ -35,7 +36,7 @@ def schedule_table(shop: Shop, schedule: Schedule) -> "pd.DataFrame":
     return table.assign(critical=table.index.isin(schedule.critical_path(shop)))
 
 
-def schedule_gantt(shop: Shop, schedule: Schedule, dark: bool = False) -> "alt.TopLevelMixin":
+def schedule_gantt(shop: Shop, schedule: Schedule, dark: bool = False) -> "Chart":
     from orthoshop_analysis.gantt import gantt_chart
 
     title = f"{shop.name}: makespan {shop.to_time(schedule.makespan):,}"
