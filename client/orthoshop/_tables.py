@@ -4,6 +4,7 @@ import io
 import os
 import re
 from collections import Counter
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -87,7 +88,7 @@ def _header(grid: Grid) -> tuple[list[str], int]:
     head = grid.rows[:100]
     widths = Counter(map(_filled, head))
     usual = max(widths, key=lambda width: (width > 1, widths[width], width))
-    margin = min(len(row) - len(list(_from_first(row))) for row in head if _filled(row) >= usual)
+    margin = min(len(row) - len(_from_first(row)) for row in head if _filled(row) >= usual)
 
     def is_wide(row: list[str]) -> bool:
         cornerless = len(row) > margin and not row[margin] and _filled(row) == usual - 1 > 1
@@ -146,6 +147,7 @@ def _frame(grid: Grid, warnings: list[str]) -> pd.DataFrame:
 
     width = max(len(names), *map(len, body.rows))
     check_cells(width * len(body.rows), grid.source)
+    everywhere = Numerals(set(chain(*body.rows)), decimal_comma=body.decimal_comma)
     columns = {}
     for column, name in enumerate([*names, *[""] * (width - len(names))]):
         cells = [row[column] if column < len(row) else "" for row in body.rows]
@@ -156,7 +158,7 @@ def _frame(grid: Grid, warnings: list[str]) -> pd.DataFrame:
             raise InputError(
                 f"{grid.place(start - 1, column)}: two columns are named {quote(name)}."
             )
-        columns[name] = _values(body, column, cells, warnings)
+        columns[name] = _values(body, column, cells, everywhere, warnings)
     index = pd.Index(body.numbers, name="line" if grid.sheet is None else "row")
     frame = pd.DataFrame(columns, index=index)
     frame.attrs = {"source": grid.filename, "warnings": warnings}
@@ -164,15 +166,19 @@ def _frame(grid: Grid, warnings: list[str]) -> pd.DataFrame:
 
 
 def _end_of_data(grid: Grid, start: int) -> int:
-    earlier = {_from_first(row)[0] for row in grid.rows[start : start + 2]}
-    coded = any(map(_RANGE_ROW.fullmatch, earlier))  # levels may be called K1 and K2 as well
+    """Where totals and notes begin. A complete row whose level is "mean" or "R" is a run."""
+    first = grid.rows[start] if start < len(grid.rows) else [""]
     end = len(grid.rows)
     while end > start + 2:
-        row = _from_first(grid.rows[end - 1])
-        note = len(row) == 1 and not is_number(row[0]) and _filled(grid.rows[start]) > 2
-        summary = is_summary(row[0]) or (not coded and _RANGE_ROW.fullmatch(row[0]))
-        is_level = summary and any(row[0] == other[0] for other in grid.rows[start : end - 1])
-        if is_level or not (note or summary):
+        row = grid.rows[end - 1]
+        title, column = _from_first(row)[0], len(row) - len(_from_first(row))
+        note = _filled(row) == 1 and not is_number(title) and _filled(first) > 2
+        out_of_place = (
+            _filled(row) < _filled(first)
+            or is_number([*first, *row][column])
+            or re.search("total|计", title, re.IGNORECASE)
+        )
+        if not (note or (out_of_place and (is_summary(title) or _RANGE_ROW.fullmatch(title)))):
             break
         end -= 1
     return end
@@ -182,9 +188,13 @@ def _counts_rows(cells: list[str]) -> bool:
     return any(cells == [str(n) for n in range(first, first + len(cells))] for first in (0, 1))
 
 
-def _values(body: Grid, column: int, cells: list[str], warnings: list[str]) -> list[object]:
+def _values(
+    body: Grid, column: int, cells: list[str], everywhere: Numerals, warnings: list[str]
+) -> list[object]:
     distinct = dict.fromkeys(filter(None, cells))
     numerals = Numerals(distinct, decimal_comma=body.decimal_comma)
+    if everywhere.settled:
+        numerals = everywhere
     values: dict[str, object] = {}
     for cell in distinct:
         try:

@@ -24,8 +24,10 @@ TAILLARD_HEADING = re.compile(r"^\W{0,20}(?:nb|number) of jobs\b.*seed", re.I | 
 
 _INSTANCE_HEADING = re.compile(r"^[#+ \t]*instance:?[ \t]+(\S+)[ \t]*$", re.I | re.M)
 _LAYOUT_NOTE = re.compile(r"^# layout: (standard|flexible|taillard)\b", re.M)
-_COMMENT = re.compile(r"#.*|//.*|^\s*%.*")
-_NUMBERS_ONLY = re.compile(r"[-+\d.,;\s\"()\[\]|]+")
+# A spreadsheet's error values start like comments, but stand for missing numbers.
+COMMENT = re.compile(r"#(?!DIV/0|N/A|REF!|VALUE!|NAME\?|NUM!).*|//.*|^\s*%.*")
+_NUMBERS_ONLY = re.compile(r"[-+\deE.,;\s\"()\[\]|]+")
+_JOB_LABEL = re.compile(r"\A\s*j(?:ob)?(?:_?\d+\b:?| \d+ ?:)", re.I)
 _PUNCTUATION = str.maketrans('"()[]|', "      ")
 _CHUNK = 1_000_000
 
@@ -70,7 +72,7 @@ def _check_amount(text: str, filename: str) -> None:
 
 def is_numbers(line: str) -> bool:
     """Whether a line holds two or more numbers and nothing else."""
-    line = _COMMENT.sub("", line)
+    line = COMMENT.sub("", line)
     if not _NUMBERS_ONLY.fullmatch(line):
         return False
     words = re.sub("[,;]", " ", line[:1000].translate(_PUNCTUATION)).split()[:50]
@@ -85,13 +87,17 @@ def read_section(
     lines = [
         (number, bare)
         for number, line in enumerate(section.text.split("\n"), section.first_line)
-        if any(map(str.isalnum, bare := _COMMENT.sub("", line)))
+        if any(map(str.isalnum, bare := COMMENT.sub("", line)))
     ]
+    lines = _join_split_header(lines)
     start = next((at for at, (_, line) in enumerate(lines) if is_numbers(line)), None)
     if start is None:
         raise InputError(f"{source}: there is no line with the numbers of jobs and machines.")
     split = _splitter([line for _, line in lines[start : start + 50]])
-    split_lines = [Line(number, split(line)) for number, line in lines]
+    split_lines = [
+        Line(number, split(_JOB_LABEL.sub("", line) if at > start else line) or [""])
+        for at, (number, line) in enumerate(lines)
+    ]
     ends_abruptly = not section.text.rstrip(" \t").endswith("\n")
     bare_block = Block(source, None, 0, None, [], [], ends_abruptly, place)
     blocks = _blocks(bare_block, split_lines, start)
@@ -119,14 +125,22 @@ def read_section(
     return first
 
 
+def _join_split_header(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """Some files give the numbers of jobs and of machines a line each."""
+    if len(lines) > 2 and all(line.strip().isdecimal() for _, line in lines[:2]):
+        return [(lines[0][0], f"{lines[0][1]} {lines[1][1]}"), *lines[2:]]
+    return lines
+
+
 def _splitter(sample: list[str]) -> Callable[[str], list[str]]:
     """Empty cells between semicolons or commas are kept, because they are missing values."""
     text = "\n".join(sample)
     bracketed = "(" in text or "[" in text
     spaced = any(re.search(r"\d\s+\d", line) for line in sample[1:] or sample)
+    paired = all("," in word for line in sample[1:] for word in line.split())
     if ";" in text:
         separator = ";"
-    elif "," in text and (bracketed or not spaced):
+    elif "," in text and (bracketed or paired or not spaced):
         separator = ","
     else:
         return lambda line: line.translate(_PUNCTUATION).split()
@@ -144,8 +158,9 @@ def _blocks(bare: Block, lines: list[Line], start: int) -> list[Block]:
     blocks = []
     sizes = [whole_number(word) or 0 for word in header.words[:2]]
     seeded = len(header.words) <= 6 and len(lines) - start > 2 * sizes[0] > 0
-    announced = start > 0 and TAILLARD_HEADING.match(" ".join(lines[start - 1].words))
-    is_header = len(header.words) <= 3 or bool(announced)
+    above = " ".join(lines[start - 1].words) if start else ""
+    in_matrix = above.lower().rstrip(":") in ("times", "machines")
+    is_header = (len(header.words) <= 3 and not in_matrix) or bool(TAILLARD_HEADING.match(above))
     if is_header or (seeded and min(sizes) > 0):
         if len(sizes) < 2 or min(sizes) < 1:
             raise bare.fault(header, "the header must give the numbers of jobs and of machines.")

@@ -19,6 +19,7 @@ _UNITS = {
 }
 UNIT_SECONDS = {word: seconds for (_, seconds), words in _UNITS.items() for word in words.split()}
 _UNIT_NAMES = {seconds: name for name, seconds in _UNITS}
+_PLAIN = re.compile(rf"\d{{1,40}}(\.\d{{1,{MAX_DECIMALS}}})?", re.ASCII)
 _AMOUNT = re.compile(r"([-+]?[\d.,]{1,40}) ?([^\W\d]+)\.? ?")
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?")
 
@@ -38,8 +39,13 @@ def read_durations(
 ) -> Durations:
     """Read each distinct text once. `place` says where a text first stands."""
     distinct = list(dict.fromkeys(texts))
-    if all(text.isdecimal() and len(text) < 40 for text in distinct):
-        return Durations({text: int(text) for text in distinct}, 0, [])
+    commas = decimal_comma and not any("." in text for text in distinct)
+    pointed = [text.replace(",", ".") for text in distinct] if commas else distinct
+    if all(map(_PLAIN.fullmatch, pointed)):  # the usual case needs no fractions, which are slow
+        split = [text.partition(".") for text in pointed]
+        decimals = max(len(fraction.rstrip("0")) for _, _, fraction in split)
+        digits = [whole + fraction.ljust(decimals, "0")[:decimals] for whole, _, fraction in split]
+        return Durations(dict(zip(distinct, map(int, digits), strict=True)), decimals, [])
 
     terms = {text: _amounts(text) or [(text, 0)] for text in distinct}
     numerals = Numerals(

@@ -14,6 +14,8 @@ from orthoshop_solver.formats.spreadsheet import from_text
 
 _SEPARATORS = "\t;|,，"
 _SEPARATOR_HINT = re.compile(r'\s*"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
+_AFTER_LABEL = ": "
+_LABELLED_ROUTE = re.compile(r"[^,;\t|:]+: [^,;\t|]*[(\[]")  # such as "Job 1: (0, 3) (1, 2)"
 _RULE = re.compile(r"[-=+:| ]*[-=]{3}[-=+:| ]*")
 _SAMPLE = 100_000
 
@@ -63,7 +65,7 @@ def trim(numbered: Iterable[tuple[int, Iterable[str]]]) -> tuple[list[list[str]]
     """The rows and line numbers of a grid."""
     rows, numbers = [], []
     for number, cells in numbered:
-        row = [cell.strip() for cell in cells]
+        row = list(map(str.strip, cells))
         while row and not row[-1]:
             row.pop()
         if row:
@@ -79,8 +81,9 @@ def split_text(text: str, filename: str, *, most_rows: int | None = None) -> Gri
     if hint:
         text = "\n" * hint[0].count("\n") + text[hint.end() :]
     separator = hint[1] if hint else _find_separator(text[:_SAMPLE])
-    check_cells(text.count(separator), filename)
-    if most_rows is not None:
+    if most_rows is None:
+        check_cells(text.count(separator), filename)
+    else:
         text = text[:_SAMPLE]
     records = _records(text, separator, filename, strict=most_rows is None)
     rows, numbers = trim(islice(records, most_rows))
@@ -92,6 +95,9 @@ def split_text(text: str, filename: str, *, most_rows: int | None = None) -> Gri
 def _records(
     text: str, separator: str, filename: str, *, strict: bool
 ) -> Iterator[tuple[int, list[str]]]:
+    if separator == _AFTER_LABEL:
+        yield from enumerate((line.split(separator, 1) for line in text.split("\n")), 1)
+        return
     if separator == " ":
         # Columns aligned with several spaces may hold names of several words.
         aligned = all("  " in line.strip() for line in text[:_SAMPLE].split("\n")[-9:-1] if line)
@@ -122,9 +128,11 @@ def _find_separator(sample: str) -> str:
         widths = Counter(len(row) for row in rows if len(row) > 1)
         if not widths:
             return 0
-        # Ragged rows earn half, and commas a little less than the rest, as they may be decimal.
-        share = (max(widths.values()) + widths.total()) / (2 * len(rows))
-        return share * (0.8 if separator in ",，" else 1)
+        # Ragged rows earn half. Two columns earn less: a decimal comma or a list gives as many.
+        usual, count = widths.most_common(1)[0]
+        return (count + widths.total()) / (2 * len(rows)) * (0.8 if usual == 2 else 1)
 
+    if lines and all(map(_LABELLED_ROUTE.match, lines)):
+        return _AFTER_LABEL
     best = max(_SEPARATORS, key=agreement)
     return best if agreement(best) > 0.25 else " "

@@ -1,6 +1,7 @@
 """The JSON that other job shop programs write: matrices, records and nested jobs."""
 
 import json
+import re
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
@@ -35,7 +36,11 @@ class _Records(Grid):
 def parse(text: str, filename: str) -> Any:
     """The document, with its decimals left as text so that they stay exact."""
     check_operations(text.count("{") - 1000, filename)
-    check_operations((text.count(",") - text.count(":")) // 4, filename)
+    # An operation is two items of lists. In the own format it can be three, with its name.
+    items = 3 if f'"{own_json.FORMAT}"' in text[:100] else 2
+    check_operations((text.count(",") - text.count(":")) // items - 1000, filename)
+    if "(" in text and '"' not in text:
+        text = _from_python(text)
     try:
         return json.loads(text, parse_float=str, parse_constant=str)
     except json.JSONDecodeError as error:
@@ -49,6 +54,12 @@ def parse(text: str, filename: str) -> Any:
         raise InputError(f"{filename}, line {error.lineno}: the JSON is broken: {cause}.") from None
     except (ValueError, RecursionError):
         raise InputError(f"{filename}: the JSON nests too deeply or has a huge number.") from None
+
+
+def _from_python(text: str) -> str:
+    """Lists of tuples, as in the `jobs_data` of OR-Tools' examples, on the same lines as JSON."""
+    text = re.sub(r"#.*|\w+ ?=", "", text).translate(str.maketrans("()'", '[]"'))
+    return re.sub(r",(?=\s*\])", "", text)
 
 
 def instances(document: Any) -> list[tuple[str | None, Any]]:
@@ -80,7 +91,7 @@ def read_document(document: Any, filename: str, columns: Mapping[str, str]) -> S
             f"{filename}: the JSON holds no shop. Expected duration_matrix and machines_matrix, "
             f"or a list of jobs or of operations.{found}"
         )
-    if all(isinstance(job, dict) for job in entries) and not _key(entries[0], _ROUTES, list):
+    if all(isinstance(job, dict) for job in entries) and _is_record(entries[0]):
         shop = read_grid(_as_table(entries, filename, draft.warnings), None, columns)
     else:
         names = list(jobs) if isinstance(jobs, dict) else None
@@ -91,6 +102,12 @@ def read_document(document: Any, filename: str, columns: Mapping[str, str]) -> S
 
 def _is_own(document: Any) -> bool:
     return isinstance(document, dict) and document.get("format") == own_json.FORMAT
+
+
+def _is_record(entry: dict[str, Any]) -> bool:
+    """Whether an entry is one operation, and not a whole job."""
+    numbered = _field(entry, "operation") or _field(entry, "step")
+    return bool(entry and not _key(entry, _ROUTES, list) and (numbered or not _matrices(entry)))
 
 
 def _is_instance(value: Any) -> bool:
@@ -124,6 +141,8 @@ def _key(entry: dict[str, Any], names: list[str], kind: Any) -> str | None:
 
 
 def _text(value: Any) -> str:
+    if type(value) is int:
+        return str(value)
     if isinstance(value, list):
         return "[" + ", ".join(_text(v) if not _has_data(v) else "…" for v in value) + "]"
     return "" if value is None else "{…}" if isinstance(value, dict) else str(value).strip()
@@ -158,6 +177,8 @@ def _add_lists(draft: Draft[str], route: Any, durations: Any, path: str) -> None
 
 def _pair_up(draft: Draft[str], machine: Any, time: Any, path: str) -> list[tuple[str, str, str]]:
     """One machine or a list of them, with one time for all or a time for each."""
+    if isinstance(machine, str | int) and isinstance(time, str | int):
+        return [(str(machine), str(time).strip(), path)]
     machines = machine if isinstance(machine, list) else [machine]
     times = time if isinstance(time, list) else [time] * len(machines)
     if len(times) != len(machines) or any(isinstance(m, list | dict | bool) for m in machines):
@@ -175,7 +196,9 @@ def _add_jobs(draft: Draft[str], jobs: list[Any], names: list[str] | None, key: 
             name = _entry_name(job, "job") if name is None else name
             route = job.get(_key(job, _ROUTES, list) or "", [])
         draft.add_job(name)
-        for step, operation in enumerate(route):
+        if isinstance(job, dict) and not route and (lists := _matrices(job)):
+            _add_lists(draft, job[lists[0]], job[lists[1]], path)
+        for step, operation in _in_order(route):
             name = None
             if isinstance(operation, dict):
                 keys.update(dict.fromkeys(operation))
@@ -185,8 +208,23 @@ def _add_jobs(draft: Draft[str], jobs: list[Any], names: list[str] | None, key: 
         draft.warnings.append(f"{draft.source}: the solver ignores {listing(ignored)}.")
 
 
+def _in_order(route: list[Any]) -> list[tuple[int, Any]]:
+    """The operations with their positions, sorted by their step numbers if they have any."""
+    steps = list(enumerate(route))
+    if route and all(isinstance(operation, dict) for operation in route):
+        key = _field(route[0], "step") or _field(route[0], "operation")
+        if all(type(operation.get(key)) is int for operation in route):
+            steps.sort(key=lambda step: step[1][key])
+    return steps
+
+
 def _field(entry: dict[str, Any], role: str) -> str | None:
-    ranked = [(m.rank, key) for key in entry if (m := meaning(key)) and m.role == role]
+    return _best_key(tuple(entry), role)
+
+
+@lru_cache(maxsize=1000)
+def _best_key(keys: tuple[str, ...], role: str) -> str | None:
+    ranked = [(found.rank, key) for key in keys if (found := meaning(key)) and found.role == role]
     return min(ranked)[1] if ranked else None
 
 

@@ -10,11 +10,14 @@ from orthoshop_solver.shop import Label
 
 _WHOLE = re.compile(r"(0|[1-9]\d{0,14})(?:[.,]0+)?", re.ASCII)
 _UNPRINTABLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
+_FILLER = re.compile(r"(?<!\d)[-_.0]+(?=\w)|\.$")
 _MOST_WARNINGS = 5
 
 
 def label(text: str) -> Label:
     """A name without stray spaces. Whole numbers become integers, but "007" stays as it is."""
+    if text.isascii() and text.isalnum() and not text.isdigit():
+        return text
     text = " ".join(_UNPRINTABLE.sub("", unicodedata.normalize("NFC", text)).split())
     whole = _WHOLE.fullmatch(text)
     return int(whole[1]) if whole else text
@@ -31,6 +34,10 @@ def natural(name: Label) -> list[tuple[int, str]]:
     return [(int(digits), "") if digits else (-1, letters) for digits, letters in parts]
 
 
+def _is_plain(name: str) -> bool:
+    return unicodedata.is_normalized("NFKC", name) and not (name[1:] and name.isupper())
+
+
 def unify(texts: Iterable[str], kind: str, source: str) -> tuple[dict[str, Label], list[str]]:
     """Give each text its label. Spellings that fold alike take the commonest of them."""
     counts = Counter(texts)
@@ -44,14 +51,17 @@ def unify(texts: Iterable[str], kind: str, source: str) -> tuple[dict[str, Label
     chosen: dict[Label, Label] = {}
     lookalikes: dict[str, list[Label]] = {}
     for key, group in spellings.items():
-        commonest = max(group, key=group.__getitem__)
-        chosen.update(dict.fromkeys(group, commonest))
+        commonest = next(iter(group))
         if len(group) > 1:
+            commonest = max(group, key=lambda name: (group[name], _is_plain(str(name))))
+            chosen.update(dict.fromkeys(group, commonest))
             warnings.append(f"{source}: {listing(group)} are read as one {kind}.")
-        lookalikes.setdefault(re.sub(r"(?<!\d)[-_.0]+(?=\w)|\.$", "", key), []).append(commonest)
+        lookalikes.setdefault(_FILLER.sub("", key), []).append(commonest)
     warnings += [
         f"{source}: {listing(names)} look alike, but are read as different {kind}s."
         for names in lookalikes.values()
         if len(names) > 1
     ]
-    return {text: chosen[name] for text, name in labels.items()}, warnings[:_MOST_WARNINGS]
+    return {text: chosen.get(name, name) for text, name in labels.items()}, warnings[
+        :_MOST_WARNINGS
+    ]

@@ -170,6 +170,12 @@ def _unwrap_flexible(block: Block) -> Block:
 
 def read_taillard(block: Block) -> Shop:
     """A matrix of durations and one of machines, each with a job a line."""
+    lengths = [len(line.words) for line in block.lines]
+    if block.header and block.headings and lengths == [block.jobs] * (block.machines or 0):
+        raise block.fault(
+            block.lines[-1],
+            "there are times but no matrix of machines. The file is cut off, or is a flow shop.",
+        )
     for line in block.lines:
         if block.machines is not None and len(line.words) != block.machines:
             raise block.fault(

@@ -64,6 +64,10 @@ class Numerals:
                     self._grouping |= bool(_GROUPED[marks[0]].fullmatch(text))
         self._decimal_comma = decimal_comma
 
+    @property
+    def settled(self) -> bool:
+        return len(self._marks) == 1
+
     def read(self, text: str) -> Decimal | None:
         with_point = parse_number(text)
         if "," not in text and "," not in self._marks and with_point is not None:

@@ -1,7 +1,9 @@
 """The one way in for shops."""
 
+import gc
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePath
@@ -12,16 +14,19 @@ from orthoshop_solver.formats import benchmark_text, json_forms
 from orthoshop_solver.formats.grid import Grid, split_text
 from orthoshop_solver.formats.labels import fold, label
 from orthoshop_solver.formats.limits import read_file
-from orthoshop_solver.formats.questions import InstanceNeeded, listing, quote
+from orthoshop_solver.formats.numbered import visits_each_once
+from orthoshop_solver.formats.numerals import is_number
+from orthoshop_solver.formats.questions import FormatNeeded, InstanceNeeded, listing, quote
 from orthoshop_solver.formats.tables import detection, matrices
-from orthoshop_solver.formats.tables.vocabulary import ROLES
+from orthoshop_solver.formats.tables.vocabulary import ROLES, concern
 from orthoshop_solver.formats.text import decode_with_warnings
 from orthoshop_solver.formats.workbook import is_workbook, read_sheets
 from orthoshop_solver.shop import Shop
 
 FORMATS = (*benchmark_text.READERS, "json", "csv", *detection.LAYOUTS)
 
-_JSON_START = re.compile(r"\s*(\{|\[\s*([\[{\]]|\Z))")
+_JSON_START = re.compile(r"\s*(\{|(\w+ ?= ?)?\[\s*([\[{\]#]|\Z))")
+_LEADING_COMMENTS = re.compile(r"(?:\s*(?://|#).*\n)*")
 _HEAD_ROWS = 200
 
 
@@ -30,6 +35,18 @@ class _Entry(NamedTuple):
 
     name: str | None
     read: Callable[[], Shop]
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Rows form no cycles, yet the collector would search them again and again as they pile up."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def read_shop_file(
@@ -43,6 +60,7 @@ def read_shop_file(
     return read_shop(content, str(path), instance=instance, format=format, columns=columns)
 
 
+@_without_collection()
 def read_shop(
     content: bytes,
     filename: str,
@@ -92,7 +110,9 @@ def _by_role(columns: Mapping[str, str]) -> dict[str, str]:
 def _text_entries(
     text: str, filename: str, format: str | None, columns: Mapping[str, str]
 ) -> list[_Entry]:
-    if format == "json" or (format is None and _JSON_START.match(text)):
+    comments = next(_LEADING_COMMENTS.finditer(text))
+    if format == "json" or (format is None and _JSON_START.match(text, comments.end())):
+        text = "\n" * comments[0].count("\n") + text[comments.end() :]
         return [
             _Entry(name, partial(json_forms.read_document, document, filename, columns))
             for name, document in json_forms.instances(json_forms.parse(text, filename))
@@ -116,7 +136,7 @@ def _text_entries(
 
 def _is_benchmark(grid: Grid) -> bool:
     """Whether the rows are lines of numbers, and not a table under a header."""
-    rows = [row for row in grid.rows[:_HEAD_ROWS] if not row[0].startswith("#")]
+    rows = [row for row in grid.rows[:_HEAD_ROWS] if not benchmark_text.COMMENT.match(row[0])]
     lines = [" ".join(row) for row in rows]
     if any(map(benchmark_text.TAILLARD_HEADING.match, lines)):
         return True
@@ -128,11 +148,14 @@ def _is_benchmark(grid: Grid) -> bool:
         return not detection.has_known_header(grid.select(range(first, len(rows))))
     if first and detection.has_known_header(grid):
         return False
-    if first and 2 < width <= len(rows[first - 1]) and grid.separator != " ":
-        return False
+    for row in rows[:first] if grid.separator != " " else ():
+        if 2 < width <= len(row) and 2 * sum(map(is_number, row)) <= len(row) - row.count(""):
+            return row.count("") > len(row) / 2  # a title, or else a header of unknown names
     # Without a header, three or four numbers a row are more likely an operation than a job.
-    even = all(len(row) == width for row in rows[first:]) and len(rows) - first > 1
-    return not (even and width in (3, 4) and grid.separator not in (" ", "\t"))
+    numbers = [line.split() for line in lines[first:]]
+    if len(numbers) > 1 and set(map(len, numbers)) in ({3}, {4}):
+        return all(len(row) == 4 and visits_each_once(row[::2]) for row in numbers)
+    return True
 
 
 def _workbook_entries(
@@ -143,17 +166,48 @@ def _workbook_entries(
             return _read_numbers(sheet, format)
         return detection.read_grid(sheet, format, columns)
 
-    if instance is not None:
-        for sheet in sheets:
-            if fold(sheet.sheet or "") == fold(instance):
-                return [_Entry(sheet.sheet, partial(read, sheet))]
-    shops = [sheet for sheet in sheets if detection.holds_operations(sheet, columns)]
-    if not shops and format in (None, "matrices") and (pair := matrices.find_pair(sheets)):
-        return [_Entry(None, partial(matrices.read_matrices, *pair))]
-    shops = shops or [s for s in sheets if detection.has_known_header(s) or _is_benchmark(s)]
-    shops = shops or [sheet for sheet in sheets if len(max(sheet.rows, key=len)) > 1] or sheets[:1]
-    several = len(shops) > 1
-    return [_Entry(sheet.sheet if several else None, partial(read, sheet)) for sheet in shops]
+    def is_shop(sheet: Grid) -> bool:
+        if detection.holds_operations(sheet, columns):
+            return True
+        try:
+            return detection.has_known_header(sheet) and bool(read(sheet))
+        except InputError as error:
+            return isinstance(error, FormatNeeded)
+
+    def noting_others(used: list[Grid], read_used: Callable[[], Shop]) -> Shop:
+        shop = read_used()
+        notes = [
+            f"{sheet.source} is ignored. The solver does not use {kind}."
+            for sheet in sheets
+            if not any(sheet is one for one in used) and (kind := _concern_of(sheet))
+        ]
+        return replace(shop, warnings=(*shop.warnings, *notes))
+
+    for sheet in sheets:
+        if len(sheets) == 1 or (instance is not None and fold(sheet.sheet or "") == fold(instance)):
+            return [_Entry(None if instance is None else sheet.sheet, partial(read, sheet))]
+    whole = any(detection.holds_operations(sheet, columns) for sheet in sheets)
+    if not whole and format in (None, "matrices") and (pair := matrices.find_pair(sheets)):
+        read_pair = partial(matrices.read_matrices, *pair)
+        return [_Entry(None, partial(noting_others, [matrix.grid for matrix in pair], read_pair))]
+    shops = (
+        list(filter(is_shop, sheets))
+        or [sheet for sheet in sheets if detection.has_known_header(sheet) or _is_benchmark(sheet)]
+        or [sheet for sheet in sheets if max(map(len, sheet.rows)) > 1]
+        or sheets[:1]
+    )
+    return [
+        _Entry(
+            sheet.sheet if len(shops) > 1 else None,
+            partial(noting_others, shops, partial(read, sheet)),
+        )
+        for sheet in shops
+    ]
+
+
+def _concern_of(sheet: Grid) -> str | None:
+    names = [sheet.sheet or "", *(cell for row in sheet.rows[:3] for cell in row[:50])]
+    return next(filter(None, map(concern, names)), None)
 
 
 def _read_numbers(sheet: Grid, format: str | None) -> Shop:

@@ -105,6 +105,8 @@ def _code_page(content: bytes, first_fault: int) -> str | None:
     faults = as_utf8.count("\ufffd")
     if len(re.findall(r"[^\x00-\x7f]", as_utf8)) >= 2 * faults:
         return None
+    if _is_cyrillic(sample):
+        return "cp1251"
 
     from charset_normalizer import from_bytes
 
@@ -114,20 +116,26 @@ def _code_page(content: bytes, first_fault: int) -> str | None:
 
 def _is_western(sample: bytes) -> bool:
     """Western text has its accents singly, or a few together inside a Latin word."""
-    if re.search(rb"\xc3[\x80-\xbf]", sample) and re.search(rb"[a-z]\xc3[\xa0-\xbf]", sample):
+    if re.search(rb"[a-z]\xc3[\xa0-\xbf]", sample):
         return False  # an accent in UTF-8
     text = sample.decode("cp1252", "replace").replace("\xa0", " ")
     runs = list(re.finditer(r"[^\x00-\x7f]+", text))
 
     def fits(run: re.Match[str]) -> bool:
         if len(run[0]) == 1:
-            return True
+            return run[0] not in "ƒ†‡ˆ‰˜"  # these are first bytes of Japanese
         before, after = text[max(0, run.start() - 2) : run.start()], text[run.end() :][:1]
         word = before + run[0] + (after if after.isalpha() else "")
         cased = word.islower() or word.istitle() or (word.isupper() and after.isalpha())
         return len(run[0]) <= 3 and word.isalpha() and not word[:1] > "z" and cased
 
     return "\ufffd" not in text and sum(map(fits, runs[:500])) >= 0.8 * len(runs[:500])
+
+
+def _is_cyrillic(sample: bytes) -> bool:
+    """Cyrillic text has whole words in the upper quarter of the code page."""
+    in_words = sum(map(len, re.findall(rb"[\xc0-\xff][\xe0-\xff]{2,}", sample)))
+    return in_words >= 0.7 * len(re.findall(rb"[\x80-\xff]", sample))
 
 
 def _is_chinese(sample: bytes) -> bool:

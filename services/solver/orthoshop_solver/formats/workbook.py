@@ -5,6 +5,7 @@ import re
 import zipfile
 import zlib
 from datetime import time, timedelta
+from functools import lru_cache
 
 from orthoshop_solver.errors import InputError
 from orthoshop_solver.formats.grid import Grid, trim
@@ -98,6 +99,7 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(letters[::-1]))
 
 
+@lru_cache(maxsize=4096, typed=True)
 def _text(cell: object) -> str:
     if isinstance(cell, str):
         return cell

@@ -1,6 +1,7 @@
 """Shops as files. What is written reads back with the same routes and durations."""
 
-from collections.abc import Callable, Iterator
+import json
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import PurePath
 
 from orthoshop_solver.errors import InputError, suggestion
@@ -9,6 +10,7 @@ from orthoshop_solver.formats.own_json import write_own
 from orthoshop_solver.formats.questions import FormatNeeded, quote
 from orthoshop_solver.formats.reading import read_shop
 from orthoshop_solver.formats.spreadsheet import write_csv
+from orthoshop_solver.formats.tables.operation_rows import is_one_name
 from orthoshop_solver.shop import Label, Shop
 
 LAYOUTS = ("standard", "flexible", "taillard", "csv", "json")
@@ -73,6 +75,10 @@ def template() -> bytes:
 
 
 def _table(shop: Shop) -> Iterator[tuple[Label, ...]]:
+    machines = [
+        name if is_one_name(str(name)) else json.dumps([name], ensure_ascii=False)
+        for name in shop.machine_labels
+    ]
     names = iter(shop.operation_labels or ())
     yield (*_HEADER, "operation") if shop.operation_labels else _HEADER
     for job, route in zip(shop.job_labels, shop.routes(), strict=True):
@@ -80,10 +86,10 @@ def _table(shop: Shop) -> Iterator[tuple[Label, ...]]:
             name = (next(names),) if shop.operation_labels else ()
             for machine, ticks in choices:
                 duration = format_ticks(ticks, shop.decimals)
-                yield (job, step, shop.machine_labels[machine], duration, *name)
+                yield (job, step, machines[machine], duration, *name)
 
 
-def _standard(shop: Shop) -> Iterator[list[Label]]:
+def _standard(shop: Shop) -> Iterator[Sequence[Label]]:
     yield [shop.jobs, shop.machines]
     for route in shop.routes():
         yield [
@@ -93,7 +99,7 @@ def _standard(shop: Shop) -> Iterator[list[Label]]:
         ]
 
 
-def _flexible(shop: Shop) -> Iterator[list[Label]]:
+def _flexible(shop: Shop) -> Iterator[Sequence[Label]]:
     yield [shop.jobs, shop.machines, f"{len(shop.choice_machine) / shop.operations:.3g}"]
     for route in shop.routes():
         line: list[Label] = [len(route)]
@@ -104,7 +110,7 @@ def _flexible(shop: Shop) -> Iterator[list[Label]]:
         yield line
 
 
-def _taillard(shop: Shop) -> Iterator[list[Label]]:
+def _taillard(shop: Shop) -> Iterator[Sequence[Label]]:
     routes = shop.routes()
     if any(len(route) != shop.machines for route in routes):
         raise InputError(
@@ -118,7 +124,7 @@ def _taillard(shop: Shop) -> Iterator[list[Label]]:
     yield from ([machine + 1 for ((machine, _),) in route] for route in routes)
 
 
-_TEXT_WRITERS: dict[str, Callable[[Shop], Iterator[list[Label]]]] = {
+_TEXT_WRITERS: dict[str, Callable[[Shop], Iterator[Sequence[Label]]]] = {
     "standard": _standard,
     "flexible": _flexible,
     "taillard": _taillard,

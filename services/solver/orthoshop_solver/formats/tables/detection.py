@@ -48,6 +48,8 @@ def read_grid(grid: Grid, layout: str | None, columns: Mapping[str, str]) -> Sho
         pairs = []
     assign_roles(table, columns)
     table.warn_of_ignored()
+    if not (pairs or columns or layout) and (pairs := routes.bare_pairs(table)):
+        table.roles["job"] = 0
     if pairs:
         return routes.read_pairs(table, pairs)
     if layout in (None, "routes") and routes.holds_lists(table):
@@ -82,8 +84,7 @@ def _read_wide(table: Table, layout: str | None) -> Shop | None:
     if not layout:
         if not machine_columns.look_like_machines(table, columns):
             return None
-        jobs = table.column(table.roles["job"])
-        if len(set(jobs) - {""}) == len(jobs) and not {"step", "operation"} & table.roles.keys():
+        if table.has_a_row_a_job():
             raise FormatNeeded(
                 f"{table.body.source}: each job has one row of times. It could visit these "
                 "machines from left to right (--format flow), or need just one of them "

@@ -2,7 +2,7 @@
 
 import re
 
-from orthoshop_solver.formats.durations import is_duration
+from orthoshop_solver.formats.durations import UNIT_SECONDS, is_duration
 from orthoshop_solver.formats.labels import fold
 from orthoshop_solver.formats.questions import listing, quote
 from orthoshop_solver.formats.tables.steps import arrange
@@ -10,7 +10,10 @@ from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table
 from orthoshop_solver.formats.tables.vocabulary import concern, is_summary, meaning, words
 from orthoshop_solver.shop import Shop
 
-MACHINE_CODE = re.compile(r"(m|mc|mach|machine|maschine|maquina|r|wc|机器|设备|机床)? ?\d+(号机)?")
+MACHINE_CODE = re.compile(
+    r"(m|mc|mach|machine|maschine|maquina|r|wc|机器|设备|机床)? ?\d+(号机)?"
+    r"|(machine |机器|设备)[a-z]"
+)
 STEP_CODE = re.compile(r"(o|op|operation|step|task|stage|工序|步骤) ?\d+|第.+")
 _REMARKS = re.compile(
     r"(id|no|nr|row|index|序号|cost|price|year|date|notes?|comments?|remarks?|备注|unnamed \d+)"
@@ -34,15 +37,14 @@ def time_columns(table: Table) -> list[int]:
 
 
 def look_like_machines(table: Table, columns: list[int]) -> bool:
-    """Two full columns of numbers could as well be a machine and a duration under odd names."""
-    names = [words(table.header[index]) for index in columns]
+    """Full columns of numbers could as well be a machine and a duration under odd names."""
+    names = [words(_machine_name(table.header[index])) for index in columns]
     if len(columns) < 2 or any(map(STEP_CODE.fullmatch, names)):
         return False
-    return (
-        len(columns) > 2
-        or all(map(MACHINE_CODE.fullmatch, names))
-        or all(not NOTHING.isdisjoint(table.column(index)) for index in columns)
-    )
+    coded = sum(bool(MACHINE_CODE.fullmatch(name)) for name in names) > 1
+    of_one_kind = len({re.sub(r"\d+", "", name) for name in names}) == 1
+    with_gaps = sum(not NOTHING.isdisjoint(table.column(index)) for index in columns) > 1
+    return coded or of_one_kind or with_gaps or (len(columns) > 2 and table.has_a_row_a_job())
 
 
 def read_machine_columns(table: Table, columns: list[int]) -> Shop:
@@ -61,19 +63,27 @@ def read_flow(table: Table, columns: list[int]) -> Shop:
     return draft.with_named_machines(_machines(table, columns))
 
 
+def _machine_name(header: str) -> str:
+    """The machine of a header such as "Time on M1 (min)"."""
+    name = re.sub(r"(?i)^(processing )?time( on)?[ _]|[ _]time$", "", header)
+    unit = re.fullmatch(r"(.+?) ?[(\[（](\w+)[)\]）]", name)
+    return unit[1] if unit and unit[2].lower() in UNIT_SECONDS else name
+
+
 def _machines(table: Table, columns: list[int]) -> list[str]:
-    names = [table.header[index] for index in columns]
+    names = [_machine_name(table.header[index]) for index in columns]
     if not all(MACHINE_CODE.fullmatch(words(name)) for name in names):
         table.warnings.append(f"{table.body.source}: {listing(names)} are read as machines.")
     return names
 
 
 def _times(table: Table, columns: list[int]) -> list[list[Choice]]:
+    names = {column: _machine_name(table.header[column]) for column in columns}
     times = []
     zero = None
     for index, row in enumerate(table.body.rows):
         choices = [
-            (table.header[column], row[column], (index, column))
+            (names[column], row[column], (index, column))
             for column in columns
             if column < len(row) and row[column].lower() not in NOTHING
         ]

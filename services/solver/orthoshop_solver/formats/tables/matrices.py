@@ -32,6 +32,7 @@ class Matrix:
     has_names: bool
     has_header: bool
     ignored: list[str]
+    repeats: list[tuple[Label, int]]
 
     def cell(self, row: int, column: int) -> str:
         cells = self.grid.rows[row]
@@ -79,6 +80,9 @@ def stacked(grid: Grid) -> list[Grid]:
 
 
 def read_matrices(machines: Matrix, times: Matrix) -> Shop:
+    for matrix in (machines, times):
+        for job, row in matrix.repeats[:1]:
+            raise InputError(f"{matrix.grid.place(row)}: job {quote(job)} is repeated.")
     by_name = machines.has_names and times.has_names
     if by_name:
         _check_same_jobs(machines, times)
@@ -96,6 +100,11 @@ def read_matrices(machines: Matrix, times: Matrix) -> Shop:
         draft.warnings += [
             f"{matrix.grid.source}: column {quote(name)} is ignored." for name in matrix.ignored
         ]
+    if time_columns and times.has_header and all(re.match(r"m\D*\d", n) for n in times.columns):
+        draft.warnings.append(
+            f"{grid.source}: the columns are named like machines, but are read as the steps of "
+            "each route, as in the table of machines."
+        )
     jobs = times.rows if times.has_names and not by_name else machines.rows
     for job, row, time_row in zip(jobs, machines.rows.values(), times.rows.values(), strict=True):
         time_row = time_rows[fold(job)] if by_name else time_row
@@ -130,8 +139,8 @@ def _check_same_jobs(machines: Matrix, times: Matrix) -> None:
 def _check_machine_numbers(machines: Matrix) -> None:
     """Among machine numbers, a lone word is a slip and not a name."""
     cells = Counter(cell for line in machines.lines() for cell in line)
-    odd = [cell for cell in cells if not (cell.isascii() and is_duration(cell))]
-    if len(odd) == 1 < len(cells) and cells[odd[0]] == 1 and not is_duration(odd[0]):
+    odd = [cell for cell in cells if not is_duration(cell)]
+    if len(odd) == 1 < len(cells) and cells[odd[0]] == 1:
         row = next(row for row in machines.rows.values() if odd[0] in machines.grid.rows[row])
         place = machines.grid.place(row, machines.grid.rows[row].index(odd[0]))
         raise InputError(f"{place}: {quote(odd[0])} is not a machine number.")
@@ -205,25 +214,26 @@ def _matrix(grid: Grid) -> Matrix | None:
         kept = [at for at in steps if not (concern(header[at]) or is_summary(header[at]))]
 
     jobs: dict[Label, int] = {}
+    repeats = []
     for position, at in enumerate(rows):
         job = position if name_column is None else label([*grid.rows[at], *header][name_column])
-        if job in jobs:
-            return None
-        jobs[job] = at
+        if jobs.setdefault(job, at) != at:
+            repeats.append((job, at))
     # The sheet's name says the most, and the corner cell the least.
     above = " ".join(cell for row in grid.rows[:first] for cell in row)
     titles = map(words, (above if grid.sheet is None else grid.sheet, above, top[margin]))
     title = next((t for t in titles if _TIME_TITLE.search(t) or _MACHINE_TITLE.search(t)), "")
     columns = {fold(header[at]) or f"#{at}": at for at in kept}
     ignored = [header[at] for at in steps if at not in kept]
-    return Matrix(grid, title, jobs, columns, name_column is not None, has_header, ignored)
+    return Matrix(grid, title, jobs, columns, name_column is not None, has_header, ignored, repeats)
 
 
 def _name_column(grid: Grid, rows: list[int], header: list[str] | None, margin: int) -> int | None:
     if header is None:
         names = [words(grid.rows[at][margin]) for at in rows]
         named = not any(is_duration(name) or MACHINE_CODE.fullmatch(name) for name in names)
-        return margin if named and len(set(names)) == len(names) else None
+        recurs = {words(cell) for at in rows for cell in grid.rows[at][margin + 1 :]} & set(names)
+        return margin if named and not recurs and len(set(names)) == len(names) else None
     for at, name in enumerate(header):
         if (found := meaning(name)) and found.role == "job":
             return at

@@ -1,6 +1,8 @@
 """Tables with a row for each operation, and columns for its machine and its duration."""
 
+import json
 import re
+from contextlib import suppress
 
 from orthoshop_solver.formats.durations import UNIT_SECONDS, is_duration
 from orthoshop_solver.formats.labels import fold
@@ -12,12 +14,14 @@ from orthoshop_solver.shop import Shop
 
 _LIST_SEPARATOR = re.compile(r"\s*(?:[,;/|、，；或\n]|\bor\b)\s*")
 _LIST_HEADER = re.compile(r"(machines|resources|options)\b|可选|可用")
+_NO_MACHINE = NOTHING - {"x", "na"}
 _UNIT_HEADERS = {"unit", "uom", "time unit", "duration unit", "单位", "时间单位", "einheit"}
 
 
 def read_operation_rows(table: Table) -> Shop:
     machine_column, duration_column = table.roles["machine"], table.roles["duration"]
     _refuse_spilled_cells(table)
+    table.fold_job_headings()
     machines, durations = table.column(machine_column), _durations(table)
     lists = _machine_lists(table, machines)
 
@@ -29,7 +33,7 @@ def read_operation_rows(table: Table) -> Shop:
         if not options:
             raise table.fault(row, machine_column, "the machine is missing.")
         times = split_list(duration)
-        # "3,5" for two machines could also be one time for both, so only other lists are split.
+        # Where commas are decimal, "3,5" is one time for both machines.
         if len(times) != len(options) or (is_duration(duration) and table.body.decimal_comma):
             times = [duration] * len(options)
         return [(option, time, spot) for option, time in zip(options, times, strict=True)]
@@ -39,11 +43,19 @@ def read_operation_rows(table: Table) -> Shop:
 
 def split_list(cell: str) -> list[str]:
     """The items of "M1, M2", "M1/M2" or "[1 2]"."""
+    if re.fullmatch(r'\["[^\[{]*"\]|\["[^"]*"\]', cell):
+        with suppress(ValueError):
+            return [str(item) for item in json.loads(cell)]
     bracketed = re.fullmatch(r"[\[{](.*)[\]}]", cell, re.DOTALL)
     items = _LIST_SEPARATOR.split(bracketed[1].strip() if bracketed else cell)
     if len(items) == 1 and (bracketed or _are_codes(items[0].split())):
         items = items[0].split()
     return [item.strip("'\"") for item in items if item]
+
+
+def is_one_name(cell: str) -> bool:
+    """Whether a machine's name is safe from being read as a list, or as no machine at all."""
+    return split_list(cell) == [cell] and fold(cell) not in _NO_MACHINE
 
 
 def _are_codes(items: list[str]) -> bool:
@@ -62,7 +74,7 @@ def _machine_lists(table: Table, machines: list[str]) -> dict[str, list[str]]:
     doubtful = None
     for cell in distinct:
         items = split_list(cell)
-        if fold(cell) in NOTHING - {"x", "na"}:
+        if fold(cell) in _NO_MACHINE:
             lists[cell] = []
         elif items != [cell] and (announced or (cell[0] in "[{" and cell[-1] in "]}")):
             lists[cell] = items

@@ -1,10 +1,10 @@
 """Decides which column is the job, the step, the operation, the machine and the duration."""
 
+import re
 from collections.abc import Mapping
-from itertools import pairwise
 
 from orthoshop_solver.formats.labels import fold
-from orthoshop_solver.formats.numerals import is_number
+from orthoshop_solver.formats.numerals import whole_number
 from orthoshop_solver.formats.questions import listing, quote
 from orthoshop_solver.formats.tables.table import Table
 from orthoshop_solver.formats.tables.vocabulary import ROLES, Meaning, meaning, words
@@ -54,10 +54,14 @@ def _settle_by_context(table: Table, meanings: dict[int, Meaning]) -> None:
 
     for index in list(meanings):
         name = words(table.header[index])
-        if name == "order" and len(having("job")) > 1 and _counts_steps(table.column(index)):
+        jobs = [at for at in having("job") if at != index]
+        if name == "order" and jobs and _counts_steps(table.column(index), table.column(jobs[0])):
             meanings[index] = Meaning("step", 2)
-        elif name == "routing" and len(having("job")) > 1 and not having("machine"):
+        elif name == "routing" and jobs and not having("machine"):
             meanings[index] = Meaning("route", 1)
+        elif name in ("sequence", "顺序") and not having("machine") and having("duration"):
+            if any(re.search(r"\w\s*[-,;>→]+\s*\w", cell) for cell in table.column(index)):
+                meanings[index] = Meaning("route", 1)
         elif name.startswith(("task", "任务")) and not having("job"):
             meanings[index] = Meaning("job", 3)
     # Beside "Operation name", a column of operation numbers gives the order.
@@ -72,10 +76,15 @@ def _settle_by_context(table: Table, meanings: dict[int, Meaning]) -> None:
             meanings[index] = Meaning("operation", 2, is_name=True)
 
 
-def _counts_steps(cells: list[str]) -> bool:
-    changes = sum(above != below for above, below in pairwise(cells))
-    small = all(is_number(cell) and len(cell) < 4 for cell in cells if cell)
-    return small and "" not in cells and changes > len(cells) / 2
+def _counts_steps(cells: list[str], parts: list[str]) -> bool:
+    """Whether "Order" numbers the steps of each part, rather than the customers' orders."""
+    numbers_of: dict[str, list[int | None]] = {}
+    part = ""
+    for cell, name in zip(cells, parts, strict=True):
+        numbers_of.setdefault(part := name or part, []).append(whole_number(cell))
+    repeats = sum(len(numbers) - len(set(numbers)) for numbers in numbers_of.values())
+    starts = all({0, 1, 10} & set(numbers) for numbers in numbers_of.values())
+    return starts and repeats < len(cells) / 2
 
 
 def _best(table: Table, role: str, rivals: dict[int, Meaning]) -> int:

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from orthoshop_solver.formats.durations import is_duration
-from orthoshop_solver.formats.labels import fold
+from orthoshop_solver.formats.labels import fold, natural
+from orthoshop_solver.formats.limits import check_operations
 from orthoshop_solver.formats.questions import quote
 from orthoshop_solver.formats.tables.operation_rows import split_list
 from orthoshop_solver.formats.tables.steps import arrange
@@ -18,9 +20,9 @@ _ARROW = re.compile(r"-{0,2}>|=>|[→⇒➔➜⟶]")
 # From the most to the least certain. After a bracket, a mere space or dash parts two steps.
 _BETWEEN_STEPS = (
     _ARROW,
-    re.compile(r"[;\n、]"),
+    re.compile(r"[;\n、](?![^(\[]{0,50}[)\]])"),
     re.compile(r"(?<=[)\]])(?!\s*(?:[/|或]|or\b|[(\[][^,]*?[)\]]))[\s,–—-]*"),
-    re.compile(r",(?!\d+(?:,|\s*$))"),
+    re.compile(r",(?!\d+(?:,|\s*$)|[^(\[]{0,50}[)\]])"),
     re.compile(r"(?<=\d)\s+(?=\S+[:=]\d)"),
 )
 _BETWEEN_CHOICES = re.compile(r"(?<=[)\]])\s*(?:[/|或]|or\b)|(?<=\d)\s*(?:\||\bor\b)")
@@ -41,7 +43,7 @@ def route_columns(table: Table) -> list[int]:
         marked = [
             cell for cell in cells if re.search(r"[(\[（:=>→]", cell) and not is_duration(cell)
         ]
-        routes = [_parse_route(cell) for cell in marked]
+        routes = [_parse_route(cell[:20_000])[:20] for cell in marked]
         timed = [r for r in routes if r and all(step and is_duration(step[0][1]) for step in r)]
         return len(timed) > len(cells) / 2
 
@@ -56,7 +58,7 @@ def route_columns(table: Table) -> list[int]:
     if len(found) > 1:  # one mistyped step must not hide its whole column
         pattern = re.sub(r"\d+", "", table.header[found[0]])
         alike = [at for at in others if re.sub(r"\d+", "", table.header[at]) == pattern]
-        found = sorted({*found, *alike})
+        found = _by_number(table.header, sorted({*found, *alike}))
     return found
 
 
@@ -66,6 +68,9 @@ def read_routes(table: Table, columns: list[int]) -> Shop:
         if table.roles.get(role) in columns:
             del table.roles[role]
 
+    text = "".join(cell for column in columns for cell in table.column(column))
+    check_operations(max(map(text.count, "([:>→")), table.body.source)
+
     def steps_of(row: int) -> list[list[Choice]]:
         cells = table.body.rows[row]
         steps = []
@@ -73,13 +78,14 @@ def read_routes(table: Table, columns: list[int]) -> Shop:
             if column < len(cells) and fold(cells[column]) not in NOTHING:
                 route = _parse_route(cells[column])
                 if not route or not all(route):
+                    step = route.index([]) + 1 if route else 1
                     raise table.fault(
                         row,
                         column,
-                        f"in the route {quote(cells[column])}, step {route.index([]) + 1 if route else 1} "
-                        'lacks a machine or a duration. Write a route as "M1(5) -> M2(3)".',
+                        f"in the route {quote(cells[column])}, step {step} lacks a machine or a "
+                        'duration. Write a route as "M1(5) -> M2(3)".',
                     )
-                steps += [[(m, time, (row, column)) for m, time in step] for step in route]
+                steps += [[(m, time, (row, column)) for m, time in pairs] for pairs in route]
         if not steps:
             raise table.fault(row, columns[0], "the route is missing.")
         return steps
@@ -93,10 +99,10 @@ def holds_lists(table: Table) -> bool:
         return False
     if "route" in table.roles and "machine" not in table.roles:
         return any(_items(cell)[1:] or is_duration(cell) for cell in table.cells("duration") or ())
-    jobs = table.cells("job") or []
-    one_row_each = len(set(jobs)) == len(jobs) and not {"step", "operation"} & table.roles.keys()
     pairs = zip(table.cells("machine") or (), table.cells("duration") or (), strict=True)
-    return one_row_each and any(len(_items(m)) == len(_items(time)) > 1 for m, time in pairs)
+    return table.has_a_row_a_job() and any(
+        len(_items(machines)) == len(_items(times)) > 1 for machines, times in pairs
+    )
 
 
 def read_lists(table: Table) -> Shop:
@@ -106,10 +112,12 @@ def read_lists(table: Table) -> Shop:
     cells = zip(table.column(machine_column), table.column(time_column), strict=True)
     for row, (machine_cell, time_cell) in enumerate(cells):
         machines, times = _items(machine_cell), _items(time_cell)
-        if len(machines) == 1 and is_duration(time_cell):
-            times = [time_cell]
-        elif len(machines) != len(times):
-            machines = re.split(r"\s*[-–\s]\s*", machine_cell)
+        if len(machines) != len(times):
+            dashed = re.split(r"\s*[-–\s]\s*", machine_cell)
+            if len(dashed) == len(times):
+                machines = dashed
+            elif len(machines) == 1 and is_duration(time_cell):
+                times = [time_cell]  # a decimal comma
         if len(machines) != len(times) or not times:
             raise table.fault(
                 row, time_column, f"the route {quote(machine_cell)} has {len(times)} durations."
@@ -128,10 +136,28 @@ def column_pairs(header: list[str]) -> list[tuple[int, int]]:
         if found and found.role in columns:
             columns[found.role].append(index)
             stems[found.role].add(stem)
-    machines, times = columns.values()
+    machines, times = (_by_number(header, own) for own in columns.values())
     if len(machines) == len(times) > 1 and all(len(own) == 1 for own in stems.values()):
         return list(zip(machines, times, strict=True))
     return []
+
+
+def bare_pairs(table: Table) -> list[tuple[int, int]]:
+    """The machine and time columns of rows like "Shaft, Saw, 3, Mill, 2" without a header."""
+    names = table.column(0)
+    width = len(table.header)
+    named = len(set(names)) == len(names) > 1 and not any(map(is_duration, names))
+    if any(table.header) or not named or width < 5 or width % 2 == 0:
+        return []
+    timed = all(is_duration(cell) for cell in table.body.rows[0][2::2])
+    return [(index, index + 1) for index in range(1, width, 2)] if timed else []
+
+
+def _by_number(header: list[str], columns: list[int]) -> list[int]:
+    """Columns such as "Step 2" and "Step 1" in the order of their numbers."""
+    if all(re.search(r"\d", header[index]) for index in columns):
+        return sorted(columns, key=lambda index: natural(header[index]))
+    return columns
 
 
 def read_pairs(table: Table, pairs: list[tuple[int, int]]) -> Shop:
@@ -187,6 +213,7 @@ def _parse_route(cell: str) -> list[Step]:
     return [_parse_step(step) if len(step) <= _LONGEST_STEP else [] for step in steps]
 
 
+@lru_cache(maxsize=10_000)
 def _parse_step(step: str) -> Step:
     choices = []
     for text in _BETWEEN_CHOICES.split(step):

@@ -6,12 +6,13 @@ from typing import Any
 
 from orthoshop_solver.formats.draft import Draft
 from orthoshop_solver.formats.labels import fold, label, natural
-from orthoshop_solver.formats.numerals import parse_number
+from orthoshop_solver.formats.numerals import parse_number, whole_number
 from orthoshop_solver.formats.questions import quote
 from orthoshop_solver.formats.tables.table import Choice, Spot, Table
-from orthoshop_solver.formats.tables.vocabulary import meaning
+from orthoshop_solver.formats.tables.vocabulary import concern, meaning
 from orthoshop_solver.shop import Label
 
+_OrderKey = tuple[str | None, Any]
 _CHINESE_DIGITS = "一二三四五六七八九十"
 
 
@@ -24,12 +25,15 @@ def arrange(table: Table, choices_of: Callable[[int], list[Choice]]) -> Draft[Sp
         jobs = _split_by_part(table, jobs, steps)
     names = table.cells("operation") if "step" in table.roles else steps
     labels = {text: label(text) for text in {*(names or ()), *(steps or ())}}
-    keys = {text: _order_key(text) for text in set(steps or ())}
+    keys = _order_keys(table, column, steps) if steps else {}
 
     rows_of: dict[Label, list[int]] = {}
     for row, job in enumerate(jobs):
         rows_of.setdefault(job, []).append(row)
 
+    if steps is None:
+        _warn_of_hidden_steps(table, rows_of)
+    merged = 0
     draft = table.draft()
     for job, rows in rows_of.items():
         draft.add_job(job)
@@ -39,12 +43,38 @@ def arrange(table: Table, choices_of: Callable[[int], list[Choice]]) -> Draft[Sp
             continue
         for first, *others in _group(rows, steps, keys):
             choices = choices_of(first)
+            if others and keys[steps[first]][0] is None:
+                merged = merged or others[0]
             for row in others:
                 if names and names[row] and names is not steps:
-                    _check_same_operation(table, names, first, row, f"{quote(steps[row])}", job)
+                    _check_same_operation(table, names, first, row, quote(steps[row]), job)
                 choices += choices_of(row)
             draft.add_operation(choices, labels[(names and names[first]) or steps[first]])
+    if merged:
+        table.warnings.append(
+            f"{table.body.place(merged)}: neighbouring rows of one operation are read as "
+            "alternative machines. If they follow each other, add a column of step numbers."
+        )
     return draft
+
+
+def _warn_of_hidden_steps(table: Table, rows_of: dict[Label, list[int]]) -> None:
+    """Row order is wrong if a column of unknown name numbers the steps in another order."""
+    for index in table.spare_columns():
+        if concern(table.header[index]):
+            continue
+        cells = table.column(index)
+        routes = [[whole_number(cells[row]) or 0 for row in rows] for rows in rows_of.values()]
+        numbered = all(
+            sorted(set(route)) in ([*range(n)], [*range(1, n + 1)], [*range(10, 10 * n + 1, 10)])
+            for route in routes
+            if (n := len(set(route)))
+        )
+        if numbered and any(len(set(r)) > 1 and r != sorted(set(r)) for r in routes):
+            table.warnings.append(
+                f"{table.body.source}: the steps are taken in the order of the rows. If column "
+                f"{quote(table.names[index])} numbers them, say so with --column step=NAME."
+            )
 
 
 def _filled_steps(table: Table, column: int, jobs: list[Label]) -> list[str] | None:
@@ -88,25 +118,34 @@ def _split_by_part(table: Table, jobs: list[Label], steps: list[str]) -> list[La
     return jobs
 
 
-def _order_key(step: str) -> tuple[str | None, Any]:
+def _order_keys(table: Table, column: int | None, steps: list[str]) -> dict[str, _OrderKey]:
+    keys = {step: _order_key(step) for step in dict.fromkeys(steps)}
+    if any(re.fullmatch(r"\d+\.[1-9]0", step) and step[:-1] in keys for step in keys):
+        return {step: ("outline", natural(step)) for step in keys}  # 1.10 comes after 1.9
+    words = [step for step, (pattern, _) in keys.items() if pattern is None]
+    if words and 2 * sum(step[0].isdigit() for step in steps) > len(steps):
+        row = steps.index(words[0])
+        raise table.fault(row, column, f"step {quote(words[0])} is not a number like the others.")
+    return keys
+
+
+def _order_key(step: str) -> _OrderKey:
     """The pattern of a step, such as "op#", and its rank. Plain names have no pattern."""
     number = parse_number(step.replace(",", "."))
     if number is not None:
-        return "#", number
+        return "number", number
     text = re.sub(
         f"(?<![{_CHINESE_DIGITS}])[{_CHINESE_DIGITS}](?![{_CHINESE_DIGITS}])",
         lambda digit: str(_CHINESE_DIGITS.index(digit[0]) + 1),
         fold(step),
     )
     if re.match(r"\d+(st|nd|rd|th)?([-.:_]|$)", text) or re.match(r"\d+ ", step):
-        return "#…", natural(text)
+        return "numbered", natural(text)
     pattern = re.sub(r"\d+", "#", text)
     return (pattern if "#" in pattern else None), natural(text)
 
 
-def _group(
-    rows: list[int], steps: list[str], keys: dict[str, tuple[str | None, Any]]
-) -> list[list[int]]:
+def _group(rows: list[int], steps: list[str], keys: dict[str, _OrderKey]) -> list[list[int]]:
     """The rows of each operation. Numbered steps are sorted; named ones keep the file's order."""
     patterns = {keys[steps[row]][0] for row in rows}
     if len(patterns) == 1 and None not in patterns:

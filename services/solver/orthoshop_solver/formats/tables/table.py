@@ -1,14 +1,18 @@
 """A grid with its header found, and with each column's role."""
 
+import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 
 from orthoshop_solver.errors import InputError
 from orthoshop_solver.formats.draft import Draft
 from orthoshop_solver.formats.durations import is_duration
 from orthoshop_solver.formats.grid import Grid
 from orthoshop_solver.formats.labels import fold, unify
+from orthoshop_solver.formats.limits import check_cells
 from orthoshop_solver.formats.questions import ColumnsNeeded, listing, quote
 from orthoshop_solver.formats.tables.vocabulary import concern, is_summary, is_unit, meaning
 from orthoshop_solver.shop import Label
@@ -16,6 +20,7 @@ from orthoshop_solver.shop import Label
 Spot = tuple[int, int]
 Choice = tuple[str, str, Spot]
 
+_TIMED_STEP = re.compile(r"\d ?[)\]）]|[:=] ?\d|\d ?(-*>|→)|\w \d+ ?[,;]")
 HEADER_DEPTH = 50
 NOTHING = {"", "-", "--", "–", "—", "/", "x", "×", "na", "n/a", "inf", "∞", "none", "null", "无"}
 
@@ -30,7 +35,10 @@ class Table:
     warnings: list[str]
 
     def column(self, index: int) -> list[str]:
-        return [row[index] if index < len(row) else "" for row in self.body.rows]
+        try:
+            return list(map(itemgetter(index), self.body.rows))
+        except IndexError:
+            return [row[index] if index < len(row) else "" for row in self.body.rows]
 
     def cells(self, role: str) -> list[str] | None:
         return self.column(self.roles[role]) if role in self.roles else None
@@ -38,8 +46,9 @@ class Table:
     @cached_property
     def names(self) -> list[str]:
         """What each column can be called by: its header, or else its position from 1."""
+        counts = Counter(self.header)
         return [
-            name if name and self.header.count(name) == 1 else str(position)
+            name if name and counts[name] == 1 else str(position)
             for position, name in enumerate(self.header, 1)
         ]
 
@@ -71,6 +80,27 @@ class Table:
             )
         job = labels[texts[0]]
         return [job := labels.get(text, job) for text in texts]
+
+    def fold_job_headings(self) -> None:
+        """Move a job's name that stands on a row of its own down to its first operation."""
+        column, rows = self.roles["job"], self.body.rows
+        names = self.column(column)
+        work = [index for role, index in self.roles.items() if role != "job"]
+        headings = {
+            at
+            for at in range(len(rows) - 1)
+            if names[at] and not names[at + 1] and work and len(rows[at + 1]) > column
+            if not any(index < len(rows[at]) and rows[at][index] for index in work)
+        }
+        if headings:
+            self.body = self.body.select([at for at in range(len(rows)) if at not in headings])
+            for moved, at in enumerate(sorted(headings)):
+                below = rows[at + 1]
+                self.body.rows[at - moved] = [*below[:column], names[at], *below[column + 1 :]]
+
+    def has_a_row_a_job(self) -> bool:
+        jobs = self.cells("job") or []
+        return len(set(jobs) - {""}) == len(jobs) and not {"step", "operation"} & self.roles.keys()
 
     def one_job_a_row(self) -> list[Label]:
         """The jobs of a table that gives each one row. Without a column they count from 0."""
@@ -130,13 +160,17 @@ def find_header(grid: Grid, columns: Mapping[str, str]) -> int | None:
         if scores[at] and filled[at] >= usual and not is_duration(head[at][-1]):
             return at
     first = next((at for at in wide if filled[at] >= usual or not head[at][0]), 0)
-    return first if scores[first] or not any(map(is_duration, head[first])) else None
+    is_data = any(is_duration(cell) or _TIMED_STEP.search(cell) for cell in head[first])
+    return first if scores[first] or not is_data else None
 
 
 def find_table(grid: Grid, columns: Mapping[str, str]) -> Table:
     """Set aside what surrounds the data: titles, units, repeated headers, totals and notes."""
     at = find_header(grid, columns)
     header = [] if at is None else [" ".join(cell.split()) for cell in grid.rows[at]]
+    if at:  # a name that is merged over two rows stands in the upper one
+        for index, name in enumerate(grid.rows[at - 1][: len(header)]):
+            header[index] = header[index] or (name if meaning(name) else "")
     start = 0 if at is None else at + 1
     if header and start < len(grid.rows) and _continues_header(header, grid.rows[start]):
         below = grid.rows[start]
@@ -168,6 +202,7 @@ def find_table(grid: Grid, columns: Mapping[str, str]) -> Table:
         raise InputError(f"{grid.source}: there is no shop here, or no row below the header.")
     body = grid.select(kept)
     width = max(map(len, body.rows))
+    check_cells(max(width, len(header)) * len(kept), grid.source)
     return Table(body, header + [""] * (width - len(header)), {}, warnings)
 
 
@@ -177,9 +212,9 @@ def _first(row: list[str]) -> str:
 
 def _continues_header(header: list[str], row: list[str]) -> bool:
     """A second row of names, under a merged heading such as "Processing time"."""
-    spanned = len(row) > len(header) or "" in header[header.index(_first(header)) :]
-    under_first = row[header.index(_first(header)) :][:1]
-    return spanned and under_first == [""] and len(row) - row.count("") > 1
+    margin = header.index(_first(header))
+    spanned = len(row) > len(header) or "" in header[margin:]
+    return spanned and row[margin:][:1] == [""] and len(row) - row.count("") > 1
 
 
 def _is_total(row: list[str], header: list[str]) -> bool:

@@ -32,7 +32,9 @@ _NAMES = {
     "machine": (
         "machine machines mach mc eligiblemachines usablemachines allowedmachines "
         "availablemachines candidatemachines machineoptions 机器 设备 机床 机台 加工机器 加工设备 "
-        "可选机器 可选设备 可用机器 可用设备 使用设备 機器 設備 機台 機械 maschine maquina macchina",
+        "可选机器 可选设备 可用机器 可用设备 使用设备 機器 設備 機台 機械 "
+        "maschine maquina macchina",
+        "machinegroup machinetype 设备类型 "
         "workcenter workcentre wc workctr workstation station resource resources equipment "
         "工作中心 工位 资源 工作站 arbeitsplatz ressource recurso poste",
         "subdivision department dept cell line processor 车间 产线",
@@ -56,9 +58,10 @@ _RANKED = {
     for rank, names in enumerate(tiers)
     for name in names.split()
 }
-_NAME_SUFFIX = re.compile(r"(name|label|名称|名稱|名)$")
-_NUMBER_SUFFIX = re.compile(
-    r"(id|ids|no|nr|num|number|s?nummer|code|index|idx|ref|编号|序号|代码|编码|編號|号|號)$"
+_NAME_SUFFIXES = ("name", "label", "名称", "名稱", "名")
+_NUMBER_SUFFIXES = (
+    *("id", "ids", "no", "nr", "num", "number", "nummer", "snummer", "code", "index", "idx", "ref"),
+    *("号", "號", "编号", "編號", "序号", "代码", "编码"),
 )
 _UNIT_SUFFIX = re.compile(f"(in)?({'|'.join(sorted(UNIT_SECONDS, key=len, reverse=True))})$")
 _GUESSES = {
@@ -87,7 +90,8 @@ _CONCERNS = {
     r"|备选|替代",
 }
 _SUMMARY = re.compile(
-    r"(grand |sub ?)?totals?( \w+)?|sum|summe|gesamt|average|avg|mean|合计|总计|小计|总和|平均值?"
+    r"(sub ?)?totals?( \w+)?|.+ totals?|sum|summe|gesamt|average|avg|mean"
+    r"|.*(合计|总计|小计|汇总)|总和|平均值?"
 )
 
 
@@ -113,13 +117,13 @@ def meaning(header: str) -> Meaning | None:
     compact = bare.replace(" ", "")
     chinese, latin = re.sub("[a-z]", "", compact), re.sub(r"[^a-z\d]", "", compact)
     for name in (compact, chinese, latin) if chinese and latin.isalpha() else (compact,):
-        for stem in (name, _NUMBER_SUFFIX.sub("", name), _NAME_SUFFIX.sub("", name)):
+        for stem in map(name.removesuffix, ("", *_NUMBER_SUFFIXES, *_NAME_SUFFIXES)):
             if stem in _RANKED:
-                return Meaning(*_RANKED[stem], is_name=bool(_NAME_SUFFIX.search(name)))
+                return Meaning(*_RANKED[stem], is_name=name.endswith(_NAME_SUFFIXES))
         role, rank = _RANKED.get(_UNIT_SUFFIX.sub("", name), ("", 0))
         if role == "duration":
             return Meaning(role, rank)
-    if not _NOT_WORK.search(bare) and len(bare.split()) <= 4:
+    if not _NOT_WORK.search(bare) and not re.search(r"\d", bare) and len(bare.split()) <= 4:
         for role, pattern in _GUESSES.items():
             if pattern.search(bare):
                 return Meaning(role, 3)
@@ -129,13 +133,13 @@ def meaning(header: str) -> Meaning | None:
 @lru_cache(maxsize=4096)
 def concern(header: str) -> str | None:
     """What a column seems to hold, if it is something that the solver would ignore."""
-    text = words(header)
+    text = words(re.sub(r"[(\[（](incl|含).*", "", header))
     return next((kind for kind, pattern in _CONCERNS.items() if re.search(pattern, text)), None)
 
 
 def is_summary(cell: str) -> bool:
     """Whether a cell heads a row or column of totals."""
-    return len(cell) < 30 and bool(_SUMMARY.fullmatch(words(cell)))
+    return len(cell) < 30 and not cell[-1:].isdigit() and bool(_SUMMARY.fullmatch(words(cell)))
 
 
 def is_unit(cell: str) -> bool:

@@ -1,0 +1,28 @@
+import json
+
+import orthoshop
+
+
+def test_a_template_can_be_inspected_and_is_not_overwritten(cli, tmp_path):
+    cli("template", "--out", "jobs.csv")
+    assert "Lathe 1 (25) or Lathe 2 (30)" in cli("inspect", "jobs.csv").stdout
+    (tmp_path / "jobs.csv").write_text("a day's work")
+    assert "--force" in cli("template", "--out", "jobs.csv", status=2).stderr
+    assert (tmp_path / "jobs.csv").read_text() == "a day's work"
+
+
+def test_inspect_asks_for_columns_and_warns_on_standard_error(cli, tmp_path):
+    (tmp_path / "jobs.csv").write_text("Ticket,Machine,Time,Due\n[b]A,Saw,1.5,9\n")
+    assert "--column job=NAME" in cli("inspect", "jobs.csv", status=2).stderr
+    done = cli("inspect", "jobs.csv", "--column", "job=Ticket", "--json")
+    assert json.loads(done.stdout) == {"jobs": 1, "machines": 1, "operations": 1, "total_time": 1.5}
+    assert '"Due" is ignored' in done.stderr
+
+
+def test_a_generated_shop_survives_conversion(cli, tmp_path):
+    cli("generate", 4, 3, "--time-seed", 5, "--out", "made.txt")
+    cli("convert", "made.txt", "--out", "made.csv")
+    assert (tmp_path / "made.csv").read_text().startswith("job,step,machine,duration\n")
+    made, converted = (orthoshop.read(tmp_path / name) for name in ("made.txt", "made.csv"))
+    assert made.operations == 12
+    assert made.routes() == converted.routes()
