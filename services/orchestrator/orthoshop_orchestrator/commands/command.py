@@ -22,7 +22,7 @@ class Command(BaseModel):
     """A program with placeholders in its arguments, or a Python function.
 
     A list inside `run` groups arguments that are left out together when a factor in them is not
-    set. `prints` names the numbers on the last line of output.
+    set. In a group, an empty argument is left out too. `prints` names the numbers of the last line.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
@@ -71,12 +71,12 @@ class Command(BaseModel):
                 return _as_text(values[braces["name"]])
             return braces["escaped"] or braces[0]
 
-        return [
-            _BRACES.sub(fill, argument)
-            for group in self._groups()
-            if all(name in values or not _NAME.fullmatch(name) for name in _names_in(group))
-            for argument in group
-        ]
+        arguments: list[str] = []
+        for entry, group in zip(self.run, self._groups(), strict=True):
+            if all(name in values or not _NAME.fullmatch(name) for name in _names_in(group)):
+                filled = [_BRACES.sub(fill, argument) for argument in group]
+                arguments += filled if isinstance(entry, str) else filter(None, filled)
+        return arguments
 
     def _groups(self) -> list[list[str]]:
         return [[each] if isinstance(each, str) else each for each in self.run]

@@ -1,0 +1,118 @@
+"""The best settings beside the defaults, on seeds that the search never saw."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.special import stdtrit
+
+from orthoshop_analysis.tuning.history import Round
+
+CONFIDENCE = 0.95
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean with its confidence interval. What too few values leave open is None."""
+
+    mean: float | None
+    low: float | None
+    high: float | None
+
+    @classmethod
+    def of(cls, values: np.ndarray) -> "Estimate":
+        values = values[~np.isnan(values)]
+        if len(values) < 2:
+            return cls(float(values[0]) if len(values) else None, None, None)
+        error = values.std(ddof=1) / np.sqrt(len(values))
+        margin = float(stdtrit(len(values) - 1, (1 + CONFIDENCE) / 2) * error)
+        mean = float(values.mean())
+        return cls(mean, mean - margin, mean + margin)
+
+    def words(self, unit: str = "") -> str:
+        text = f"{_rounded(self.mean)}{unit}"
+        if self.low is None:
+            return text
+        return f"{text} ({CONFIDENCE:.0%} interval {_rounded(self.low)} to {_rounded(self.high)})"
+
+
+@dataclass(frozen=True)
+class Showing:
+    """How one of the two settings did. A trial that missed its target counts as measured."""
+
+    response: Estimate
+    trials: int
+    failed: int
+    missed: int
+
+    @classmethod
+    def of(cls, responses: np.ndarray, censored: np.ndarray) -> "Showing":
+        failed = int(np.isnan(responses).sum())
+        return cls(Estimate.of(responses), responses.size, failed, int(censored.sum()))
+
+
+@dataclass(frozen=True)
+class Confirmation:
+    """`gain` is over the defaults, seed by seed, in percent where it is `relative`."""
+
+    instances: list[str]
+    tuned_on: bool
+    best: Showing
+    defaults: Showing | None
+    gain: Estimate | None
+    relative: bool
+    verdict: Literal["better", "worse", "within noise"] | None
+
+    @classmethod
+    def of(cls, measured: Round, instances: list[str], maximise: bool) -> "Confirmation":
+        responses, tuned_on = measured.responses, measured.plan.kind == "confirmation"
+        best, *defaults = map(Showing.of, responses, measured.censored)
+        if not defaults:
+            return cls(instances, tuned_on, best, None, None, False, None)
+        gains = responses[0] - responses[1] if maximise else responses[1] - responses[0]
+        # In percent of each instance's own size, so that the largest does not decide alone.
+        sizes = np.array([Estimate.of(each).mean or 0 for each in responses[1]])
+        relative = bool((sizes > 0).all() and not (responses < 0).any())
+        gain = Estimate.of(100 * gains / sizes[:, None] if relative else gains)
+        return cls(instances, tuned_on, best, defaults[0], gain, relative, _verdict(gain))
+
+    def sentence(self, response: str) -> str:
+        names = [name for name in self.instances if name]
+        place = ", ".join(names) if len(names) <= 3 else f"{len(names)} instances"
+        place = f" on {place}" * bool(names) + ", not tuned on" * (not self.tuned_on)
+        best, defaults = self.best, self.defaults
+        parts = [f"With fresh seeds{place}:"]
+        if best.response.mean is not None:
+            count = best.trials - best.failed
+            parts.append(f"mean {response} {best.response.words()} in {count} trials.")
+        if defaults and defaults.response.mean is not None:
+            parts.append(f"The defaults gave {_rounded(defaults.response.mean)}.")
+        if self.gain and self.verdict:
+            gain = self.gain.words("%" * self.relative)
+            meaning = {
+                "better": "the tuned settings are better",
+                "worse": "the defaults are better here, so keep them",
+                "within noise": "that is within the noise",
+            }
+            parts.append(f"The gain is {gain}: {meaning[self.verdict]}.")
+        for whose, showing in (("the tuned settings", best), ("the defaults", defaults)):
+            if showing and showing.failed:
+                parts.append(f"{showing.failed} of {showing.trials} trials of {whose} failed.")
+            if showing and showing.missed:
+                parts.append(
+                    f"{showing.missed} of {showing.trials} trials of {whose} missed the target, "
+                    "so their true mean is higher."
+                )
+        return " ".join(parts)
+
+
+def _verdict(gain: Estimate) -> Literal["better", "worse", "within noise"] | None:
+    if gain.low is None or gain.high is None:
+        return None
+    return "better" if gain.low > 0 else "worse" if gain.high < 0 else "within noise"
+
+
+def _rounded(value: float | None) -> str:
+    if value is None:
+        return "unknown"
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"

@@ -1,0 +1,56 @@
+"""`orthoshop import-irace`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from orthoshop._cli.app import app
+from orthoshop._cli.output import JsonFlag, print_json, tell
+from orthoshop._cli.study_options import check_folder
+from orthoshop_solver.errors import InputError
+
+
+@app.command("import-irace")
+def import_irace(
+    source: Annotated[Path, typer.Argument(metavar="PARAMETERS", help="irace's parameters.txt.")],
+    runner: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The program to call.", show_default="target-runner"),
+    ] = None,
+    instances: Annotated[
+        Path | None,
+        typer.Option(metavar="PATH", help="A folder, or a list.", show_default="Instances"),
+    ] = None,
+    forbidden: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Forbidden combinations.", show_default="forbidden.txt"),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A new study file.", show_default="standard output"),
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Turn an irace set-up into a study file for `tune`."""
+    from orthoshop import _irace
+
+    if out:
+        check_folder(out)
+        if out.exists():
+            raise InputError(f"{out} exists already. Remove it, or name another file.")
+    keys = _irace.import_irace(
+        source,
+        runner=runner,
+        instances=instances,
+        forbidden=forbidden,
+        folder=out.parent if out else Path(),
+        warn=tell,
+    )
+    if out:
+        out.write_text(_irace.study_text(keys), encoding="utf-8")
+        tell(f"Wrote {out}. Next: orthoshop tune {out} --budget 500")
+    if as_json:
+        print_json(keys)
+    elif not out:
+        print(_irace.study_text(keys), end="")

@@ -1,0 +1,44 @@
+"""`orthoshop tune`."""
+
+from typing import Annotated
+
+import typer
+
+from orthoshop._cli import study_options as options
+from orthoshop._cli.app import app
+from orthoshop._cli.output import JsonFlag, tell
+
+
+@app.command()
+def tune(
+    source: Annotated[
+        str, typer.Argument(metavar="STUDY", help="A study file, or the built-in `paper`.")
+    ],
+    budget: Annotated[
+        int | None,
+        typer.Option(metavar="TRIALS", help="The most trials to run, confirmation included."),
+    ] = None,
+    seed: Annotated[int | None, typer.Option(help="In place of the study's own.")] = None,
+    response: options.Response = None,
+    engine: options.EngineChoice = options.Engine.ray,
+    ray_address: options.RayAddress = None,
+    workers: options.Workers = None,
+    detach: options.Detach = False,
+    db: options.Database = None,
+    server: options.Server = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Search for the best settings with successive arrays, and confirm them on fresh seeds."""
+    from orthoshop._cli.following import follow
+    from orthoshop._tune import as_tuning
+
+    changes = {"seed": seed, "response": response}
+    study = as_tuning(source, budget, **{key: to for key, to in changes.items() if to is not None})
+    for warning in study._warnings():
+        tell(warning)
+    client = options.connect(
+        db, server, engine=engine.value, ray_address=ray_address, workers=workers, detach=detach
+    )
+    follow(
+        client, lambda: client.submit(study), db=db, server=server, detach=detach, as_json=as_json
+    )
