@@ -43,7 +43,7 @@ def small():
         "response": "makespan",
         "stop": {"evaluations": 600},
         "factors": {"MUTR": [0.02, 0.6], "NIND": [4, 20]},
-        "fixed": {"SUBPOP": 2},
+        "fixed": {"SUBPOP": 2, "MIGGEN": 20},
     }
     return lambda **changes: Study(**keys | changes)
 

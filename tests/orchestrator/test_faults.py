@@ -15,7 +15,7 @@ RUN = ("run", "long.toml", "--engine", "local", "--json")
 
 @pytest.fixture(scope="module")
 def long(small):
-    return small(replicates=100, stop={"evaluations": 6000})
+    return small(replicates=100, fixed={"SUBPOP": 2, "MIGGEN": 500}, stop={"evaluations": 9000})
 
 
 @pytest.fixture(scope="module")

@@ -22,7 +22,7 @@ from orthoshop_orchestrator.runner import Runner
 from orthoshop_orchestrator.status import Status
 from orthoshop_orchestrator.stored import load_plan
 from orthoshop_orchestrator.targets import target_of
-from orthoshop_solver.engines import Engine
+from orthoshop_solver.engines.engine import Engine
 from orthoshop_solver.errors import InputError, RunError
 from orthoshop_solver.instances import Instance
 

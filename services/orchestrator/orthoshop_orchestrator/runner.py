@@ -16,7 +16,7 @@ from orthoshop_orchestrator.planning import Plan
 from orthoshop_orchestrator.status import State, Status
 from orthoshop_orchestrator.targets import target_of
 from orthoshop_orchestrator.trials import Measurement, Run, Trial
-from orthoshop_solver.engines import Engine
+from orthoshop_solver.engines.engine import Engine
 from orthoshop_solver.errors import InputError, RunError
 
 # A commit waits for the disk, so trials that end this close together share one.

@@ -102,7 +102,8 @@ def from_definition(message: pb.Definition) -> Definition:
 def _to_factor(name: str, factor: list[Level] | Range) -> pb.Factor:
     if isinstance(factor, list):
         return pb.Factor(name=name, levels=map(to_value, factor))
-    keys = factor.model_dump() | {"min": to_value(factor.min), "max": to_value(factor.max)}
+    keys = factor.model_dump()
+    keys.update(min=to_value(factor.min), max=to_value(factor.max))
     return pb.Factor(name=name, range=pb.Range(**keys))
 
 
@@ -160,7 +161,8 @@ def to_status(status: Status) -> orchestrator_pb2.Status:
 
 
 def from_status(message: orchestrator_pb2.Status) -> Status:
-    keys = {"name": "", "planned": 0} | _set_fields(message)
+    keys = _set_fields(message)
+    keys["planned"] = message.planned
     keys["state"] = orchestrator_pb2.State.Name(message.state).removeprefix("STATE_").lower()
     keys["created"] = message.created.ToDatetime(UTC)
     return Status(**keys)
