@@ -48,6 +48,9 @@ SCENARIOS = [
     Scenario("log-normal, 5 replicates, 30% cut off", stats.lognorm(1), 5, cut_off=0.3),
     Scenario("exponential", stats.expon()),
     Scenario("exponential, 30% cut off", stats.expon(), cut_off=0.3),
+    # Neither of the model's two laws fits these.
+    Scenario("gamma (shape 3), 30% cut off", stats.gamma(3), cut_off=0.3),
+    Scenario("log-logistic, 30% cut off", stats.fisk(2), cut_off=0.3),
 ]
 
 
@@ -103,7 +106,7 @@ def _experiment(
         yield "held", verdict.held
 
 
-def main(experiments: int = 1000) -> None:
+def main(experiments: int = 500) -> None:
     print(f"| response | {' | '.join(COLUMNS)} |\n|{' --- |' * (len(COLUMNS) + 1)}")
     for scenario in SCENARIOS:
         shares = simulate(scenario, experiments)

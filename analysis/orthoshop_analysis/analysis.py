@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from os.path import commonprefix
 from typing import cast
 
 import numpy as np
@@ -59,11 +58,13 @@ def analyze(
     responses = [response] if isinstance(response, str) else list(response)
     timed = timed or reached is not None or cutoff is not None
     _check_request(table, responses, factors, goal, timed)
+    if cutoff is not None and not cutoff > 0:
+        raise AnalysisError(f"the cutoff must be above 0, not {cutoff:g}.")
     goal = cast(Goal, goal)
     declared = factors if isinstance(factors, Mapping) else dict.fromkeys(factors)
     layout = Layout(responses, declared, block, reached)
     data, failed = read_experiment(table, layout)
-    name = commonprefix(responses).rstrip(" _-.0") if responses[1:] else responses[0]
+    name = _common_name(responses)
     used = None
     if references is not None:
         used = complete_references(data, references, maximise=goal == "max")
@@ -93,7 +94,7 @@ def analyze(
     return Analysis(
         layout=layout,
         data=data,
-        response=name or "response",
+        response=name,
         unit=unit,
         goal=goal,
         meanings=meanings or {},
@@ -135,7 +136,8 @@ def confirm(
     prediction = predict(data, advice, setting)
     logarithmic = prediction.scale == "log" if prediction else analysis.run_times is not None
     floor = time_floor(data) if logarithmic else None
-    verdict = verdicts.judge(ours, theirs, prediction, 1 if analysis.goal == "min" else -1, floor)
+    sign = 1 if analysis.goal == "min" else -1
+    verdict = verdicts.judge(ours, theirs, prediction, sign, floor, advice.evidence.law)
     return replace(analysis, confirmation=replace(verdict, best_run_repeated=repeated is not None))
 
 
@@ -150,6 +152,12 @@ def _fresh_trials(analysis: Analysis, table: pd.DataFrame) -> Experiment | None:
     if references is not None:
         references = complete_references(data, references, maximise=analysis.goal == "max")
     return _prepared(data, references, analysis.cutoff)
+
+
+def _common_name(responses: list[str]) -> str:
+    """Replicates named "time 1" and "time 2" measure "time"."""
+    stems = {name.rstrip("0123456789 _-.") for name in responses} if responses[1:] else responses
+    return (min(stems) if len(stems) == 1 else "") or "response"
 
 
 def _prepared(
@@ -229,12 +237,14 @@ def _pooled_terms(pool: Sequence[str], factors: list[str], pairs: list[Term]) ->
 
 def _evidence(data: Experiment, variances: Anova, times: TimeModel | None, sign: int) -> Evidence:
     if times:
-        return Evidence("median time", times.fit.model.experiment, times.tests, sign)
+        return Evidence("median time", times.fit.model.experiment, times.tests, sign, times.law)
     if data.reached.any() and not data.reached.all():
         # Too few successes to model times, and means of cut-off times would reward cheap failure.
-        hits = data.with_values(data.reached.astype(float))
+        hits = replace(data, values=data.reached.astype(float), reached=np.ones_like(data.reached))
         return Evidence("success rate", hits, anova(Model(hits, list(variances.terms))).terms, -1)
-    return Evidence("mean", data, variances.terms, sign)
+    return Evidence(
+        "mean", replace(data, reached=np.ones_like(data.reached)), variances.terms, sign
+    )
 
 
 def _ratio_evidence(

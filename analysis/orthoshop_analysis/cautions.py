@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from orthoshop_analysis.results import Analysis
 from orthoshop_analysis.terms import term_name
 from orthoshop_analysis.wording import counted, degrees, listing, p_phrase
 
 _FEW_DF = 4
+_SCALE_RATIO = 3
 
 
 def cautions(analysis: Analysis) -> list[str]:
-    parts = (_completeness, _error_term, _assumptions, _times)
+    parts = (_completeness, _scale, _error_term, _assumptions, _times)
     return [text for part in parts for text in part(analysis)]
 
 
@@ -46,6 +49,18 @@ def _completeness(analysis: Analysis) -> Iterator[str]:
             0 < len(words) < len(levels) or len({word.casefold() for word in words}) < len(words)
         ):
             yield f'Check the spelling of the levels of "{factor}": {listing(levels)}.'
+
+
+def _scale(analysis: Analysis) -> Iterator[str]:
+    data = analysis.data
+    if data.block and analysis.references is None and not analysis.run_times:
+        block = data.codes[data.block][data.cell]
+        means = np.bincount(block, data.values) / np.bincount(block)
+        if means.max() > _SCALE_RATIO * means.min() > 0:
+            yield (
+                "The blocks differ in scale, so the largest weigh most. The gap to each block's "
+                "best (--gap) would make them comparable."
+            )
 
 
 def _error_term(analysis: Analysis) -> Iterator[str]:

@@ -87,21 +87,27 @@ def _best_levels(analysis: Analysis) -> Iterator[str]:
     if advice.pairs:
         pairs = listing(map(_name, advice.pairs))
         yield f"They allow for the interaction{'s' * (len(advice.pairs) > 1)} {pairs}."
-    if ties := {name: codes for name, codes in advice.ties.items() if codes}:
-        rivals = "; ".join(
-            f"{name} = {listing((levels[name][code] for code in codes), 'or')}"
-            for name, codes in ties.items()
-        )
-        yield f"Within noise of the best: {rivals}."
+    free = [name for name, codes in advice.ties.items() if len(codes) + 1 == len(levels[name])]
+    rivals = [
+        f"{name} = {listing((levels[name][code] for code in codes), 'or')}"
+        for name, codes in advice.ties.items()
+        if codes and name not in free
+    ]
+    if free:
+        rivals.append(f"any level of {listing(free)}")
+    if rivals:
+        yield f"Within noise of the best: {'; '.join(rivals)}."
     differing = [
         name
         for name, means in analysis.means.items()
-        if advice.evidence.basis == "median time" and means.values.argmin() != advice.best[name]
+        if advice.evidence.basis == "median time"
+        and means.values.argmin() != advice.best[name]
+        and not any(name in pair for pair in advice.pairs)
     ]
     if differing:
         yield (
             f"For {listing(differing)} the plain means point to another level, but they are swayed "
-            "by the slowest trials."
+            "by the slowest and the cut-off trials."
         )
 
 
@@ -136,13 +142,14 @@ def _prediction(analysis: Analysis) -> Iterator[str]:
     if (prediction := analysis.prediction) is None:
         return
     interval = _interval(analysis, prediction.low, prediction.high)
+    average = "geometric mean" if prediction.scale == "log" else "mean"
     yield (
-        f"At the best levels, the predicted {'median' if prediction.scale == 'log' else 'mean'} "
+        f"At the best levels, the predicted {'median' if analysis.time_model else average} "
         f"{analysis.response} is {_quantity(analysis, prediction.value)}{interval}."
     )
     if prediction.floored:
         yield "The additive model goes below 0, which no trial did, so it was held at 0."
-    elif prediction.scale == "log" and not analysis.run_times:
+    elif prediction.scale == "log" and not analysis.time_model:
         yield "It comes from a model of logarithms, because the additive one reaches below 0."
 
 

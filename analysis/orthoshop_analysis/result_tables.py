@@ -67,7 +67,7 @@ def _anova(analysis: Analysis) -> Table:
     sources = [*table.terms.values(), table.error, *table.parts_of_error, table.total]
     figures = ["SS", "MS", "F", "p", "contribution (%)"]
     frame = pd.DataFrame(map(astuple, sources), columns=["term", "df", *figures])
-    notes = ["Terms are tested against the error."]
+    notes = ["Terms are tested against the error."] if table.error.ms else []
     if table.parts_of_error:
         notes.append(
             "Lack of fit and pure error are its two parts, and are tested against each other."
@@ -112,8 +112,8 @@ def _time_tests(analysis: Analysis) -> Table | None:
         rows.append(("lack of fit", *astuple(model.lack_of_fit)))
     frame = pd.DataFrame(rows, columns=["term", "df", "χ²", "p"]).astype({"p": float})
     note = (
-        f"Likelihood-ratio tests in a log-normal model (sigma {number(model.sigma, 3)}), with p "
-        "corrected for the sample size. A cut-off trial counts as longer than its budget."
+        f"Likelihood-ratio tests in a {model.law.name} model (scale {number(model.sigma, 3)}), "
+        "with p corrected for the sample size. A cut-off trial counts as longer than its budget."
     )
     return Table("log-time-model", "Censored log-time model", frame, note, {"p": p_value})
 

@@ -59,6 +59,7 @@ def to_json(analysis: Analysis) -> dict[str, Any]:
         | {"levels": by_level({name: map(_success, each) for name, each in times.levels.items()})},
         "log_time_model": model
         and {
+            "law": model.law.name,
             "sigma": model.sigma,
             "tests": [{"term": term_name(term)} | asdict(t) for term, t in model.tests.items()],
             "medians": by_level({name: rows[0] for name, rows in analysis.median_times.items()}),

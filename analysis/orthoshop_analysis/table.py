@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -67,7 +68,7 @@ class Table:
             for row in self.frame.itertuples(index=False, name=None)
         ]
         if self.grouped:
-            for above, row in reversed(list(zip(rows, rows[1:], strict=False))):
+            for above, row in reversed(list(pairwise(rows))):
                 row[0] = "" if row[0] == above[0] else row[0]
         return rows
 

@@ -83,12 +83,13 @@ def _residuals(analysis: Analysis, dark: bool) -> Iterator[Figure]:
     if len(data.values) > MAX_POINTS:
         caption += f" Shown are {MAX_POINTS} trials, evenly spaced by residual."
     if analysis.anova.error.ms:
-        chart = residual_chart(data.values, analysis.anova.fitted[data.cell], analysis.label, dark)
+        fitted = analysis.anova.fitted[data.cell]
+        titles = f"fitted {analysis.label}", f"residual of {analysis.label}"
+        chart = residual_chart(fitted, data.values - fitted, titles, dark)
         yield Figure("residuals", "Residuals of the ANOVA", chart, caption)
     if analysis.time_model:
-        fit = analysis.time_model.fit
-        fitted = (fit.model.matrix @ fit.coefficients)[data.cell]
-        chart = residual_chart(fit.completed, fitted, f"ln {analysis.label}", dark)
+        titles = f"fitted logarithm of {analysis.label}", "residual (normal score)"
+        chart = residual_chart(*analysis.time_model.residuals(), titles, dark)
         if not data.reached.all():
-            caption += " A cut-off trial stands at its expected time."
+            caption += " A cut-off trial stands at the median of the times it could have had."
         yield Figure("log-time-residuals", "Residuals of the log-time model", chart, caption)

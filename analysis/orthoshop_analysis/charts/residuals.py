@@ -11,8 +11,7 @@ from orthoshop_analysis.stats.observations import Floats
 MAX_POINTS = 600
 
 
-def residual_chart(values: Floats, fitted: Floats, label: str, dark: bool) -> Chart:
-    residuals = values - fitted
+def residual_chart(fitted: Floats, residuals: Floats, titles: tuple[str, str], dark: bool) -> Chart:
     count = len(residuals)
     # Evenly spaced order statistics keep the shape of the distribution, and both its extremes.
     ranks = np.linspace(0, count - 1, min(count, MAX_POINTS)).round().astype(int)
@@ -24,12 +23,10 @@ def residual_chart(values: Floats, fitted: Floats, label: str, dark: bool) -> Ch
     ends = quantiles[[0, -1]]
     normal = pd.DataFrame({"quantile": ends, "residual": ends * residuals.std()})
 
-    y = alt.Y("residual:Q", title=f"residual of {label}")
+    y = alt.Y("residual:Q", title=titles[1])
     points = alt.Chart(frame, width=310, height=220).mark_circle(size=24, opacity=0.6).encode(y=y)
     guide = alt.Chart(normal).mark_line(color=colours(dark).muted, strokeWidth=1, strokeDash=[4, 3])
-    spread = points.encode(
-        x=alt.X("fitted:Q", title=f"fitted {label}", scale=alt.Scale(zero=False))
-    )
+    spread = points.encode(x=alt.X("fitted:Q", title=titles[0], scale=alt.Scale(zero=False)))
     x = alt.X("quantile:Q", title="normal quantile")
     shape = guide.encode(x=x, y=y) + points.encode(x=x)
     return themed(alt.hconcat(spread, shape).resolve_scale(y="shared"), dark)

@@ -1,22 +1,21 @@
-"""The log-normal model of run times, in which a cut-off trial says only "longer than this"."""
+"""The censored log-time model: factors multiply the median of a log-normal or Weibull run time."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
-from scipy.special import fdtrc, log_ndtr, stdtrit
+from scipy.special import fdtrc, stdtrit
 
 from orthoshop_analysis.stats.experiment import Experiment
+from orthoshop_analysis.stats.laws import LOG_NORMAL, WEIBULL, Law
+from orthoshop_analysis.stats.likelihood import Likelihood, Point
 from orthoshop_analysis.stats.model import ALPHA, Fit, Model, least_squares, rank
 from orthoshop_analysis.stats.observations import Floats
 from orthoshop_analysis.terms import Term
 
-_LOG_ROOT_TAU = 0.5 * np.log(2 * np.pi)
-_MAX_STEPS = 100
+# The Weibull law replaces the log-normal if its log likelihood is higher by this much.
+_CLEAR_LEAD = 2.0
 # The test for lack of fit needs a parameter a cell.
 _MAX_FREE_CELLS = 400
-# Keeps the steps finite where a level has no success, and its time thus no upper bound.
-_RIDGE = 1e-10
 
 
 @dataclass(frozen=True)
@@ -34,9 +33,17 @@ class TermTest:
 @dataclass(frozen=True, eq=False)
 class TimeModel:
     fit: Fit
+    law: Law
     sigma: float
     tests: dict[Term, TermTest]
     lack_of_fit: TermTest | None
+
+    def residuals(self) -> tuple[Floats, Floats]:
+        """Each trial's fitted log time, and a residual that is standard normal if the law holds."""
+        model = self.fit.model
+        fitted = (model.matrix @ self.fit.coefficients)[model.experiment.cell]
+        log_survival = self.law.log_survival((self.fit.completed - fitted) / self.sigma)
+        return fitted, LOG_NORMAL.quantile(np.minimum(log_survival, -1e-300))
 
     def level_medians(self) -> dict[str, Floats]:
         """For each factor, rows of its levels' median times and their lower and upper bounds.
@@ -68,11 +75,10 @@ def time_floor(data: Experiment) -> float:
 
 def time_model(model: Model) -> TimeModel | None:
     """Fits a model of log times and tests its terms. None if the successes are too few for that."""
-    likelihood = _Likelihood(model.experiment)
-    whole = likelihood.maximise(model.matrix) if _has_error_df(model) else None
-    if whole is None:
+    if (found := _best_law(model)) is None:
         return None
-    successes = int(model.experiment.reached.sum())
+    likelihood, whole = found
+    successes = likelihood.successes
 
     def submodel(terms: list[Term]) -> tuple[float, int]:
         if len(terms) == len(model.terms):
@@ -91,123 +97,35 @@ def time_model(model: Model) -> TimeModel | None:
     testable = model.rank < cells < min(successes, _MAX_FREE_CELLS)
     if testable and (free := likelihood.maximise(np.eye(cells))):
         lack_of_fit = _test((whole.value, model.rank), (free.value, cells), successes)
-    fit = likelihood.fit(model, whole, successes - model.rank)
-    return TimeModel(fit, 1 / whole.parameters[-1], tests, lack_of_fit)
+    fit = likelihood.fit(model, whole)
+    return TimeModel(fit, likelihood.law, 1 / whole.parameters[-1], tests, lack_of_fit)
 
 
 def _test(smaller: tuple[float, int], larger: tuple[float, int], successes: int) -> TermTest:
     """Compares two nested models, each given as its log likelihood and its rank."""
     df, chi2 = larger[1] - smaller[1], max(2 * (larger[0] - smaller[0]), 0.0)
-    # The chi-squared law rejects too often with many terms. Without cut-offs this F is exact.
+    # The chi-squared law rejects too often with many terms. For whole log-normal times, this F
+    # is exact.
     spare = successes - larger[1]
     f = np.expm1(min(chi2 / successes, 500)) * spare / max(df, 1)
     return TermTest(df, chi2, float(fdtrc(df, spare, f)) if df and f >= 0 else None)
 
 
-def fit_log_times(model: Model) -> Fit | None:
-    if model.experiment.reached.all():
-        return least_squares(model)
-    likelihood = _Likelihood(model.experiment)
-    best = likelihood.maximise(model.matrix) if _has_error_df(model) else None
-    return best and likelihood.fit(model, best, int(model.experiment.reached.sum()) - model.rank)
+def fit_law(model: Model, law: Law) -> Fit | None:
+    """By least squares where that is the same, or all that so few trials allow."""
+    complete = model.experiment.reached.all()
+    likelihood = Likelihood(model.experiment, law)
+    needed = law is not LOG_NORMAL or not complete
+    if needed and likelihood.successes > model.rank and (best := likelihood.maximise(model.matrix)):
+        return likelihood.fit(model, best)
+    return least_squares(model) if complete else None
 
 
-def _has_error_df(model: Model) -> bool:
-    return int(model.experiment.reached.sum()) > model.rank
-
-
-class _Point(NamedTuple):
-    parameters: Floats
-    value: float
-    gradient: Floats
-    information: Floats
-
-
-class _Likelihood:
-    """In Olsen's (1978) parameters, coefficients / sigma and 1 / sigma, where it is concave.
-
-    Successes enter through three sums a cell, so only the cut-off trials cost time.
-    """
-
-    def __init__(self, data: Experiment) -> None:
-        self.data = data
-        self.values = data.values - data.origin
-        self.cells = len(data.counts)
-        self.count, self.sum, self.squares = (
-            np.bincount(data.cell, data.reached * self.values**power) for power in range(3)
-        )
-        self.cut_cell, self.cut = data.cell[~data.reached], self.values[~data.reached]
-
-    def maximise(self, matrix: Floats) -> _Point | None:
-        """Newton's method. None if the terms fit the times exactly, so that sigma tends to 0."""
-        spread = float(self.values.std())
-        if spread < 1e-12:
-            return None
-        point = self._at(matrix, np.append(np.zeros(matrix.shape[1]), 1 / spread))
-        for _ in range(_MAX_STEPS):
-            step = np.linalg.solve(point.information, point.gradient)
-            if step @ point.gradient < 1e-9:
-                return point
-            for length in 0.5 ** np.arange(30):
-                moved = point.parameters + length * step
-                if moved[-1] > 0 and (better := self._at(matrix, moved)).value >= point.value:
-                    break
-            else:
-                return point
-            point = better
-            if point.parameters[-1] * spread > 1e5:
-                return None
-        return point
-
-    def _at(self, matrix: Floats, parameters: Floats) -> _Point:
-        location, precision = matrix @ parameters[:-1], parameters[-1]
-        z = precision * self.cut - location[self.cut_cell]
-        log_survival, hazard = _tail(z)
-        curvature = np.clip(hazard * (hazard - z), 0, 1)
-        successes = self.count.sum()
-
-        def by_cell(values: Floats) -> Floats:
-            return np.bincount(self.cut_cell, values, self.cells)
-
-        squares = precision**2 * self.squares - 2 * precision * location * self.sum
-        squares += self.count * location**2
-        value = successes * np.log(precision) - squares.sum() / 2 + log_survival.sum()
-        gradient = np.append(
-            matrix.T @ (precision * self.sum - self.count * location + by_cell(hazard)),
-            successes / precision
-            - (precision * self.squares - location * self.sum).sum()
-            - hazard @ self.cut,
-        )
-        information = np.empty((len(parameters), len(parameters)))
-        information[:-1, :-1] = matrix.T * (self.count + by_cell(curvature)) @ matrix
-        information[-1, :-1] = -matrix.T @ (self.sum + by_cell(curvature * self.cut))
-        information[:-1, -1] = information[-1, :-1]
-        information[-1, -1] = successes / precision**2 + self.squares.sum()
-        information[-1, -1] += curvature @ self.cut**2
-        information[:-1, :-1] += _RIDGE * successes * np.eye(matrix.shape[1])
-        return _Point(parameters, float(value), gradient, information)
-
-    def fit(self, model: Model, best: _Point, df: int) -> Fit:
-        data, precision = self.data, best.parameters[-1]
-        coefficients = best.parameters[:-1] / precision
-        jacobian = np.column_stack([np.eye(model.size), -coefficients]) / precision
-        response = jacobian @ np.linalg.inv(best.information)
-        # Maximum likelihood underrates the variance by the share of successes spent on terms.
-        covariance = response @ jacobian.T * (self.count.sum() / df)
-
-        location = (model.matrix @ best.parameters[:-1])[data.cell]
-        z = precision * self.values - location
-        expected = np.where(data.reached, z, _tail(z)[1])
-        influences = [
-            (expected, response[:, :-1] @ model.matrix.T * data.counts),
-            (data.reached / precision - expected * self.values, response[:, -1:] * data.counts),
-        ]
-        coefficients[0] += data.origin
-        completed = data.origin + (location + expected) / precision
-        return Fit(model, coefficients, covariance, df, completed, influences)
-
-
-def _tail(z: Floats) -> tuple[Floats, Floats]:
-    """The standard normal's log survival and hazard."""
-    log_survival = log_ndtr(-z)
-    return log_survival, np.exp(-(z**2) / 2 - _LOG_ROOT_TAU - log_survival)
+def _best_law(model: Model) -> tuple[Likelihood, Point] | None:
+    usual, other = (Likelihood(model.experiment, law) for law in (LOG_NORMAL, WEIBULL))
+    best = usual.maximise(model.matrix) if usual.successes > model.rank else None
+    if best is None:
+        return None
+    # With few successes a parameter, the residuals say little about the shape of the law.
+    rival = other.maximise(model.matrix) if usual.successes >= 3 * model.rank else None
+    return (other, rival) if rival and rival.value > best.value + _CLEAR_LEAD else (usual, best)

@@ -6,8 +6,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from orthoshop_analysis.stats.censored import fit_log_times, log_times
+from orthoshop_analysis.stats.censored import fit_law, log_times
 from orthoshop_analysis.stats.experiment import Experiment
+from orthoshop_analysis.stats.laws import Law
 from orthoshop_analysis.stats.model import ALPHA, Model
 from orthoshop_analysis.stats.prediction import Prediction
 from orthoshop_analysis.terms import Level
@@ -55,9 +56,10 @@ def judge(
     prediction: Prediction | None,
     sign: int,
     floor: float | None,
+    law: Law,
 ) -> Confirmation:
     """Works in logarithms if `floor`, which stands in for a time of 0, is given."""
-    mine, rival = (_estimate(log_times(x, floor) if floor else x) for x in (ours, theirs))
+    mine, rival = (_estimate(log_times(x, floor) if floor else x, law) for x in (ours, theirs))
 
     def shown(value: float) -> float:
         return float(np.exp(min(value, 700))) if floor else value
@@ -92,14 +94,14 @@ def judge(
     )
 
 
-def _estimate(trials: Experiment) -> Estimate | None:
+def _estimate(trials: Experiment, law: Law) -> Estimate | None:
     """The mean of one setting's trials, with every block weighing the same."""
     if trials.block:
         # The best run may lack a block, which then must not enter the model.
         present, codes = np.unique(trials.codes[trials.block], return_inverse=True)
         levels = {trials.block: [trials.levels[trials.block][i] for i in present]}
         trials = replace(trials, levels=levels, codes={trials.block: codes})
-    fit = fit_log_times(Model(trials, trials.block_terms))
+    fit = fit_law(Model(trials, trials.block_terms), law)
     if fit is None:
         return None
     error = None if fit.covariance is None else float(np.sqrt(max(fit.covariance[0, 0], 0)))
@@ -116,7 +118,9 @@ def _held(prediction: Prediction, observed: Estimate) -> bool | None:
     figures = np.array([prediction.low, prediction.value, prediction.high])
     low, value, high = np.log(figures) if prediction.scale == "log" else figures
     leeway = high - value if observed.value > value else value - low
-    allowed = np.hypot(leeway, observed.margin or 0) + 1e-12 * abs(value)
+    # The excess of the wider side allows for a bias, which the two random errors come on top of.
+    random = min(high - value, value - low)
+    allowed = leeway - random + np.hypot(random, observed.margin or 0) + 1e-12 * abs(value)
     return bool(abs(observed.value - value) <= allowed)
 
 

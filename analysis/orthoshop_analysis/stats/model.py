@@ -95,7 +95,7 @@ class Fit:
     # None when no degrees of freedom are left for error.
     covariance: Floats | None
     df: int
-    # Each trial's value on the model's scale. A cut-off trial has its expected value.
+    # Each trial's value on the model's scale. A cut-off trial has the median of what it could be.
     completed: Floats
     # Pairs of a value for each trial, and the matrix by which its cell means move the coefficients.
     influences: list[tuple[Floats, Floats]]

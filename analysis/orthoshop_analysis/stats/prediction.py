@@ -19,7 +19,7 @@ _DRAWS = 2000
 
 @dataclass(frozen=True)
 class Prediction:
-    """A mean on the linear scale, and a median (or geometric mean) on the log scale."""
+    """A mean on the linear scale, and on the log scale a median time or a geometric mean."""
 
     value: float
     low: float | None

@@ -8,11 +8,12 @@ import numpy as np
 from scipy.special import stdtrit
 
 from orthoshop_analysis.stats.anova import Source
-from orthoshop_analysis.stats.censored import fit_log_times
+from orthoshop_analysis.stats.censored import fit_law
 from orthoshop_analysis.stats.choice import lowest, manageable
 from orthoshop_analysis.stats.effects import Means, term_means
 from orthoshop_analysis.stats.experiment import Experiment
-from orthoshop_analysis.stats.model import ALPHA, Fit, Model, least_squares
+from orthoshop_analysis.stats.laws import LOG_NORMAL, Law
+from orthoshop_analysis.stats.model import ALPHA, Fit, Model
 from orthoshop_analysis.terms import Term
 
 Basis = Literal["mean", "median time", "success rate", "S/N ratio"]
@@ -35,6 +36,7 @@ class Evidence:
     tests: Mapping[Term, Test]
     # 1 to minimise, -1 to maximise.
     sign: int
+    law: Law = LOG_NORMAL
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,14 +63,18 @@ def recommend(evidence: Evidence) -> Recommendation:
         if (model := Model(data, [*mains, *pairs, pair])).rank == model.size:
             pairs.append(pair)
     model = Model(data, [*mains, *pairs])
-    fit = None
-    if model.rank == model.size:
-        fit = fit_log_times(model) if evidence.basis == "median time" else least_squares(model)
+    fit = fit_law(model, evidence.law) if model.rank == model.size else None
 
     completed = data.with_values(fit.completed) if fit else data
     chosen = lowest(model, evidence.sign * fit.coefficients[None]) if fit else {}
     best = {name: int(codes[0]) for name, codes in chosen.items()}
-    ties = {name: _ties(fit, best, name) for name in best} if fit else {}
+    # Levels are told apart only for a factor that the tests find to matter at all.
+    matter = {name for term in tests if tests[term].significant for name in term}
+    ties = {
+        name: _ties(fit, best, name, name in matter)
+        for name in best
+        if fit and tests[name,].p is not None
+    }
     everything = Model(completed, [*((name,) for name in data.factors), *data.block_terms])
     others = {
         name: term_means(completed, (name,), Source("error", 0, 0.0), [everything])
@@ -82,7 +88,7 @@ def recommend(evidence: Evidence) -> Recommendation:
     )
 
 
-def _ties(fit: Fit, best: dict[str, int], factor: str) -> list[int]:
+def _ties(fit: Fit, best: dict[str, int], factor: str, matters: bool) -> list[int]:
     """The levels within noise of the best, the other factors staying at theirs.
 
     The best level was picked after the fact, so Bonferroni's bound covers all pairs of levels.
@@ -95,7 +101,7 @@ def _ties(fit: Fit, best: dict[str, int], factor: str) -> list[int]:
     if errors is None:
         return []
     limits = stdtrit(fit.df, 1 - ALPHA / (count * (count - 1))) * errors
-    close = np.abs(rows @ fit.coefficients) <= limits
+    close = (np.abs(rows @ fit.coefficients) <= limits) | (not matters)
     data = fit.model.experiment
     if not data.reached.all():
         # A level that never succeeded has a boundless standard error, yet it is no contender.
