@@ -15,8 +15,9 @@ import socket
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -38,17 +39,54 @@ _OBJECT_STORE_BYTES = 512 * 2**20
 _LONGEST_TEMP_FOLDER = 16
 
 
-def connect(address: str | None, cores: int | None) -> Callable[[], None]:
-    """Join the cluster at an address, or start a private one. Returns the way to leave it."""
-    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
-        return lambda: None
-    os.environ.update(_QUIET)
-    with _keeping_sigterm_handler():
-        if address is None:
-            _start(cores or usable_cores())
-        else:
-            _join(address)
-    return _leave
+@dataclass
+class Connection:
+    """A process has one connection to Ray, which its engines share.
+
+    It is `borrowed` if the user called `ray.init`, and `private` if Ray runs for this process only.
+    """
+
+    address: str | None
+    borrowed: bool = False
+    users: int = 0
+
+    @property
+    def private(self) -> bool:
+        return self.address is None and not self.borrowed
+
+    def leave(self) -> None:
+        self.users -= 1
+        if not self.users and not self.borrowed:
+            _leave()
+
+
+_connection = Connection(None)
+
+
+def connect(address: str | None, cores: int | None) -> Connection:
+    """Join the cluster at an address, or start a private one."""
+    global _connection
+    if "ray" not in sys.modules or not sys.modules["ray"].is_initialized():
+        os.environ.update(_QUIET)
+        with _keeping_sigterm_handler():
+            if address is None:
+                _start(cores or usable_cores())
+            else:
+                _join(address)
+        _connection = Connection(address)
+    elif not _connection.users:
+        _connection = Connection(address, borrowed=True)
+    elif address != _connection.address and not _connection.borrowed:
+        raise RunError(
+            f"This process already uses {_connection.address or 'a Ray of its own'}, and can use "
+            "only one Ray cluster. Close the other client first."
+        )
+    from ray._private import auto_init_hook
+
+    # Or a late call from any thread would start Ray again, with its own defaults.
+    auto_init_hook.enable_auto_connect = False
+    _connection.users += 1
+    return _connection
 
 
 def _start(cores: int) -> None:
@@ -88,14 +126,36 @@ def _start(cores: int) -> None:
 
 
 def _join(address: str) -> None:
-    if address != "auto" and _is_loopback(_reachable_host(address)):
+    if address == "auto":
+        address = _running_cluster()
+    if _is_loopback(_reachable_host(address)):
         os.environ.update(_LOOPBACK)
     import ray
+    from ray._private.services import find_node_ids
 
+    # Ray would look for one for a minute, and then say that it failed to connect.
+    if not find_node_ids():
+        raise RunError(
+            f"This machine is no node of the Ray cluster at {address}. Run the command on one of "
+            "its nodes, or start `orthoshop serve` there and use --server."
+        )
     try:
         ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
     except Exception as error:
         raise RunError(f"Could not join the Ray cluster at {address}: {error}") from error
+
+
+def _running_cluster() -> str:
+    """The address that Ray gives to a job, or that `ray start` noted on this machine."""
+    if (given := os.environ.get("RAY_ADDRESS", "auto")) != "auto" and "://" not in given:
+        return given
+    folder = os.environ.get("RAY_TMPDIR") or (sys.platform == "linux" and os.environ.get("TMPDIR"))
+    try:
+        return Path(folder or "/tmp", "ray", "ray_current_cluster").read_text().strip()
+    except OSError as error:
+        raise RunError(
+            "Found no Ray cluster on this machine. Give --ray-address as HOST:PORT of the head."
+        ) from error
 
 
 def _reachable_host(address: str) -> str:
@@ -116,10 +176,8 @@ def _is_loopback(host: str) -> bool:
 
 def _leave() -> None:
     import ray
-    from ray._private import auto_init_hook, worker
+    from ray._private import worker
 
-    # Or a late call from any thread would start Ray again, with its own defaults.
-    auto_init_hook.enable_auto_connect = False
     ours = _our_processes()
     if ours:
         # Ray would take seconds to end its head politely, and the head has nothing to save.
