@@ -16,6 +16,8 @@ from orthoshop_solver.errors import RunError
 
 MOST_ERRORS = 3
 MOST_LOSSES = 8
+# After so long without work, cores that others could use are given back.
+IDLE_SECONDS = 15.0
 
 _SURVEY_SECONDS = 0.5
 
@@ -35,10 +37,14 @@ class PoolHandle(Protocol):
 class Cores(Protocol):
     """Where pools come from."""
 
+    @property
+    def shared(self) -> bool:
+        """Whether others may be waiting for these cores."""
+
     def first_pools(self) -> list[PoolHandle]: ...
 
-    def more_pools(self) -> list[PoolHandle]:
-        """Pools on cores that have joined or come free."""
+    def more_pools(self, wanted: bool = True) -> list[PoolHandle]:
+        """Pools on cores that have joined or come free. Unless `wanted`, no more are begun."""
 
     def close(self) -> None: ...
 
@@ -50,6 +56,8 @@ class Engine:
         self._changed = threading.Condition()
         self._closed = threading.Event()
         self._keys = count()
+        self._resting = False
+        self._last_cores = 0
         self._feeders: dict[PoolHandle, threading.Thread] = {}
         try:
             self._adopt(source.first_pools())
@@ -60,8 +68,9 @@ class Engine:
 
     @property
     def cores(self) -> int:
+        """The cores that it has or, while it has none, last had."""
         with self._changed:
-            return sum(pool.cores for pool in self._feeders)
+            return sum(pool.cores for pool in self._feeders) or self._last_cores
 
     @property
     def largest_pool(self) -> int:
@@ -84,6 +93,7 @@ class Engine:
                 _cancel(ticket)
             else:
                 ticket.group.waiting.append(ticket)
+                self._resting = False
                 self._changed.notify_all()
             return ticket.future
 
@@ -122,8 +132,15 @@ class Engine:
         self.close()
 
     def _survey(self) -> None:
+        last_work = monotonic()
         while not self._closed.wait(_SURVEY_SECONDS):
-            self._adopt(self._source.more_pools())
+            with self._changed:
+                if any(group.waiting or group.running for group in self._backlog.groups.values()):
+                    last_work = monotonic()
+                self._resting = self._source.shared and monotonic() - last_work > IDLE_SECONDS
+                if self._resting:
+                    self._changed.notify_all()
+            self._adopt(self._source.more_pools(wanted=not self._resting))
 
     def _adopt(self, pools: list[PoolHandle]) -> None:
         with self._changed:
@@ -131,6 +148,7 @@ class Engine:
                 feeder = threading.Thread(target=self._feed, args=[pool], name="feed", daemon=True)
                 self._feeders[pool] = feeder
                 feeder.start()
+                self._last_cores = self.cores
 
     def _feed(self, pool: PoolHandle) -> None:
         held: dict[int, Ticket] = {}
@@ -155,7 +173,7 @@ class Engine:
             pool.close()
 
     def _next_changes(self, pool: PoolHandle, held: dict[int, Ticket]) -> Changes | None:
-        """Wait until the pool has something to do. None means that the engine has closed."""
+        """Wait until the pool has something to do. None means that it is no longer needed."""
         with self._changed:
             while not self._closed.is_set():
                 cancelled = [key for key, ticket in held.items() if ticket.future.done()]
@@ -170,6 +188,8 @@ class Engine:
                     watched = [key for key, ticket in held.items() if ticket.watcher]
                     return Changes(admitted, cancelled, wrapped_up, watched)
                 self._backlog.forget_idle()
+                if self._resting:
+                    break
                 self._changed.wait()
         return None
 

@@ -12,6 +12,8 @@ from orthoshop_solver.warmup import compile_kernels, warm_up
 
 
 class ThreadCores:
+    shared = False
+
     def __init__(
         self, cores: int, algorithms: Sequence[str], announce: Callable[[str], None]
     ) -> None:
@@ -23,7 +25,7 @@ class ThreadCores:
         warm_up(self._algorithms)
         return self.more_pools()
 
-    def more_pools(self) -> list[PoolHandle]:
+    def more_pools(self, wanted: bool = True) -> list[PoolHandle]:
         if self._pool and not self._pool.closed:
             return []
         self._pool = _ThreadPool(self._cores)
