@@ -5,13 +5,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Self
 from uuid import uuid4
 
+from orthoshop._remote import Remote
 from orthoshop._sites import FileSite, ServerSite
 from orthoshop._study import Study
+from orthoshop._tuning_results import TuningResults
 from orthoshop_orchestrator import stored
+from orthoshop_orchestrator.database.reader import Reader
 from orthoshop_orchestrator.definition import Definition
 from orthoshop_orchestrator.errors import NO_COMMANDS, ForbiddenError
 from orthoshop_orchestrator.startup import Startup
 from orthoshop_orchestrator.status import Status
+from orthoshop_orchestrator.tuning.record import TuningRecord
 from orthoshop_solver.errors import InputError
 from orthoshop_solver.schedule import Schedule
 from orthoshop_solver.shop import Shop
@@ -123,14 +127,14 @@ class Client:
         from orthoshop._results import Results
         from orthoshop_orchestrator.findings import Findings
 
-        return self._site.read(
-            lambda source: Results(
-                source.status(study),
-                Findings.load(source, study),
-                source.query("sessions", study=study),
-                response,
-            )
-        )
+        def read(source: Reader | Remote) -> Results:
+            status, findings = source.status(study), Findings.load(source, study)
+            sessions = source.query("sessions", study=study)
+            if findings.definition.budget:
+                return TuningResults(status, TuningRecord.load(source, study), sessions, response)
+            return Results(status, findings, sessions, response)
+
+        return self._site.read(read)
 
     def query(self, name: str, **parameters: int | str) -> "pd.DataFrame":
         """One of the named queries, such as `query("curves", study=1, axis="evaluations")`."""

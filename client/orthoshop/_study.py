@@ -80,6 +80,21 @@ class Study:
             target_of(plan).check()
         return plan
 
+    def _warnings(self) -> list[str]:
+        """What is allowed, but probably not meant."""
+        definition = self._plan.definition
+        warnings = [text for each in self._plan.shops.values() for text in each.shop.warnings]
+        if command := definition.command:
+            passed = [
+                *definition.varied,
+                *definition.fixed,
+                *["instance"] * bool(definition.instances),
+            ]
+            warnings += [
+                f"[command] run does not use {{{name}}}." for name in command.unused(passed)
+            ]
+        return warnings
+
     def _resolve(
         self,
         keys: dict[str, Any],

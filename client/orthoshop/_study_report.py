@@ -20,15 +20,22 @@ def study_sections(status: Status, findings: Findings, sessions: pa.Table) -> li
         Section("Trials", text=status.summary(), tables=[failures] if failures else []),
         _design(findings),
     ]
-    repeat = Section(
+    return [*sections, repeat_section(findings, sessions)]
+
+
+def repeat_section(findings: Findings, sessions: pa.Table) -> Section:
+    how = (
+        "“orthoshop tune”. With repeatable trials, it takes the same path on the same machine."
+        if findings.definition.budget
+        else "“orthoshop run”. Under a budget of evaluations, the makespans and counts will be "
+        "the same on any machine. Times will not."
+    )
+    return Section(
         "Repeat this study",
-        text="Save this as study.toml beside any files that it names, and give it to "
-        "“orthoshop run”. Under a budget of evaluations, the makespans and counts will be the "
-        "same on any machine. Times will not.",
+        text=f"Save this as study.toml beside any files that it names, and give it to {how}",
         code=write_definition(findings.definition),
         tables=[_sessions(sessions)],
     )
-    return [*sections, repeat]
 
 
 def _design(findings: Findings) -> Section:

@@ -148,16 +148,20 @@ class Command(_message.Message):
         DESCRIPTOR: _descriptor.Descriptor
 
         ARGUMENTS_FIELD_NUMBER: _builtins.int
+        GROUP_FIELD_NUMBER: _builtins.int
+        group: _builtins.bool
+        """Makes even one argument a group. In a group, an argument that comes out empty is left out."""
         @_builtins.property
         def arguments(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
         def __init__(
             self,
             *,
             arguments: _abc.Iterable[_builtins.str] | None = ...,
+            group: _builtins.bool = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["arguments", b"arguments"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["arguments", b"arguments", "group", b"group"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -6,13 +6,12 @@ import altair as alt
 import pandas as pd
 
 from orthoshop_analysis.charts.figures import Figure
-from orthoshop_analysis.charts.theme import PALETTE, themed
+from orthoshop_analysis.charts.theme import colours, themed
 from orthoshop_analysis.tuning.factors import Interval, Value
 from orthoshop_analysis.tuning.summary import TuningSummary
 
 PANELS_ACROSS = 3
 TRIED, VARIED, FIXED = "other levels", "best so far", "best so far, fixed"
-GREY = "#9aa0a6"
 
 
 def tuning_figures(summary: TuningSummary, dark: bool = False) -> list[Figure]:
@@ -23,7 +22,7 @@ def tuning_figures(summary: TuningSummary, dark: bool = False) -> list[Figure]:
             "path",
             "The path of each factor",
             path_chart(summary, dark),
-            "The levels of each round, and the best value so far. Hover over a fixed one for why.",
+            "The levels of each round, and the best value so far.",
         ),
         Figure(
             "progress",
@@ -36,7 +35,7 @@ def tuning_figures(summary: TuningSummary, dark: bool = False) -> list[Figure]:
 
 
 def path_chart(summary: TuningSummary, dark: bool = False) -> Any:
-    panels = [_panel(summary, name) for name in summary.space.names]
+    panels = [_panel(summary, name, dark) for name in summary.space.names]
     return themed(alt.concat(*panels, columns=PANELS_ACROSS), dark)
 
 
@@ -59,11 +58,12 @@ def progress_chart(summary: TuningSummary, dark: bool = False) -> Any:
     table = pd.DataFrame(rows).dropna()
     wide = table["mean"].min() > 0 and table["mean"].max() > 20 * table["mean"].min()
     scale = alt.Scale(type="log" if wide else "linear", zero=False)
-    colours = {"other runs": GREY, VARIED: PALETTE[0], "defaults": PALETTE[1]}
+    ink = colours(dark)
+    roles = {"other runs": ink.muted, VARIED: ink.series[0], "defaults": ink.accent}
     base = alt.Chart(table, width=640, height=260).encode(
         x=_rounds(summary),
         y=alt.Y("mean:Q", title=f"mean {summary.response}", scale=scale),
-        color=_colour({role: c for role, c in colours.items() if role in set(table["role"])}),
+        color=_colour({role: c for role, c in roles.items() if role in set(table["role"])}),
         tooltip=["round:O", alt.Tooltip("mean:Q", format=".5~g"), "settings:N"],
     )
     others = base.transform_filter(alt.datum.role == "other runs").mark_circle(size=25)
@@ -71,8 +71,8 @@ def progress_chart(summary: TuningSummary, dark: bool = False) -> Any:
     return themed(others + named, dark)
 
 
-def _panel(summary: TuningSummary, name: str) -> Any:
-    factor = summary.space.factors[name]
+def _panel(summary: TuningSummary, name: str, dark: bool) -> Any:
+    factor, ink = summary.space.factors[name], colours(dark)
 
     def shown(value: Value) -> Value:
         return value if isinstance(factor, Interval) else str(value)
@@ -95,11 +95,13 @@ def _panel(summary: TuningSummary, name: str) -> Any:
     table = pd.DataFrame(rows, columns=["round", "value", "role", "reason"])
     base = alt.Chart(table, width=200, height=110).encode(x=_rounds(summary), y=value)
     dots = base.mark_circle(opacity=1).encode(
-        color=_colour({TRIED: GREY, VARIED: PALETTE[0], FIXED: PALETTE[1]}),
+        color=_colour({TRIED: ink.muted, VARIED: ink.series[0], FIXED: ink.accent}),
         size=alt.condition(alt.datum.role == TRIED, alt.value(14), alt.value(45)),
         tooltip=["round:O", "value:N", "reason:N"],
     )
-    line = base.transform_filter(alt.datum.role != TRIED).mark_line(color=PALETTE[0], strokeWidth=1)
+    line = base.transform_filter(alt.datum.role != TRIED).mark_line(
+        color=ink.series[0], strokeWidth=1
+    )
     return (line + dots).properties(title=name)
 
 
@@ -109,6 +111,6 @@ def _rounds(summary: TuningSummary) -> alt.X:
     return alt.X("round:O", scale=alt.Scale(domain=list(range(1, count + 1))), axis=axis)
 
 
-def _colour(colours: dict[str, str]) -> alt.Color:
-    scale = alt.Scale(domain=list(colours), range=list(colours.values()))
+def _colour(by_role: dict[str, str]) -> alt.Color:
+    scale = alt.Scale(domain=list(by_role), range=list(by_role.values()))
     return alt.Color("role:N", title=None, scale=scale, legend=alt.Legend(orient="top"))

@@ -8,6 +8,8 @@ from scipy.special import stdtrit
 
 from orthoshop_analysis.tuning.history import Round
 
+Verdict = Literal["better", "worse", "within noise"]
+
 CONFIDENCE = 0.95
 
 
@@ -61,7 +63,7 @@ class Confirmation:
     defaults: Showing | None
     gain: Estimate | None
     relative: bool
-    verdict: Literal["better", "worse", "within noise"] | None
+    verdict: Verdict | None
 
     @classmethod
     def of(cls, measured: Round, instances: list[str], maximise: bool) -> "Confirmation":
@@ -74,7 +76,15 @@ class Confirmation:
         sizes = np.array([Estimate.of(each).mean or 0 for each in responses[1]])
         relative = bool((sizes > 0).all() and not (responses < 0).any())
         gain = Estimate.of(100 * gains / sizes[:, None] if relative else gains)
-        return cls(instances, tuned_on, best, defaults[0], gain, relative, _verdict(gain))
+        return cls(
+            instances,
+            tuned_on,
+            best,
+            defaults[0],
+            gain,
+            relative,
+            _verdict(gain, best, defaults[0]),
+        )
 
     def sentence(self, response: str) -> str:
         names = [name for name in self.instances if name]
@@ -106,10 +116,16 @@ class Confirmation:
         return " ".join(parts)
 
 
-def _verdict(gain: Estimate) -> Literal["better", "worse", "within noise"] | None:
+def _verdict(gain: Estimate, best: Showing, defaults: Showing) -> Verdict | None:
     if gain.low is None or gain.high is None:
         return None
-    return "better" if gain.low > 0 else "worse" if gain.high < 0 else "within noise"
+    if gain.low <= 0 <= gain.high:
+        return "within noise"
+    # A lead means nothing if it came from giving up more often.
+    ahead, behind = (best, defaults) if gain.low > 0 else (defaults, best)
+    if ahead.failed + ahead.missed > behind.failed + behind.missed:
+        return None
+    return "better" if ahead is best else "worse"
 
 
 def _rounded(value: float | None) -> str:

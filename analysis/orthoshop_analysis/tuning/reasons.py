@@ -12,8 +12,10 @@ SMALL_EFFECT = 0.1
 LIKELY = 0.8
 
 
-def reasons(space: Space, centre: np.ndarray, profiles: Sequence[Profile]) -> dict[str, str]:
-    """For each factor, what is known about it at `centre`."""
+def reasons(
+    space: Space, centre: np.ndarray, profiles: Sequence[Profile], *, final: bool
+) -> dict[str, str]:
+    """For each factor, why to leave it at `centre`: for one round, or as the `final` answer."""
     in_use = space.settings(centre)
     strongest = int(np.argmax([profile.effect for profile in profiles]))
     largest = profiles[strongest].effect
@@ -28,17 +30,19 @@ def reasons(space: Space, centre: np.ndarray, profiles: Sequence[Profile]) -> di
         elif profile.effect < SMALL_EFFECT * largest:
             share = profile.effect / largest
             found[name] = f"little effect seen: {share:.0%} of that of {space.names[strongest]}"
+        elif np.mean(profile.optima == at) >= LIKELY:
+            found[name] = f"settled: {factor.value(at)} is probably its best value"
         else:
-            found[name] = _where_best(factor, at, profile.optima)
+            known = _where_best(factor, at, profile.optima)
+            found[name] = known if final else f"others have more to gain; {known}"
     return found
 
 
 def _where_best(factor: Factor, at: float, optima: np.ndarray) -> str:
-    chance = float(np.mean(optima == at))
-    if chance >= LIKELY:
-        return f"settled: {factor.value(at)} is probably its best value"
     if not factor.ordered:
-        return f"{factor.value(at)} has a {chance:.0%} chance of being its best level"
+        return (
+            f"{factor.value(at)} has a {np.mean(optima == at):.0%} chance of being its best level"
+        )
     low, high = np.quantile(optima, [(1 - LIKELY) / 2, (1 + LIKELY) / 2], method="nearest")
     low, high = min(low, at), max(high, at)
     return f"its best value is probably from {factor.value(low)} to {factor.value(high)}"

@@ -1,6 +1,6 @@
 """What may be tuned: the factors, when each is used, and which combinations are forbidden."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 
@@ -83,13 +83,10 @@ class Space:
         return next((rule for rule in self._forbidden if rule.holds(known)), None)
 
     def _check_names(self, defaults: Mapping[str, Value]) -> None:
-        places = [("defaults", set(defaults), {}), ("conditions", set(self._conditions), {})]
-        expressions = [*self._conditions.values(), *self._forbidden]
-        for place, names, others in places + [(e.text, e.names, self._fixed) for e in expressions]:
-            if unknown := sorted(names - {*self.names, *others}):
-                close = get_close_matches(unknown[0], [*self.names, *others], n=1)
-                hint = f' Did you mean "{close[0]}"?' if close else ""
-                raise AnalysisError(f'{place}: "{unknown[0]}" is not a factor.{hint}')
+        _refuse_unknown("defaults", defaults, self.names)
+        _refuse_unknown("conditions", self._conditions, self.names)
+        for rule in (*self._conditions.values(), *self._forbidden):
+            _refuse_unknown(rule.text, rule.names, [*self.names, *self._fixed])
 
     def _parents_first(self) -> list[str]:
         parents = {name: sorted(rule.names) for name, rule in self._conditions.items()}
@@ -109,3 +106,10 @@ class Space:
         if rule := self._broken_rule(settings):
             raise AnalysisError(f"defaults: they are forbidden by {rule.text}.")
         return settings
+
+
+def _refuse_unknown(place: str, names: Iterable[str], known: list[str]) -> None:
+    if unknown := sorted(set(names) - set(known)):
+        close = get_close_matches(unknown[0], known, n=1)
+        hint = f' Did you mean "{close[0]}"?' if close else ""
+        raise AnalysisError(f'{place}: "{unknown[0]}" is not a factor.{hint}')

@@ -82,7 +82,7 @@ class _Planner:
         size = LARGE_ARRAY if large else SMALLEST_ARRAY
         along = profiles(surface, centre, self._random)
         plan = self._array("narrowing", narrow(surface, centre, along, size, depth, self._random))
-        known = reasons(self._space, centre, along)
+        known = reasons(self._space, centre, along, final=False)
         return replace(plan, reasons={k: why for k, why in known.items() if k not in plan.levels})
 
     def _race(self, surface: Surface, candidates: list[Settings]) -> Plan:
@@ -103,7 +103,7 @@ class _Planner:
         # What the search has left over goes to the confirmation.
         each = (problem.budget - self._spent) // len(runs) - problem.transfer_trials
         point = space.filled(space.point(best))
-        known = reasons(space, point, profiles(surface, point, self._random))
+        known = reasons(space, point, profiles(surface, point, self._random), final=True)
         return Plan("confirmation", runs, *self._blocks(each), reasons=known)
 
     def _transfer(self) -> Plan | None:

@@ -59,9 +59,9 @@ class TuningSummary:
 
     def tables(self) -> list[Table]:
         """Those that have rows."""
-        median = f"“median” is that of the runs' mean {self.response}. Each round is a study."
+        note = f"The mean {self.response} of the best settings so far, and of the median run."
         tables = [
-            Table("path", "Rounds", self.path(), median),
+            Table("path", "Rounds", self.path(), note),
             Table("fixings", "When and why factors were fixed", self.fixings()),
             Table("factors", "Factors", self.factors()),
             Table("confirmation", f"Confirmation: {self.response}", self.confirmation()),
@@ -76,7 +76,8 @@ class TuningSummary:
                 "kind": " ".join(filter(None, [each.plan.kind, each.plan.array])),
                 "runs": len(each.plan.runs),
                 "trials": each.trials,
-                "median": pd.Series(each.run_means()).dropna().median(),
+                "leader": np.nan if each.plan.kind == "screening" else each.run_means()[0],
+                "median": np.nan if each.plan.confirms else _median(each.run_means()),
                 "varied": self._varied(each.plan),
             }
             for number, each in enumerate(self.rounds, start=1)
@@ -176,6 +177,10 @@ class TuningSummary:
     def _varied(self, plan: Plan) -> str:
         everything = len(plan.levels) == len(self.space.names) > 1
         return "all" if everything else ", ".join(plan.levels)
+
+
+def _median(values: np.ndarray) -> float:
+    return float(pd.Series(values).dropna().median())
 
 
 def _range(factor: Factor) -> str:

@@ -15,6 +15,7 @@ from orthoshop._cli.render import print_analysis, print_table
 from orthoshop._cli.study_options import command_line
 from orthoshop._client import Client
 from orthoshop._results import Results
+from orthoshop._tuning_results import TuningResults
 from orthoshop_orchestrator.errors import UnavailableError
 from orthoshop_orchestrator.status import Status
 from orthoshop_solver.errors import RunError
@@ -70,6 +71,8 @@ def print_results(results: Results, as_json: bool) -> None:
     if as_json:
         return print_json(results.to_json())
     out.print(results.status.summary(), soft_wrap=True)
+    if isinstance(results, TuningResults):
+        return _print_tuning(results)
     if failures := results._findings.failures():
         print_table(failures)
     if isinstance(results._analysis, str):
@@ -77,6 +80,13 @@ def print_results(results: Results, as_json: bool) -> None:
     else:
         print_analysis(results._analysis)
     return None
+
+
+def _print_tuning(results: TuningResults) -> None:
+    for table in results._tables():
+        print_table(table)
+    for text in filter(None, [*results._summary.verdicts(), results._paste()]):
+        out.print(f"\n{text}", soft_wrap=True)
 
 
 @contextmanager

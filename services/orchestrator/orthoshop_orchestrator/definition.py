@@ -123,6 +123,11 @@ class Definition(_Table):
         return list(dict.fromkeys(self.instances + (self.tune.confirm_on if self.tune else [])))
 
     @property
+    def budget(self) -> int | None:
+        """Set for a tuning, and only for one."""
+        return self.tune.budget if self.tune else None
+
+    @property
     def needs_tuning(self) -> bool:
         tune = self.tune or TuneTable()
         return bool(tune.budget or tune.conditions or tune.forbidden or self.levels != self.factors)

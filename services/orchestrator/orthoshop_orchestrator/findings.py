@@ -105,18 +105,7 @@ class Findings:
 
     def failures(self) -> Table | None:
         """The commonest errors of failed trials, if any failed."""
-        failed = self.trials.dropna(subset="failure")
-        if failed.empty:
-            return None
-        kinds = failed.groupby(failed["error"].str.partition("\n")[0].rename("cause")).agg(
-            trials=("trial", "size"), first=("trial", "first"), error=("error", "first")
-        )
-        frame = kinds.nlargest(5, "trials").reset_index(drop=True)
-        frame["error"] = frame["error"].map(_shortened)
-        note = "The export has each trial's whole error."
-        return Table(
-            "failures", "Failed trials", frame.rename(columns={"first": "first trial"}), note
-        )
+        return failures_among(self.trials)
 
     def confirmation_runs(self) -> list[Run]:
         """The best levels and the design's best run. There are none if nothing can be analysed."""
@@ -162,6 +151,19 @@ def _shortened(error: str, keep: int = 300) -> str:
     """The first line, which has the cause, and the end of the rest."""
     cause, _, rest = error.partition("\n")
     return error if len(rest) <= keep else f"{cause}\n…{rest[-keep:]}"
+
+
+def failures_among(trials: pd.DataFrame) -> Table | None:
+    failed = trials.dropna(subset="failure")
+    if failed.empty:
+        return None
+    kinds = failed.groupby(failed["error"].str.partition("\n")[0].rename("cause")).agg(
+        trials=("trial", "size"), first=("trial", "first"), error=("error", "first")
+    )
+    frame = kinds.nlargest(5, "trials").reset_index(drop=True)
+    frame["error"] = frame["error"].map(_shortened)
+    note = "The export has each trial's whole error."
+    return Table("failures", "Failed trials", frame.rename(columns={"first": "first trial"}), note)
 
 
 def _column_of(levels: dict[int, Level | None]) -> pd.Series:

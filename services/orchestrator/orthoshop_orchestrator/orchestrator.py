@@ -22,6 +22,7 @@ from orthoshop_orchestrator.runner import Runner
 from orthoshop_orchestrator.status import Status
 from orthoshop_orchestrator.stored import load_plan
 from orthoshop_orchestrator.targets import target_of
+from orthoshop_orchestrator.tuning.runner import TuningRunner
 from orthoshop_solver.engines.engine import Engine
 from orthoshop_solver.errors import InputError, RunError
 from orthoshop_solver.instances import Instance
@@ -39,7 +40,7 @@ class Orchestrator:
         self._allow_commands = allow_commands
         with store.reader() as reader:
             self.board = Board(reader.statuses())
-        self._running: dict[int, Runner] = {}
+        self._running: dict[int, Runner | TuningRunner] = {}
         self._closed = False
         # Guards the two above and every change of state that no runner makes.
         self._lock = threading.Condition()
@@ -84,6 +85,7 @@ class Orchestrator:
             return status
 
     def resume(self, study: int) -> Status:
+        study = self._whole(study)
         with self._lock:
             status = self.board.get(study)
             if status.state in ("running", "finished"):
@@ -111,6 +113,7 @@ class Orchestrator:
         return remarks
 
     def cancel(self, study: int) -> Status:
+        study = self._whole(study)
         with self._lock:
             if runner := self._running.get(study):
                 runner.stop("cancelled")
@@ -142,20 +145,30 @@ class Orchestrator:
 
     def _start(self, plan: Plan, status: Status) -> Status:
         status = replace(status, state="running", error=None, engine=self._engine_name)
-        runner = Runner(self.store, self._engine, plan, status, self.board.post)
         machine = {"engine": self._engine_name, "cores": self._engine.cores, **describe_machine()}
+        work = (self.store, self._engine, plan, status)
+        runner = (
+            TuningRunner(*work, self.board, create=self.create, machine=machine)
+            if plan.definition.budget
+            else Runner(*work, self.board.post)
+        )
         self.store.add_session(status, machine)
         self.board.post(status)
         self._running[status.study] = runner
         threading.Thread(target=self._run, args=[runner], name="study", daemon=True).start()
         return status
 
-    def _run(self, runner: Runner) -> None:
+    def _run(self, runner: Runner | TuningRunner) -> None:
         status = runner.run()
         with self._lock:
             del self._running[status.study]
             self.board.post(status)
             self._lock.notify_all()
+
+    def _whole(self, study: int) -> int:
+        """An unfinished round is stopped and resumed with its tuning."""
+        status = self.board.get(study)
+        return status.parent if status.parent and status.state != "finished" else study
 
     def _check_room(self) -> None:
         if self._closed:

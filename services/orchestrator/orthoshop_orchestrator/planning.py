@@ -12,6 +12,7 @@ from orthoshop_orchestrator.checks import check_runnable
 from orthoshop_orchestrator.definition import Definition
 from orthoshop_orchestrator.limits import MAX_TRIALS
 from orthoshop_orchestrator.trials import Layout, Level, Run
+from orthoshop_orchestrator.tuning.translation import check_tuning
 from orthoshop_solver.errors import InputError
 from orthoshop_solver.formats import write_shop
 from orthoshop_solver.instances import Instance
@@ -54,7 +55,7 @@ class Plan:
 
     @property
     def planned(self) -> int:
-        return len(self.design_runs) * self.layout.trials_per_run
+        return self.definition.budget or len(self.design_runs) * self.layout.trials_per_run
 
     def fingerprint(self) -> str:
         digest = sha256(self.definition.model_dump_json().encode())
@@ -67,7 +68,7 @@ def make_plan(definition: Definition, shops: Mapping[str, Instance]) -> Plan:
     """The plan of a new study, or InputError if there is any reason that it could not run."""
     check_runnable(definition, shops)
     try:
-        rows = _given_runs(definition) if definition.design.runs else plan_design(definition).runs
+        rows = _rows(definition)
     except AnalysisError as error:
         raise InputError(str(error)) from None
     plan = Plan(
@@ -86,7 +87,7 @@ def make_plan(definition: Definition, shops: Mapping[str, Instance]) -> Plan:
 def plan_design(definition: Definition) -> Design:
     if definition.needs_tuning:
         raise InputError(
-            "ranges, conditions and a [tune] budget are for `orthoshop tune`. "
+            "ranges, conditions, forbidden combinations and a budget are for `orthoshop tune`. "
             "To run one array, give each factor a list of levels."
         )
     if not definition.factors:
@@ -95,6 +96,15 @@ def plan_design(definition: Definition) -> Design:
     return planner.plan(
         definition.levels, definition.interactions, array=choices.array, columns=choices.columns
     )
+
+
+def _rows(definition: Definition) -> list[dict[str, Level]]:
+    if definition.design.runs:
+        return _given_runs(definition)
+    if definition.budget:
+        check_tuning(definition)
+        return []  # Its rounds have them.
+    return plan_design(definition).runs
 
 
 def _given_runs(definition: Definition) -> list[dict[str, Level]]:

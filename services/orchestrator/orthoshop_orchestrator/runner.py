@@ -73,7 +73,7 @@ class Runner:
         except _Ended as ended:
             end = ended
         except Exception as error:  # Whatever it is, the study must not be left as running.
-            end = _Ended("interrupted", _describe(error))
+            end = _Ended("interrupted", describe(error))
         status = self._next_status(state=end.state, error=end.error)
         try:
             self._store.save(status)
@@ -114,7 +114,8 @@ class Runner:
             status.study, status.planned + status.confirmation_planned
         )
         missing = (trial for trial in self._plan.layout.trials(runs) if not stored[trial.number])
-        if status.trials > status.failed:
+        # Once a tuning's first round has shown that the target works, failures are the settings'.
+        if status.trials > status.failed or status.round not in (None, 1):
             return missing
         first = list(islice(missing, FIRST_TRIALS))
         self._on_probation = {trial.number for trial in first}
@@ -151,7 +152,7 @@ class Runner:
         try:
             measurement = self._target.measure(trial, future.result())
         except Exception as error:  # One trial's fault must not end the others.
-            measurement = Measurement(failure="error", error=_describe(error))
+            measurement = Measurement(failure="error", error=describe(error))
         self._unsaved.append((trial, measurement))
         if not measurement.failure:
             self._on_probation.clear()
@@ -184,6 +185,6 @@ class Runner:
         self._publish(status)
 
 
-def _describe(error: Exception) -> str:
+def describe(error: Exception) -> str:
     expected = isinstance(error, InputError | RunError)
     return (str(error) if expected else f"{type(error).__name__}: {error}")[:MAX_ERROR_LENGTH]

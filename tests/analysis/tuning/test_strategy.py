@@ -194,3 +194,5 @@ def test_the_confirmation_is_a_paired_t_interval():
     assert (confirmation.gain.low, confirmation.gain.high) == pytest.approx(tuple(interval))
     assert confirmation.verdict == "better"
     assert Confirmation.of(measured, [""], maximise=True).verdict == "worse"
+    responses[0, 0, 0] = math.nan
+    assert Confirmation.of(measured, [""], maximise=False).verdict is None

@@ -36,8 +36,13 @@ def report(
     if folder:
         from orthoshop_analysis.export import export_results
 
-        tables = [table for section in results._sections() for table in section.tables]
-        export_results(results._required_analysis(), folder, tables=tables)
+        sections = results._sections()
+        export_results(
+            None if isinstance(results._analysis, str) else results._analysis,
+            folder,
+            tables=[table for section in sections for table in section.tables],
+            figures=[figure for section in sections for figure in section.figures],
+        )
         tell(f"Wrote the tables and figures to {folder}.")
     if as_json:
         print_json({"study": study, "out": str(out)})

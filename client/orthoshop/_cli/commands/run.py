@@ -30,9 +30,8 @@ def run(
 
     changes = {"seed": seed, "replicates": replicates, "response": response}
     study = Study.load(source, **{key: each for key, each in changes.items() if each is not None})
-    for instance in study._plan.shops.values():
-        for warning in instance.shop.warnings:
-            tell(warning)
+    for warning in study._warnings():
+        tell(warning)
 
     from orthoshop._cli.following import follow
 

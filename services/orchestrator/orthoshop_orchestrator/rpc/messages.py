@@ -118,14 +118,19 @@ def _from_factor(message: pb.Factor) -> list[Level] | dict[str, Any]:
 
 def _to_command(command: Command) -> pb.Command:
     keys = command.model_dump()
-    keys["run"] = [{"arguments": [each] if isinstance(each, str) else each} for each in command.run]
+    keys["run"] = [
+        {"arguments": [each]} if isinstance(each, str) else {"arguments": each, "group": True}
+        for each in command.run
+    ]
     return pb.Command(**keys)
 
 
 def _from_command(message: pb.Command) -> dict[str, Any]:
     keys = _set_fields(message)
-    groups = [group.arguments[:] for group in message.run]
-    keys["run"] = [group[0] if len(group) == 1 else group for group in groups]
+    keys["run"] = [
+        each.arguments[:] if each.group or len(each.arguments) != 1 else each.arguments[0]
+        for each in message.run
+    ]
     if "function" in keys:
         unset = {"import_path": [], "takes": [], "needs": [], "takes_any": False}
         keys["function"] = unset | _set_fields(message.function)

@@ -8,8 +8,7 @@ from pydantic import TypeAdapter
 
 from orthoshop_analysis.tuning.history import Plan, Round
 from orthoshop_analysis.tuning.summary import RoundRecord, TuningSummary
-from orthoshop_orchestrator.checks import EFFORTS
-from orthoshop_orchestrator.definition import Definition
+from orthoshop_orchestrator.definition import EFFORTS, Definition
 from orthoshop_orchestrator.findings import Findings
 from orthoshop_orchestrator.stored import Source
 from orthoshop_orchestrator.tuning.translation import instance_names, space_of

@@ -18,7 +18,7 @@ from orthoshop_orchestrator.status import State, Status
 from orthoshop_orchestrator.stored import load_plan
 from orthoshop_orchestrator.tuning.record import measured_round, notes_of, response_of, stored_plans
 from orthoshop_orchestrator.tuning.translation import problem_of, round_definition
-from orthoshop_solver.engines import Engine
+from orthoshop_solver.engines.engine import Engine
 from orthoshop_solver.errors import RunError
 
 # The limit on threads is the whole process's, so tunings take turns to plan.
