@@ -1,0 +1,51 @@
+"""`orthoshop ui`."""
+
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from orthoshop._cli import study_options as options
+from orthoshop._cli.app import app
+
+
+@app.command()
+def ui(
+    db: options.Database = None,
+    server: options.Server = None,
+    host: Annotated[
+        str, typer.Option(help="Anything but loopback needs ORTHOSHOP_UI_PASSWORD and TLS.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 is any free one.")] = 8501,
+    engine: options.EngineChoice = options.Engine.ray,
+    ray_address: options.RayAddress = None,
+    workers: options.Workers = None,
+    tls_cert: Annotated[Path | None, typer.Option(metavar="FILE", help="In PEM form.")] = None,
+    tls_key: Annotated[Path | None, typer.Option(metavar="FILE", help="In PEM form.")] = None,
+    no_tls: Annotated[
+        bool, typer.Option("--no-tls", help="Serve other machines in the clear.")
+    ] = False,
+    allow_commands: Annotated[
+        bool, typer.Option("--allow-commands", help="Let whoever opens the pages run programs.")
+    ] = False,
+) -> None:
+    """Serve the web pages until stopped, and print their address."""
+    chosen = {
+        "db": db,
+        "server": server,
+        "host": host,
+        "port": port,
+        "engine": engine.value,
+        "ray_address": ray_address,
+        "workers": workers,
+        "tls_cert": tls_cert,
+        "tls_key": tls_key,
+        "no_tls": no_tls,
+        "allow_commands": allow_commands,
+    }
+    # The pages import the client, so the client hands over to them and does not import them.
+    arguments = ["-P", "-m", "orthoshop_ui", json.dumps(chosen, default=str)]
+    os.execv(sys.executable, [sys.executable, *arguments])

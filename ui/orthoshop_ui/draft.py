@@ -1,0 +1,36 @@
+"""A factor of a study file as the one line of text that a form shows, and back."""
+
+import re
+from typing import Any
+
+from orthoshop_solver.errors import InputError
+from orthoshop_solver.parameters import Setting, Value
+
+_RANGE = re.compile(r"(\S+)\s+to\s+([^\s,]+)(,?\s+log)?", re.IGNORECASE)
+# In "0,05" and "1,000" the comma does not part two levels.
+_COMMA_IN_NUMBER = re.compile(r"\d,0\d|(?<![\d.])0,\d")
+
+
+def write_levels(factor: object) -> str:
+    if isinstance(factor, dict):
+        return f"{factor['min']} to {factor['max']}" + " log" * factor.get("log", False)
+    return ", ".join(map(str, factor)) if isinstance(factor, list) else str(factor)
+
+
+def read_levels(name: str, setting: Setting, text: str) -> list[Value] | dict[str, Any]:
+    """Checked levels, or the table of a range."""
+    if _COMMA_IN_NUMBER.search(text):
+        raise InputError(
+            f'{name}: "{text}" can be read in two ways. Write decimals with a point, thousands '
+            "without a mark, and a space after the comma between two levels."
+        )
+    if match := _RANGE.fullmatch(text.strip()):
+        ends = {"min": setting.check(name, match[1]), "max": setting.check(name, match[2])}
+        return ends | ({"log": True} if match[3] else {})
+    return [setting.check(name, word) for word in re.split(r"[\s,;]+", text) if word]
+
+
+def hint(setting: Setting) -> str:
+    """The default, and what else is allowed."""
+    others = ", ".join(choice for choice in setting.choices if choice != setting.default)
+    return f"{setting.default} (default), or {others or f'{setting.low:,} to {setting.high:,}'}"

@@ -1,0 +1,105 @@
+"""Tables and figures, each with its downloads. A file is made only when it is asked for."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from html import escape
+
+import altair as alt
+import streamlit as st
+
+from orthoshop_analysis.charts.figures import Figure
+from orthoshop_analysis.charts.save import chart_bytes
+from orthoshop_analysis.table import Table
+from orthoshop_ui.look import BACKGROUND
+from orthoshop_ui.parts.text import remark, section
+
+MAX_ROWS = 300
+# In pixels: what a laptop's page leaves beside an axis.
+_PANELS_WIDTH = 1080
+_PANEL_GAP = 12
+_MAX_PANEL_WIDTH = 300
+
+Maker = Callable[[], bytes | str]
+
+alt.data_transformers.disable_max_rows()
+
+
+def is_dark() -> bool:
+    return st.context.theme.type == "dark"
+
+
+def download(label: str, filename: str, make: Maker, quiet: bool = False, key: str = "") -> None:
+    st.download_button(
+        f":blue[{label}]" if quiet else label,
+        make,
+        re.sub(r"[^\w.-]+", "_", filename),
+        "application/octet-stream",
+        key=f"download-{key}{filename}",
+        on_click="ignore",
+        type="tertiary" if quiet else "secondary",
+    )
+
+
+def show_table(table: Table, files: Mapping[str, Maker] | None = None) -> None:
+    def row(tag: str, cells: Iterable[str]) -> str:
+        kinds = (' class="number"' if numeric else "" for numeric in table.numeric)
+        pairs = zip(kinds, cells, strict=True)
+        return f"<tr>{''.join(f'<{tag}{kind}>{escape(x)}</{tag}>' for kind, x in pairs)}</tr>"
+
+    usual: dict[str, Maker] = {"csv": table.csv_bytes, "tex": table.to_latex}
+    top = replace(table, frame=table.frame.head(MAX_ROWS))
+    body = "".join(row("td", cells) for cells in top.text_rows())
+    with st.container(key=f"table-{table.key}", gap="xsmall"):
+        _title(table.title, table.key, usual if files is None else files)
+        st.html(
+            f'<div class="os table" tabindex="0"><table><thead>{row("th", table.headers)}</thead>'
+            f"<tbody>{body}</tbody></table></div>"
+        )
+        note = table.note
+        if len(table.frame) > MAX_ROWS:
+            note += (
+                f" These are the first {MAX_ROWS} of {len(table.frame):,} rows. Downloads have all."
+            )
+        if note:
+            remark(note)
+
+
+def show_figure(draw: Callable[[bool], Figure], across: int | None = None) -> None:
+    """`draw` is told whether the page is dark. Downloads are for paper, and always light.
+
+    A single plot fills its column. The panels of a faceted one fill the page, `across` to a row.
+    """
+    dark = is_dark()
+    figure = draw(dark)
+
+    def file(suffix: str) -> bytes:
+        return chart_bytes((draw(False) if dark else figure).chart, f".{suffix}", figure.title)
+
+    spec = json.loads(figure.chart.to_json(validate=False, indent=None))
+    # Opaque, so that a chart stays readable between a change of theme and the next redraw.
+    spec["background"] = BACKGROUND["dark" if dark else "light"]
+    if stretch := "layer" in spec or "mark" in spec:
+        spec["autosize"] = {"type": "fit-x", "contains": "padding"}
+    elif "facet" in spec and across:
+        spec["columns"] = across
+        spec["spec"]["width"] = min(_PANELS_WIDTH // across - _PANEL_GAP, _MAX_PANEL_WIDTH)
+        spec["spacing"] = {"row": 20, "column": _PANEL_GAP}
+    files = {suffix: partial(file, suffix) for suffix in ("svg", "png", "pdf")}
+    with st.container(key=f"figure-{figure.key}", gap="xsmall"):
+        _title(figure.title, figure.key, files)
+        st.vega_lite_chart(
+            spec=spec, theme=None, width="stretch" if stretch else "content", alt=figure.title
+        )
+        if figure.caption:
+            remark(figure.caption)
+
+
+def _title(title: str, name: str, files: Mapping[str, Maker]) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        section(title, level=3)
+        for suffix, make in files.items():
+            label = {"tex": "LaTeX"}.get(suffix, suffix.upper())
+            download(label, f"{name}.{suffix}", make, quiet=True)

@@ -1,0 +1,108 @@
+"""An analysis on the page, be it of a study or of a table from elsewhere."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import lru_cache, partial
+from math import ceil
+from typing import Any
+
+import streamlit as st
+
+from orthoshop_analysis.charts.figures import Figure, figures
+from orthoshop_analysis.conclusion import conclusion
+from orthoshop_analysis.result_tables import result_tables
+from orthoshop_analysis.results import Analysis
+from orthoshop_ui.parts.exhibits import is_dark, show_figure, show_table
+from orthoshop_ui.parts.text import notice, paragraphs, remark, section, tiles
+
+Tabs = Mapping[str, Callable[[], None]]
+
+_FIRST_TABLES = ("ranges", "anova", "log-time-model")
+_TERMS = (
+    "df: degrees of freedom. SS: sum of squares. MS: mean square. F: a term's MS over the error's. "
+    "p: the chance of so large an effect from noise alone."
+)
+
+
+def show_conclusion(analysis: Analysis) -> None:
+    paragraphs(conclusion(analysis))
+    if analysis.data.reached.any() and analysis.data.values.min() < analysis.data.values.max():
+        section("Best levels", level=3)
+        tiles((name, x, analysis.meanings.get(name, "")) for name, x in analysis.best.items())
+    if warnings := analysis.warnings:
+        notice("\n".join(warnings), "warning")
+
+
+def analysis_tabs(analysis: Analysis) -> Tabs:
+    tabs = {"Effects and ANOVA": _effects, "Levels and runs": _levels}
+    if analysis.run_times:
+        tabs["Run times"] = _run_times
+    return {name: partial(view, analysis) for name, view in (tabs | {"Residuals": _checks}).items()}
+
+
+def show_tabs(tabs: Tabs, key: str) -> None:
+    """Only the open tab is computed."""
+    for tab, view in zip(
+        st.tabs(list(tabs), key=key, on_change="rerun"), tabs.values(), strict=True
+    ):
+        if tab.open:
+            with tab:
+                view()
+
+
+def show_plot(analysis: Analysis, key: str, /, **changes: Any) -> None:
+    """One of the analysis's figures, if it has it, perhaps under another key or title."""
+    if key in _figures(analysis, is_dark()):
+        show_figure(
+            lambda dark: replace(_figures(analysis, dark)[key], **changes), _across(analysis)
+        )
+
+
+def _effects(analysis: Analysis) -> None:
+    show_plot(analysis, "main-effects")
+    show_plot(analysis, "median-times")
+    pairs = [key for key in _figures(analysis, is_dark()) if key.startswith("interaction")]
+    for first in range(0, len(pairs), 2):
+        for place, key in zip(st.columns(2, gap="large"), pairs[first:], strict=False):
+            with place:
+                show_plot(analysis, key)
+    for table in result_tables(analysis):
+        if table.key in _FIRST_TABLES:
+            show_table(
+                replace(table, note=f"{table.note} {_TERMS}") if table.key == "anova" else table
+            )
+
+
+def _levels(analysis: Analysis) -> None:
+    for table in result_tables(analysis):
+        if table.key not in (*_FIRST_TABLES, "run-times"):
+            show_table(table)
+    show_plot(analysis, "signal-to-noise")
+
+
+def _run_times(analysis: Analysis) -> None:
+    show_plot(analysis, "run-time-distributions")
+    for table in result_tables(analysis):
+        if table.key == "run-times":
+            show_table(table)
+
+
+def _checks(analysis: Analysis) -> None:
+    keys = [key for key in _figures(analysis, is_dark()) if key.endswith("residuals")]
+    for key in keys:
+        show_plot(analysis, key)
+    if not keys:
+        remark("The model fits every trial exactly, so there are no residuals.")
+
+
+def _across(analysis: Analysis) -> int:
+    """How many factors' panels go in a row: as many as their levels' names allow, evenly."""
+    levels = [analysis.data.levels[name] for name in analysis.means]
+    letters = max(len(each) * max(len(str(level)) for level in each) for each in levels)
+    rows = ceil(len(levels) / (8 if letters <= 15 else 4))
+    return ceil(len(levels) / rows)
+
+
+@lru_cache(maxsize=8)
+def _figures(analysis: Analysis, dark: bool) -> dict[str, Figure]:
+    return {figure.key: figure for figure in figures(analysis, dark)}

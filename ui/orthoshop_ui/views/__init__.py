@@ -1,0 +1,1 @@
+"""A module a page, and one for each large part of a page."""

@@ -1,0 +1,108 @@
+"""Analyse a table: results that were measured elsewhere."""
+
+from itertools import combinations
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from orthoshop._analyze import Analysis, analyze
+from orthoshop._result_columns import assign_roles
+from orthoshop._tables import read_table
+from orthoshop_analysis.table import Table
+from orthoshop_solver.formats.questions import InstanceNeeded
+from orthoshop_ui.parts.exhibits import download, show_table
+from orthoshop_ui.parts.findings import analysis_tabs, show_conclusion, show_tabs
+from orthoshop_ui.parts.text import heading, notice, section
+
+_GOALS = {"min": "the smaller the better", "max": "the larger the better", "nominal": "on target"}
+_MAX_PAIRED_FACTORS = 40
+
+
+def show() -> None:
+    heading(
+        "Analyse a table",
+        "Results measured elsewhere, with a row a run or a trial and a column a factor.",
+    )
+    upload = st.file_uploader("Your table: CSV, Excel or Parquet")
+    if upload is None:
+        return
+    key, sheet = upload.file_id, None
+    try:
+        table = _read(key, None, upload)
+    except InstanceNeeded as question:
+        sheet = st.selectbox("Sheet", question.options, width=360)
+        table = _read(key, sheet, upload)
+    with st.expander(f"What was read: {len(table):,} rows, {len(table.columns):,} columns"):
+        show_table(Table("upload", upload.name, table.astype(object)), {})
+    if (choices := _ask(table, f"{key}-{sheet}")) is None:
+        notice("Choose a response and at least one factor.")
+        return
+    analysis = _analyse(key, sheet, choices, table)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        section("Results")
+        download("Download the report", "analysis.html", analysis._html)
+    for remark in analysis._remarks:
+        notice(remark, "warning")
+    show_conclusion(analysis._analysis)
+    show_tabs(analysis_tabs(analysis._analysis), "table-tabs")
+
+
+def _ask(table: pd.DataFrame, key: str) -> dict[str, Any] | None:
+    """The arguments of `analyze`. They start as the command line's defaults."""
+    columns = list(table.columns)
+    first, second, third = st.columns([2, 3, 1.5])
+    responses = first.multiselect(
+        "Response", columns, columns[-1:], key=f"{key}-response", help="Several are replicates."
+    )
+    if not responses:
+        return None
+    others = [name for name in columns if name not in responses]
+    usual = assign_roles(table, responses, [], None, None)
+    factors = second.multiselect("Factors", others, list(usual.factors))
+    goal = third.selectbox("Goal", _GOALS, format_func=_GOALS.__getitem__)
+    if not factors:
+        return None
+
+    pairs = [f"{a}:{b}" for a, b in combinations(factors[:_MAX_PAIRED_FACTORS], 2)]
+    left, right = st.columns(2)
+    interactions = left.multiselect("Interactions", pairs, placeholder="None", select_all=False)
+    pool = right.multiselect("Pool into the error", [*factors, *interactions], placeholder="None")
+    spare = [name for name in others if name not in factors]
+
+    def column(label: str, default: str | None) -> str | None:
+        index = spare.index(default) if default in spare else None
+        return st.selectbox(label, spare, index, placeholder="None")
+
+    with (
+        st.expander("Instances and run times", expanded=bool(usual.block or usual.reached)),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        block = column("Column of instances", usual.block)
+        gap = st.checkbox("As % gaps to each one's best")
+        reached = column("Column that says the target was reached", usual.reached)
+        cutoff = st.number_input("Or the time budget", value=None, format="%g", placeholder="None")
+    return {
+        "response": responses,
+        "factors": factors,
+        "goal": goal,
+        "interactions": interactions,
+        "pool": pool,
+        "block": block,
+        "gap": gap,
+        "reached": reached,
+        "cutoff": cutoff,
+    }
+
+
+@st.cache_resource(max_entries=8, ttl=3600, show_spinner="Reading the file…")
+def _read(key: str, sheet: str | None, _upload: UploadedFile) -> pd.DataFrame:
+    return read_table(_upload.getvalue(), _upload.name, sheet=sheet).rename(columns=str)
+
+
+@st.cache_resource(max_entries=8, ttl=3600, show_spinner="Analysing…")
+def _analyse(
+    key: str, sheet: str | None, choices: dict[str, Any], _table: pd.DataFrame
+) -> Analysis:
+    return analyze(_table, **choices)

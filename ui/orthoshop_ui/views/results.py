@@ -1,0 +1,149 @@
+"""Results: what a study found. The address names the study and the response."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import streamlit as st
+
+from orthoshop._results import Results
+from orthoshop_orchestrator.status import Status
+from orthoshop_ui import backend
+from orthoshop_ui.parts import links, states
+from orthoshop_ui.parts.exhibits import download, show_table
+from orthoshop_ui.parts.findings import analysis_tabs, show_conclusion, show_tabs
+from orthoshop_ui.parts.text import heading, notice, plain_errors, remark, section
+from orthoshop_ui.views.comparison import show_comparison
+from orthoshop_ui.views.convergence import show_convergence
+from orthoshop_ui.views.trials import show_trials
+from orthoshop_ui.views.tuning import show_path, show_tuned
+
+
+def show() -> None:
+    studies = {str(status.study): status for status in reversed(backend.client.studies())}
+    if not studies:
+        heading("Results", "There are no studies yet.")
+        links.link("new", "Set up a study")
+        return
+    newest = next(number for number, status in studies.items() if status.parent is None)
+    if (number := st.query_params.get("study", newest)) not in studies:
+        heading("Results")
+        notice(f'There is no study "{number}" in {backend.place()}.', "error")
+        links.link("studies", "See the studies")
+        return
+    st.query_params["study"] = number
+    status = studies[number]
+    results = backend.results(status, None)
+    responses = (
+        [results.response] if backend.is_tuning(results) else list(results._findings.responses)
+    )
+    if (response := st.query_params.get("response")) in responses and response != results.response:
+        results = backend.results(status, response)
+
+    title, choices = st.columns([5, 6], vertical_alignment="bottom")
+    with title:
+        badge = status.state if status.state == "finished" else f"partial: {status.state}"
+        heading(status.name, _scope(results), badge, states.TONES[status.state])
+    with choices.container(horizontal=True, vertical_alignment="bottom"):
+        labels = {number: states.label(each) for number, each in studies.items()}
+        _choose("study", labels, number)
+        _choose("response", {name: name for name in responses}, results.response)
+        if backend.is_tuning(results) or not isinstance(results._analysis, str):
+            download("Download the report", f"study-{number}.html", results._html)
+    if status.state != "finished":
+        _unfinished(results)
+    _body(results, list(studies.values()))
+
+
+def _scope(results: Results) -> str:
+    status, definition = results.status, results._findings.definition
+    kind = "Tuning" if backend.is_tuning(results) else "Study"
+    target = definition.algorithm or "a command"
+    if instances := definition.instances:
+        target += (
+            f" on {', '.join(instances) if len(instances) < 4 else f'{len(instances)} instances'}"
+        )
+    return f"{kind} {status.study} · {target} · {states.counts(status)}"
+
+
+def _choose(name: str, labels: dict[str, str], current: str) -> None:
+    """A list whose choice lives in the address, so that the address can be passed on."""
+    key = f"results-{name}"
+
+    def follow() -> None:
+        if name == "study":
+            st.query_params.pop("response", None)
+        st.query_params[name] = st.session_state[key]
+
+    st.session_state[key] = current
+    st.selectbox(
+        name.capitalize(), labels, format_func=labels.__getitem__, key=key, on_change=follow
+    )
+
+
+def _unfinished(results: Results) -> None:
+    status = results.status
+    text = f"Partial results, from {status.trials:,} of {status.planned:,} trials. They may change."
+    notice(f"{text} Cause: {status.error}" if status.error else text, "warning")
+    bar, actions = st.columns([4, 1.2], vertical_alignment="center")
+    with actions.container(horizontal=True, horizontal_alignment="right"):
+        if status.state == "running":
+            st.button("Refresh")
+        pressed = states.control_button(status)
+    if pressed:
+        with plain_errors():
+            states.control(status)
+            st.rerun()
+    with bar.container(key="live"):
+        _follow(status)
+
+
+@st.fragment(run_every=states.POLL_SECONDS)
+def _follow(shown: Status) -> None:
+    """The bar moves. The figures hold still for reading until the study's state changes."""
+    with plain_errors():
+        status = backend.client.status(shown.study)
+        if status.state != shown.state:
+            st.rerun()
+        states.show_progress(status)
+
+
+def _body(results: Results, studies: Sequence[Status]) -> None:
+    status, definition = results.status, results._findings.definition
+    tabs: dict[str, Callable[[], None]] = {}
+    if backend.is_tuning(results):
+        show_tuned(results)
+        tabs["Path"] = partial(show_path, results)
+        has_best = bool(results.best)
+    elif isinstance(analysis := results._analysis, str):
+        notice(f"There is nothing to conclude yet: {analysis}")
+        has_best = False
+    else:
+        show_conclusion(analysis)
+        tabs |= analysis_tabs(analysis)
+        has_best = bool(definition.levels)
+    with st.container(horizontal=True):
+        if has_best and definition.algorithm:
+            query = {"study": status.study, "response": results.response}
+            links.link("solve", "Solve a shop with these levels →", **query)
+        if status.parent:
+            text = f"This is round {status.round} of tuning {status.parent} →"
+            links.link("results", text, study=status.parent)
+
+    if not backend.is_tuning(results):
+        if definition.algorithm:
+            tabs["Convergence"] = partial(show_convergence, results)
+        tabs["Trials"] = partial(show_trials, results)
+        tabs["Compare"] = partial(show_comparison, results, studies)
+    tabs["Study file"] = partial(_definition, results)
+    show_tabs(tabs, f"tabs-{status.study}")
+
+
+def _definition(results: Results) -> None:
+    for part in results._sections()[-1 if backend.is_tuning(results) else 1 :]:
+        section(part.title)
+        remark(part.text)
+        if part.code:
+            st.code(part.code, "toml")
+            download("Download the study file", "study.toml", part.code.encode)
+        for table in part.tables:
+            show_table(table)

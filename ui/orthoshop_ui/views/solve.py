@@ -1,0 +1,127 @@
+"""Solve: from a shop's file to a schedule."""
+
+from itertools import pairwise
+
+import pandas as pd
+import streamlit as st
+
+from orthoshop._solution import Solution, percent_above
+from orthoshop_analysis.table import Table
+from orthoshop_solver.formats.writing import template
+from orthoshop_solver.instances import find_instance, instance_names
+from orthoshop_solver.shop import Shop, Time
+from orthoshop_ui import backend
+from orthoshop_ui.parts.exhibits import MAX_ROWS, download, show_table
+from orthoshop_ui.parts.schedule import show_schedule
+from orthoshop_ui.parts.text import heading, plain_errors, progress, remark, section, tiles
+from orthoshop_ui.parts.uploads import SHOP_KINDS, read_upload
+from orthoshop_ui.searching import Searching
+from orthoshop_ui.views.solver_settings import ask_settings
+
+MAX_SECONDS = 3600.0
+
+
+def show() -> None:
+    heading("Solve", "Find the schedule that finishes all jobs soonest.")
+    searching: Searching | None = st.session_state.get("searching")
+    busy = searching is not None and not searching.solution.done()
+    left, right = st.columns(2, gap="large")
+    shop = None
+    with left, plain_errors():
+        section("Shop", level=3)
+        shop = _ask_shop()
+    with right, plain_errors():
+        section("Search", level=3)
+        algorithm, settings = ask_settings()
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            seconds = st.number_input("Time limit (s)", 0.1, MAX_SECONDS, 10.0, 1.0, "%g")
+            seed = st.number_input("Seed", 0, value=1)
+            pressed = st.button("Solve", type="primary", disabled=busy or not shop, width=120)
+        if pressed and shop and not busy:
+            options = {"algorithm": algorithm, "settings": settings, "seed": seed}
+            st.session_state["searching"] = Searching(
+                shop, seconds, workers=backend.options.workers, **options
+            )
+            st.rerun()
+    if searching and busy:
+        with st.container(key="live"):
+            _follow(searching)
+    elif searching:
+        _show_solution(searching.solution.result())
+
+
+def _ask_shop() -> Shop | None:
+    if upload := st.file_uploader("Your shop", help=SHOP_KINDS):
+        shop = read_upload(upload)
+    else:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            name = st.selectbox(
+                "Or a benchmark", instance_names(), None, placeholder="Such as ft10"
+            )
+            download("Download a template", "shop.csv", template)
+        shop = find_instance(name).shop if name else None
+    if shop:
+        tiles(
+            [
+                ("Jobs", f"{shop.jobs:,}", ""),
+                ("Machines", f"{shop.machines:,}", ""),
+                ("Operations", f"{shop.operations:,}", "with choices" * shop.flexible),
+                ("Total time", f"{shop.total_time:,}", "of the shortest" * shop.flexible),
+            ]
+        )
+        with st.expander("What was read"):
+            show_table(_routes(shop), {})
+    return shop
+
+
+def _routes(shop: Shop) -> Table:
+    count = min(shop.operations, MAX_ROWS)
+    choices = [
+        " or ".join(
+            f"{shop.machine_labels[shop.choice_machine[choice]]} "
+            f"({shop.to_time(int(shop.choice_ticks[choice]))})"
+            for choice in range(*span)
+        )
+        for span in pairwise(shop.choice_start[: count + 1])
+    ]
+    routes = [
+        " → ".join(choices[a:b]) for a, b in pairwise(shop.job_start[: count + 1]) if a < count
+    ]
+    frame = pd.DataFrame(
+        {"job": map(str, shop.job_labels[: len(routes)]), "machine (duration)": routes}
+    )
+    cut = f"These are the first {count} operations." * (count < shop.operations)
+    return Table("routes", f"Routes of {shop.name}", frame, cut)
+
+
+@st.fragment(run_every=0.4)
+def _follow(searching: Searching) -> None:
+    if searching.solution.done():
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        section("Searching")
+        st.button("Stop and keep the best", on_click=searching.stop)
+    if (now := searching.progress) is None:
+        remark("Starting. The very first search also compiles the solver.")
+        return
+    progress(now.seconds / searching.seconds, f"{now.seconds:.0f} of {searching.seconds:g} s")
+    _standing(now.makespan, now.lower_bound, now.evaluations, now.seconds)
+
+
+def _show_solution(solution: Solution) -> None:
+    stopped = "The search was stopped early." * solution.interrupted
+    section(f"Schedule for {solution._shop.name}", stopped)
+    _standing(solution.makespan, solution.lower_bound, solution.evaluations, solution.wall_seconds)
+    show_schedule(solution._shop, solution._outcome.schedule)
+
+
+def _standing(makespan: Time, bound: Time, evaluations: int, seconds: float) -> None:
+    gap = percent_above(makespan, bound)
+    tiles(
+        [
+            ("Makespan", f"{makespan:,}", "when the last job ends, in the file's unit"),
+            ("Lower bound", f"{bound:,}", "no schedule can end sooner"),
+            ("Gap", f"{gap:.2f}%", "the most that could be gained" if gap else "this is optimal"),
+            ("Search", f"{seconds:.1f} s", f"{evaluations:,} evaluations"),
+        ]
+    )
