@@ -4,6 +4,7 @@ import io
 import os
 import re
 from collections import Counter
+from collections.abc import Callable
 from itertools import chain
 from pathlib import Path
 
@@ -20,7 +21,8 @@ from orthoshop_solver.formats.text import decode_with_warnings
 from orthoshop_solver.formats.workbook import is_workbook, read_sheets
 
 # Textbooks put the range analysis right under the runs: K1, K2, K3, R.
-_RANGE_ROW = re.compile(r"[kK]\u0304? ?\d\w?|Rj?|[Rr]ange|极差\s?R?|均值\s?\d")
+_RANGE_ROW = re.compile(r"[kK]\u0304? ?1\w?|均值 ?1|[Rr]ange|极差 ?R?")
+_LONGEST_SUMMARY = 30
 
 
 def read_table(
@@ -83,6 +85,13 @@ def _is_data(row: list[str]) -> bool:
     return _filled(row) > 1 and any(map(is_number, row))
 
 
+def _is_run(row: list[str]) -> bool:
+    """A row with numbers, unless they only count the columns of replicates."""
+    numbers = list(filter(is_number, row))
+    counting = numbers == [str(n) for n in range(1, len(numbers) + 1)]
+    return bool(numbers) and not (counting and len(numbers) > 1 and not is_number(row[0]))
+
+
 def _header(grid: Grid) -> tuple[list[str], int]:
     """The names of the columns and the first row of data, past titles, groups and units."""
     head = grid.rows[:100]
@@ -99,8 +108,8 @@ def _header(grid: Grid) -> tuple[list[str], int]:
     if at + 2 < len(head) and len(set(head[at])) < _filled(head[at]) and not _is_data(head[at + 1]):
         at += 1  # the row above groups the columns
     names, start = head[at], at + 1
-    if all(map(is_number, filter(None, names))) and not all(map(is_number, head[at - 1])) and at:
-        names, start = head[at - 1], at
+    if at and _is_run(names) and _filled(head[at - 1]) > 1 and not _is_run(head[at - 1]):
+        names, start = head[at - 1], at  # a header with gaps is narrower than the runs
     elif all(map(is_number, filter(None, names))):
         raise InputError(f"{grid.place(at)}: expected a header that names the columns.")
     if start > 1:  # a name that is merged over two rows stands in the upper one
@@ -151,6 +160,8 @@ def _frame(grid: Grid, warnings: list[str]) -> pd.DataFrame:
     columns = {}
     for column, name in enumerate([*names, *[""] * (width - len(names))]):
         cells = [row[column] if column < len(row) else "" for row in body.rows]
+        if all(cell.endswith("%") and is_number(cell[:-1].strip()) for cell in cells if cell):
+            cells = [cell[:-1].strip() for cell in cells]
         if not name and (not any(cells) or _counts_rows(cells)):
             continue
         name = name or f"column {column_letters(column)}"
@@ -168,17 +179,23 @@ def _frame(grid: Grid, warnings: list[str]) -> pd.DataFrame:
 def _end_of_data(grid: Grid, start: int) -> int:
     """Where totals and notes begin. A complete row whose level is "mean" or "R" is a run."""
     first = grid.rows[start] if start < len(grid.rows) else [""]
-    end = len(grid.rows)
-    while end > start + 2:
-        row = grid.rows[end - 1]
+
+    def has_title(row: list[str], fits: Callable[[str], object]) -> bool:
         title, column = _from_first(row)[0], len(row) - len(_from_first(row))
-        note = _filled(row) == 1 and not is_number(title) and _filled(first) > 2
-        out_of_place = (
+        return bool(fits(title)) and (
             _filled(row) < _filled(first)
             or is_number([*first, *row][column])
-            or re.search("total|计", title, re.IGNORECASE)
+            or bool(re.search("total|计", title, re.IGNORECASE))
         )
-        if not (note or (out_of_place and (is_summary(title) or _RANGE_ROW.fullmatch(title)))):
+
+    end = len(grid.rows)
+    if not _RANGE_ROW.fullmatch(next(filter(None, first), "")):
+        last_rows = range(max(start + 2, end - _LONGEST_SUMMARY), end)
+        end = next((at for at in last_rows if has_title(grid.rows[at], _RANGE_ROW.fullmatch)), end)
+    while end > start + 2:
+        row = grid.rows[end - 1]
+        note = _filled(row) == 1 and not is_number(row[-1]) and _filled(first) > 2
+        if not (note or has_title(row, is_summary)):
             break
         end -= 1
     return end

@@ -15,9 +15,11 @@ FORMS = {
     "decimal commas": CLEAN.replace(",", ";").replace(".", ",").replace("1,25", "1,250").encode(),
     "title": b"Trial 3,,\nDate:,2024\n\n" + CLEAN.encode(),
     "groups": b"factor,factor,response\n" + CLEAN.encode(),
+    "merged header": CLEAN.replace("tool,feed,yield", "factors,,yield\ntool,feed,").encode(),
     "units": CLEAN.replace("yield\n", "yield\n,mm,kg\n").encode(),
     "totals": (CLEAN + "Total,4,6.75\n").encode(),
-    "range analysis": (CLEAN + "K1,3.75,\nK2,3,\nR,0.75,\n").encode(),
+    "range analysis": (CLEAN + "K1,3.75,\nK2,3,\nR,0.75,\nBest,steel,2\n").encode(),
+    "percentages": b"tool,feed,yield\nsteel,1,2.5%\nsteel,2,3 %\ngold,1,1.25%\n",
     "spellings": CLEAN.replace("steel,2", "STEEL\u00a0, 2.0").encode(),
     "pandas index": pd.DataFrame(EXPECTED).to_csv().encode(),
     "parquet": pd.DataFrame(EXPECTED).to_parquet(),
@@ -32,6 +34,11 @@ def test_each_form_gives_the_clean_table(content):
 def test_one_column_settles_the_decimal_mark_for_the_others():
     table = read_table(b"speed;y\n1.200;1.234,5\n2.400;2,5\n")
     assert table.to_dict("list") == {"speed": [1200, 2400], "y": [1234.5, 2.5]}
+
+
+def test_replicates_may_be_numbered_under_a_merged_heading():
+    table = read_table(b"A,B,y,,\n,,1,2,3\n1,1,3,4,5\n1,2,6,7,8\n2,1,9,8,7\n")
+    assert (list(table), len(table)) == (["A", "B", "1", "2", "3"], 3)
 
 
 def test_odd_cells_keep_their_text_and_their_line():
@@ -60,6 +67,7 @@ def test_no_run_is_mistaken_for_units_or_totals(text):
     [
         ("a,y\n1,2,5\n2,3\n3,4\n", "line 2: the row has 3 cells"),
         ("a,y\n1,2,5\n2,3,5\n3,4,5\n", "line 2: the row has 3 cells"),
+        ("a,y\nx,2,5\nz,3,5\nw,4,5\n", "line 2: the row has 3 cells"),
         ("a,a,y\n1,2,3\n", 'line 1: two columns are named "a"'),
         ("1,2\n3,4\n", "line 1: expected a header"),
         ("a,y\n", "no row below the header"),
