@@ -19,10 +19,10 @@ def cautions(analysis: Analysis) -> list[str]:
 
 def _completeness(analysis: Analysis) -> Iterator[str]:
     if analysis.unfinished:
-        yield f"Partial results: {counted(analysis.unfinished, 'trial')} of the design did not run yet."
+        yield f"Partial results: {counted(analysis.unfinished, 'trial')} of the design did not run."
     if analysis.failed:
         yield (
-            f"Left out for want of a result: {counted(analysis.failed, 'missing or failed trial')}. "
+            f"The analysis leaves out {counted(analysis.failed, 'missing or failed trial')}. "
             "If failures depend on the levels, what remains is biased."
         )
     if not analysis.balanced:
@@ -37,9 +37,9 @@ def _completeness(analysis: Analysis) -> Iterator[str]:
             "The data are unbalanced, so each term is adjusted for the others (Type II sums of "
             f"squares, which need not add up to the total). {means}"
         )
-    if analysis.partly_confounded:
+    if names := listing(map(term_name, analysis.partly_confounded)):
         yield (
-            f"Partly confounded with other terms: {listing(map(term_name, analysis.partly_confounded))}. "
+            f"Partly confounded with other terms: {names}. "
             "The ANOVA counts only the degrees of freedom that each has to itself."
         )
     for factor in analysis.data.factors:
@@ -148,4 +148,4 @@ def _times(analysis: Analysis) -> Iterator[str]:
         if not success.successes
     ]
     if hopeless and data.reached.any():
-        yield f"No trial succeeded with {listing(hopeless, 'or')}: the expected time there is infinite."
+        yield f"No trial succeeded with {listing(hopeless, 'or')}, so the ERT there is infinite."

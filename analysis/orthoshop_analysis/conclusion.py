@@ -102,6 +102,7 @@ def _best_levels(analysis: Analysis) -> Iterator[str]:
         for name, means in analysis.means.items()
         if advice.evidence.basis == "median time"
         and means.values.argmin() != advice.best[name]
+        and name not in free
         and not any(name in pair for pair in advice.pairs)
     ]
     if differing:
@@ -116,7 +117,8 @@ def _ranks(analysis: Analysis) -> Iterator[str]:
     if stability is None or len(ranks) == 1:
         return
     by_rank = sorted(ranks, key=ranks.__getitem__)
-    yield f"By the range of their level means, the factors rank {', '.join(by_rank)}."
+    means = "plain means" if analysis.time_model else "level means"
+    yield f"By the range of their {means}, the factors rank {', '.join(by_rank)}."
     stable = [name for name in by_rank if stability.rank_kept[name] >= STABLE]
     resamples = f"{stability.resamples:,} resamples of the replicates"
     if not stable:
@@ -132,8 +134,8 @@ def _successes(analysis: Analysis) -> Iterator[str]:
     if analysis.run_times:
         overall = analysis.run_times.overall
         yield (
-            f"{overall.successes:,} of {counted(overall.trials, 'trial')} ({percent(overall.rate)}) "
-            "reached the target. The expected running time over all runs is "
+            f"{overall.successes:,} of {counted(overall.trials, 'trial')} reached the target "
+            f"({percent(overall.rate)}). The expected running time over all runs is "
             f"{_quantity(analysis, overall.expected_time)}."
         )
 
@@ -166,7 +168,11 @@ def _confirmation(analysis: Analysis) -> Iterator[str]:
         yield f"Confirmation: {trials} gave {_quantity(analysis, verdict.observed)}{interval}."
     if verdict.prediction and verdict.held is not None:
         predicted = f"The prediction of {_quantity(analysis, verdict.prediction.value)}"
-        doubt = "did not hold: the model misses something, such as an interaction"
+        lower = verdict.observed is not None and verdict.observed < verdict.prediction.value
+        doubt = (
+            f"did not hold: the result is {'lower' if lower else 'higher'}, so the model misses "
+            "something, such as an interaction"
+        )
         yield f"{predicted} {'held' if verdict.held else doubt}."
     else:
         yield "Whether the prediction held cannot be judged."

@@ -50,7 +50,7 @@ def percent(share: float | None) -> str:
 
 def listing(words: Iterable[object], conjunction: str = "and") -> str:
     """Joins words as a sentence does: "A, B and C"."""
-    *first, last = map(str, words)
+    *first, last = list(map(str, words)) or [""]
     return f"{', '.join(first)} {conjunction} {last}" if first else last
 
 

@@ -149,6 +149,7 @@ def test_declared_levels_keep_their_order_and_type():
         (lambda t: t.assign(y=[*range(8), np.inf]), {}, 'line 10: y "inf" is beyond'),
         (lambda t: t.assign(y=np.nan), {}, '"y" is empty in every row'),
         (lambda t: t.assign(B=[1, None, *range(7)]), {}, "line 3: B is empty"),
+        (lambda t: t.assign(B=["#DIV/0!", *t.B[1:]]), {}, 'line 2: B "#DIV/0!" stands among'),
         (lambda t: t.assign(B=4), {}, 'r.csv: factor "B" is constant: it is 4'),
         (lambda t: t.assign(C=-t.A), {}, '"A" is wholly confounded with "C":'),
         (lambda t: t, {"interactions": ["A:B"]}, '"C" is wholly confounded with "A:B"'),

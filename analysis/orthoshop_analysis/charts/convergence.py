@@ -20,7 +20,8 @@ def convergence_chart(
     dark: bool = False,
 ) -> Chart:
     """`history` has a row an improvement, and a column `trial`. `by` names a column to compare."""
-    x_axis = alt.Axis(format="~g", tickCount=6)
+    curves = quartile_curves(history, x, y, by)
+    x_axis = alt.Axis(format=",~r", tickCount=4)
     base = alt.Chart().encode(
         x=alt.X("x:Q", title=x_title or x, scale=alt.Scale(type="log", nice=False), axis=x_axis)
     )
@@ -28,12 +29,18 @@ def convergence_chart(
     line = base.mark_line(strokeWidth=2).encode(
         y=alt.Y("median:Q", title=title, scale=alt.Scale(zero=False))
     )
-    band = base.mark_area(opacity=0.15).encode(y=alt.Y("low:Q", title=title), y2="high:Q")
+    band = base.mark_area(opacity=0.25 if dark else 0.15).encode(
+        y=alt.Y("low:Q", title=title), y2="high:Q"
+    )
     if by:
-        colour = alt.Color("group:N", sort=None, title=by, legend=alt.Legend(symbolType="stroke"))
-        line = line.encode(color=colour, strokeDash=alt.StrokeDash("group:N", sort=None, title=by))
-        band = band.encode(fill=alt.Fill("group:N", sort=None, legend=None))
-    chart = alt.layer(band, line, data=quartile_curves(history, x, y, by))
+        groups = alt.Scale(domain=list(dict.fromkeys(curves["group"])))
+        legend = alt.Legend(symbolType="stroke", symbolOpacity=1, symbolSize=300)
+        colour = alt.Color("group:N", scale=groups, title=by, legend=legend)
+        line = line.encode(
+            color=colour, strokeDash=alt.StrokeDash("group:N", scale=groups, title=by)
+        )
+        band = band.encode(color=colour)
+    chart = alt.layer(band, line, data=curves)
     return themed(chart.properties(width=560, height=260), dark)
 
 

@@ -37,7 +37,8 @@ def main_effects_chart(
         for position, (factor, (value, low, high)) in enumerate(figures.items())
     )
     angle = min(label_angle(level_names(analysis, factor), _WIDTH) for factor in figures)
-    axis = alt.Axis(labelAngle=angle, labelOverlap=True)
+    crowded = max(len(rows[0]) for rows in figures.values()) > 10
+    axis = alt.Axis(labelAngle=angle, labelOverlap=crowded, labelLimit=110)
     base = alt.Chart(width=_WIDTH, height=150).encode(
         x=alt.X("level:O", sort=None, title=None, axis=axis)
     )

@@ -38,7 +38,7 @@ def carriers(array: Array, first: int, second: int) -> int:
 
 @lru_cache(maxsize=50_000)
 def _span(array: Array, mask: int) -> int:
-    """The linear combinations of some columns: those that are 0 in every run where all these are."""
+    """The linear combinations of some columns: those that are 0 wherever all these are."""
     zeros = _zeros(array)
     common = reduce(and_, (zeros[column] for column in members(mask)))
     return sum(1 << column for column, runs in enumerate(zeros) if runs & common == common)

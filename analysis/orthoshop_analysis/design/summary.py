@@ -67,7 +67,5 @@ def _aliases(design: Design, term: str) -> str:
         hidden = len(names) - _ALIASES_SHOWN
         return ", ".join(names[:_ALIASES_SHOWN]) + (f" and {hidden} more" if hidden > 0 else "")
 
-    whole, partial = design.aliases[term], design.partial_aliases[term]
-    return (
-        "; ".join(filter(None, [some(whole), partial and f"partly {some(partial)}"])) or "nothing"
-    )
+    kinds = {"": design.aliases[term], "partly ": design.partial_aliases[term]}
+    return "; ".join(kind + some(names) for kind, names in kinds.items() if names) or "nothing"

@@ -51,7 +51,7 @@ def anova(model: Model) -> Anova:
     weights = np.sqrt(data.counts)
     means = data.centred_means - np.average(data.centred_means, weights=data.counts)
     # After one QR step, every submodel is a problem no taller than the model is wide.
-    triangle = np.linalg.qr(np.column_stack([model.weighted, weights * means]), mode="r")
+    triangle = np.asarray(np.linalg.qr(np.column_stack([model.weighted, weights * means]), "r"))
 
     def project(terms: Sequence[Term]) -> tuple[Floats, int, Floats]:
         columns = triangle[:, model.indices(terms)]

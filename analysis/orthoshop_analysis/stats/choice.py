@@ -36,7 +36,7 @@ def lowest(model: Model, coefficients: Floats) -> dict[str, Integers]:
     """For each row of coefficients, the levels at which the model is lowest."""
     data = model.experiment
     factors = [name for name in data.factors if (name,) in model.terms]
-    chosen = {}
+    chosen: dict[str, Integers] = {}
     for group in linked_groups(factors, [term for term in model.terms if len(term) == 2]):
         grid = np.indices([len(data.levels[name]) for name in group]).reshape(len(group), -1)
         rows = model.rows(dict(zip(group, grid, strict=True)))

@@ -113,7 +113,7 @@ def read_experiment(table: pd.DataFrame, layout: Layout) -> tuple[Experiment, in
     declared = {**layout.factors, **({block: None} if block else {})}
     levels, codes = {}, {}
     for name, known in declared.items():
-        levels[name], codes[name] = read_levels(table, name, known)
+        levels[name], codes[name] = read_levels(table, name, known, known is None and name != block)
         limit = MAX_BLOCKS if name == layout.block else MAX_LEVELS
         if len(levels[name]) > limit:
             refuse(

@@ -37,7 +37,7 @@ class Likelihood:
         precision = min(1 / spread, 8 / np.abs(self.values).max())
         point = self._at(matrix, np.append(np.zeros(matrix.shape[1]), precision))
         for _ in range(_MAX_STEPS):
-            step = np.linalg.solve(point.information, point.gradient)
+            step = np.asarray(np.linalg.solve(point.information, point.gradient), dtype=np.float64)
             if step @ point.gradient < 1e-9:
                 break
             if (better := self._advance(matrix, point, step)) is None:

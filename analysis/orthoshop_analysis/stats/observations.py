@@ -67,9 +67,12 @@ def read_truths(table: pd.DataFrame, name: str) -> Booleans:
 
 
 def read_levels(
-    table: pd.DataFrame, name: str, declared: Sequence[Level] | None = None
+    table: pd.DataFrame, name: str, declared: Sequence[Level] | None, checked: bool
 ) -> tuple[list[Level], Integers]:
-    """The levels that occur in a column, and each row's position among them."""
+    """The levels that occur in a column, and each row's position among them.
+
+    If `checked`, a lone text among numbers is refused.
+    """
     codes, cells = pd.factorize(table[name], use_na_sentinel=False)
     found: list[Level] = []
     known = None if declared is None else _spellings(declared)
@@ -81,6 +84,9 @@ def read_levels(
             shown = "is empty" if _plain(cell) is None else f'"{cell}" is not one of its levels'
             refuse(table, f"{name} {shown}.", table.index[(codes == code).argmax()])
         found.append(level)
+    if checked and (stray := _stray_text(found, codes)) is not None:
+        cause = f'{name} "{found[stray]}" stands among numbers, and does not look like a level.'
+        refuse(table, f"{cause} Correct it.", table.index[(codes == stray).argmax()])
     present = dict.fromkeys(found)
     if declared is not None:
         levels = [level for level in declared if level in present]
@@ -92,6 +98,16 @@ def read_levels(
     if declared is None and all(isinstance(x, float) and x.is_integer() for x in levels):
         levels = [int(level) for level in levels]
     return levels, np.array([position[level] for level in found], dtype=np.int64)[codes]
+
+
+def _stray_text(found: list[Level], codes: Integers) -> int | None:
+    """A slip in a column of numbers. A true level, such as "auto", comes as often as the others."""
+    counts = np.bincount(codes)
+    texts = [code for code, level in enumerate(found) if isinstance(level, str)]
+    numbers = np.delete(counts, texts)
+    if len(numbers) <= len(texts) or numbers.max() < 3:
+        return None
+    return next((code for code in texts if counts[code] == 1), None)
 
 
 def _spellings(levels: Sequence[Level]) -> dict[Level, Level]:

@@ -30,7 +30,7 @@ def print_design(design: Design) -> None:
 
 
 def print_analysis(analysis: Analysis) -> None:
-    """The conclusion, the warnings and the tables, but for those that only the report has room for."""
+    """The conclusion, the warnings and the main tables. The report has the rest."""
     out.print("Conclusion", style="bold")
     for paragraph in conclusion(analysis):
         _print_prose(paragraph, bullet="- ")
