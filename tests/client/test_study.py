@@ -120,4 +120,5 @@ def test_python_values_stand_for_the_keys_of_a_file(tmp_path):
 
 def test_a_written_study_reads_back_the_same(tmp_path):
     paper = Study.load("paper", seed=7)
+    assert "MUTR = [0.05, 0.2, 0.4]" in paper.to_toml()
     assert load(tmp_path, paper.to_toml())._definition == paper._definition

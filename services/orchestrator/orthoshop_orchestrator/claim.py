@@ -7,6 +7,7 @@ lock when the holder dies, however it dies, so a file that is left behind mislea
 import fcntl
 import json
 import os
+import time
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Literal
@@ -48,7 +49,15 @@ class Claim:
         """The claim, or None if someone else has it."""
         if not database.parent.is_dir():
             raise InputError(f"{database}: there is no folder {database.parent}.")
-        file = _claim_file(database)
+        # Whoever looks for the holder locks the file for an instant, so one refusal says little.
+        for _ in range(10):
+            if claim := cls._try(_claim_file(database)):
+                return claim
+            time.sleep(0.01)
+        return None
+
+    @classmethod
+    def _try(cls, file: Path) -> "Claim | None":
         # It will hold the token, so only its owner may read it.
         descriptor = os.open(file, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o600)
         try:

@@ -1,5 +1,6 @@
 """Study files: reading them, with errors that name the file, and writing them."""
 
+import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +14,7 @@ from orthoshop_analysis.errors import AnalysisError
 from orthoshop_orchestrator.checks import check_settings
 from orthoshop_orchestrator.definition import Definition, make_definition
 from orthoshop_orchestrator.limits import MAX_STUDY_FILE_BYTES
+from orthoshop_orchestrator.spelling import respell
 from orthoshop_solver.errors import InputError
 from orthoshop_solver.formats.text import decode
 
@@ -47,7 +49,7 @@ def parse_keys(content: bytes, filename: str) -> dict[str, Any]:
         raise InputError(f"{filename}: a study file may have {MAX_STUDY_FILE_BYTES:,} bytes.")
     text = decode(content, filename)
     try:
-        return {"name": Path(filename).stem or "study"} | tomllib.loads(text)
+        return {"name": Path(filename).stem or "study"} | respell(tomllib.loads(text))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{filename}: not valid TOML: {error}.") from None
 
@@ -68,4 +70,11 @@ def write_definition(definition: Definition) -> str:
     keys["response"] = definition.measured
     if columns := keys.get("design", {}).get("columns"):
         columns.update({name: each[0] for name, each in columns.items() if len(each) == 1})
-    return tomli_w.dumps({key: keys[key] for key in Definition.model_fields if key in keys})
+    text = tomli_w.dumps({key: keys[key] for key in Definition.model_fields if key in keys})
+    # tomli_w gives every item of a list a line of its own.
+    return re.sub(r"= \[\n((?:    .*,\n)+)\]", _on_one_line, text)
+
+
+def _on_one_line(items: re.Match[str]) -> str:
+    line = " ".join(item.lstrip(" ") for item in items[1].split("\n")).removesuffix(", ")
+    return f"= [{line}]" if len(line) < 80 else items[0]

@@ -19,6 +19,8 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "enable_external_access": False,
     # The default is most of the machine's memory, which belongs to the trials.
     "memory_limit": "512MB",
+    # Otherwise each checkpoint merges the new trials with all earlier ones, in memory.
+    "max_vacuum_tasks": 0,
 }
 
 
