@@ -1,0 +1,153 @@
+"""How soon the pages draw: Results of a small and a large study, and a large Gantt chart.
+
+The time runs from the click to the last chart on the screen, in Chromium. Each study is opened for
+the first time, so no result is cached. The peer is the command line, which prints the same
+analysis. Trials are replayed from real ones, since solving is not what is timed.
+"""
+
+import argparse
+import re
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import closing, contextmanager
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+from playwright.sync_api import expect, sync_playwright
+
+from benchmarks._common import print_machine, print_table
+from benchmarks.orchestrator import Replay, real_trials
+from orthoshop import Study
+from orthoshop_orchestrator.database.store import Store
+from orthoshop_orchestrator.orchestrator import Orchestrator
+from orthoshop_solver.formats import write_shop
+from orthoshop_solver.formats.taillard import generate
+
+COMMAND = [sys.executable, "-m", "orthoshop"]
+QUIET_BROWSER = [
+    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
+    *("--disable-quic", "--no-first-run"),
+]
+ALL_DRAWN = """() => document.querySelector('.st-key-table-anova')
+    && [...document.querySelectorAll('[class*=st-key-figure-]')]
+        .every(f => f.querySelector('.marks g'))"""
+TWO_FRAMES = "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+
+
+def fill(database, replicates):
+    engine = Replay(real_trials()[0])
+    with (
+        closing(Store(database)) as store,
+        closing(Orchestrator(store, engine, "local", allow_commands=False)) as orchestrator,
+    ):
+        for count in replicates:
+            study = Study.load("paper", replicates=count)
+            status = orchestrator.submit(study._definition, study._shops)
+            while status.state == "running":
+                status = orchestrator.board.after(status, 1)
+            assert status.state == "finished", status
+
+
+@contextmanager
+def pages(database):
+    command = [*COMMAND, "ui", "--db", database, "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            address = re.search(r"http://\S+", server.stdout.readline())[0]
+            with sync_playwright() as playwright:
+                program = shutil.which("chromium")
+                browser = playwright.chromium.launch(executable_path=program, args=QUIET_BROWSER)
+                page = browser.new_page(viewport={"width": 1366, "height": 900})
+                page.set_default_timeout(120_000)
+                page.goto(address)
+                yield page
+        finally:
+            server.terminate()
+
+
+def timed(action, *arguments):
+    began = time.perf_counter()
+    action(*arguments)
+    return time.perf_counter() - began
+
+
+def open_results(page, study):
+    page.get_by_role("link", name="Studies", exact=True).click()
+    link = page.locator(f".st-key-study-{study}").get_by_role("link", name="Open")
+    link.hover()
+    page.locator(".st-key-table-anova").wait_for(state="detached")
+    return timed(link.click) + timed(page.wait_for_function, ALL_DRAWN)
+
+
+def show(database, study):
+    subprocess.run(
+        [*COMMAND, "show", str(study), "--db", database], check=True, capture_output=True
+    )
+
+
+def gantt(page, jobs):
+    """Seconds to draw a schedule of 20 machines, to show a tooltip, and for a step of zooming."""
+    page.get_by_role("link", name="Solve", exact=True).click()
+    page.reload()
+    content = write_shop(generate(jobs, 20, 1, 2), "standard")
+    page.locator("input[type=file]").set_input_files(
+        {"name": "large.txt", "mimeType": "text/plain", "buffer": content}
+    )
+    expect(page.locator(".tiles")).to_contain_text(f"{20 * jobs:,}", timeout=60_000)
+    page.get_by_role("button", name="Solve", exact=True).click()
+    page.get_by_text("Schedule for large").wait_for()
+    chart = page.locator(".st-key-figure-gantt .marks")
+    drawing = timed(chart.wait_for) + timed(page.evaluate, TWO_FRAMES)
+    chart.scroll_into_view_if_needed()
+    box = chart.bounding_box()
+
+    def point(down):
+        page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2 + down)
+        page.evaluate(TWO_FRAMES)
+
+    def zoom():
+        page.mouse.wheel(0, -100)
+        page.evaluate(TWO_FRAMES)
+
+    pointing = median(timed(point, down) for down in range(0, 90, 10))
+    before = chart.screenshot()
+    page.keyboard.down("Control")
+    zooming = median(timed(zoom) for _ in range(9))
+    page.keyboard.up("Control")
+    assert chart.screenshot() != before, "the chart did not zoom"
+    return drawing, pointing, zooming
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--replicates", type=int, nargs="+", default=[20, 2000])
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--jobs", type=int, default=100, help="of the Gantt chart's shop")
+    options = parser.parse_args()
+    print_machine()
+    sizes = [count for count in options.replicates for _ in range(options.repeats)]
+    with TemporaryDirectory() as folder:
+        database = Path(folder, "bench.duckdb")
+        fill(database, [2, *sizes])
+        with pages(database) as page:
+            open_results(page, 1)
+            seconds = {count: [] for count in sizes}
+            for study, count in enumerate(sizes, start=2):
+                seconds[count].append((open_results(page, study), timed(show, database, study)))
+            responses = gantt(page, options.jobs)
+    rows = []
+    for count, pairs in seconds.items():
+        page, peer = map(median, zip(*pairs, strict=True))
+        rows.append([f"{27 * count:,}", f"{page:.2f}", f"{peer:.2f}", f"{page / peer:.2f}"])
+    print_table(["trials", "Results (s)", "orthoshop show (s)", "ratio"], rows)
+    print_table(
+        ["operations", "Gantt chart drawn (ms)", "pointing (ms)", "a step of zooming (ms)"],
+        [[f"{20 * options.jobs:,}", *(f"{1000 * each:.0f}" for each in responses)]],
+    )
+
+
+if __name__ == "__main__":
+    main()

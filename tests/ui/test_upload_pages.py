@@ -1,0 +1,79 @@
+import csv
+import io
+
+import pytest
+from playwright.sync_api import expect
+
+# The press alone has 4.5 hours of work, and nothing can reach it before 1.
+SHOP = (
+    "Ticket,Where,Takes\n"
+    "<b>Gear</b>,*Saw*,1\n<b>Gear</b>,Press,2.5\n=Shaft,*Saw*,2\n=Shaft,Press,2\n"
+)
+
+
+def test_a_shop_is_read_solved_drawn_and_downloaded(visit, site):
+    user = visit(f"{site}/solve")
+    user.upload("Your shop", "orders.csv", SHOP.encode())
+    for role, column in ("job", "Ticket"), ("machine", "Where"), ("duration", "Takes"):
+        user.choose(f"Column for {role}", column)
+    expect(user.tile("Total time")).to_have_text("7.5")
+    user.press("Solve")
+    user.sees("Schedule for orders")
+    expect(user.tile("Makespan")).to_have_text("5.5")
+    gantt = user.chart("gantt")
+    expect(gantt).to_contain_text("<b>Gear</b>")
+    expect(gantt.locator(".mark-rule.role-mark line")).to_have_count(3)
+    gantt.locator(".mark-rect.role-mark path").first.hover()
+    user.sees("*Saw*", "#vg-tooltip-element")
+    expect(user.chart("utilisation")).to_contain_text("82%")
+    rows = list(csv.reader(io.StringIO(user.download("CSV", ".st-key-table-schedule").decode())))
+    assert rows[-1] == ["'=Shaft", "1", "Press", "3.5", "5.5"]
+
+
+def test_a_search_shows_progress_and_keeps_its_best_when_stopped(visit, site):
+    user = visit(f"{site}/solve")
+    user.choose("Or a benchmark", "ft10")
+    user.type("Time limit", "600")
+    expect(user.tile("Operations")).to_have_text("100")
+    user.press("Solve")
+    user.sees("of 600 s")
+    so_far = int(user.tile("Makespan").inner_text().replace(",", ""))
+    user.press("Stop and keep the best")
+    user.sees("The search was stopped early.")
+    assert 930 <= max(int(row["end"]) for row in user.table("schedule")) <= so_far
+
+
+def test_uploads_ask_what_the_command_line_would_and_refuse_plainly(visit, site):
+    user = visit(f"{site}/solve")
+    user.sees("200MB per file")
+    user.upload("Your shop", "two.txt", b"1 2\n1 1 2 5\n")
+    user.choose("Format", "flexible")
+    expect(user.tile("Total time")).to_have_text("5")
+
+    both = b" +++\n instance one\n +++\n 1 2\n 0 5 1 6\n +++\n instance two\n +++\n 1 2\n 1 7 0 8\n"
+    user.upload("Your shop", "both.txt", both)
+    user.choose("Instance", "two")
+    expect(user.tile("Total time")).to_have_text("15")
+
+    user.upload("Your shop", "jobs.csv", b"job,machine,duration\nA,M1,3\nA,M2,1O\n")
+    user.sees('jobs.csv, line 3: duration "1O"', "[role=alert]")
+    expect(user.page.get_by_role("button", name="Solve", exact=True)).to_be_disabled()
+
+
+def test_a_table_gets_the_same_results(visit, site):
+    rows = [(a, b, 10 * a + b + noise) for a in (1, 2) for b in (0, 4) for noise in (-1, 1)]
+    text = "_heat_,<i>time</i>,yield\n" + "".join(f"{a},{b},{y}\n" for a, b, y in rows)
+    user = visit(f"{site}/analyse")
+    user.upload("Your table", "picture.csv", b"\x89PNG\r\n\x1a\n" + bytes(64))
+    user.sees("picture.csv", "[role=alert]")
+    user.upload("Your table", "oven.csv", text.encode())
+    expect(user.tile("_heat_")).to_have_text("1")
+    squares = {row["term"]: float(row["SS"]) for row in user.table("anova")}
+    assert (squares["_heat_"], squares["<i>time</i>"], squares["error"]) == pytest.approx(
+        (200, 32, 8)
+    )
+    expect(user.chart("main-effects")).to_contain_text("<i>time</i>")
+    user.choose("Goal", "the larger the better")
+    expect(user.tile("_heat_")).to_have_text("2")
+    user.choose("Interactions", "_heat_:<i>time</i>")
+    user.chart("interaction-1")
