@@ -20,6 +20,7 @@ MOST_LOSSES = 8
 IDLE_SECONDS = 15.0
 
 _SURVEY_SECONDS = 0.5
+_CLOSE_SECONDS = 5
 
 
 class PoolLostError(Exception):
@@ -64,7 +65,8 @@ class Engine:
         except BaseException:
             source.close()
             raise
-        threading.Thread(target=self._survey, name="survey", daemon=True).start()
+        self._surveyor = threading.Thread(target=self._survey, name="survey", daemon=True)
+        self._surveyor.start()
 
     @property
     def cores(self) -> int:
@@ -117,10 +119,14 @@ class Engine:
                 return
             self._closed.set()
             self._changed.notify_all()
-            groups, feeders = list(self._backlog.groups), list(self._feeders.values())
+            groups = list(self._backlog.groups)
         for group in groups:
             self.cancel(group)
-        until = monotonic() + 0.5
+        # No thread may still be using the source when it closes.
+        until = monotonic() + _CLOSE_SECONDS
+        self._surveyor.join(_CLOSE_SECONDS)
+        with self._changed:
+            feeders = list(self._feeders.values())
         for feeder in feeders:
             feeder.join(max(until - monotonic(), 0))
         self._source.close()

@@ -29,6 +29,7 @@ _REFUSAL_SECONDS = 60
 # How long the start waits for cores to show as free, and for slow nodes once one is ready.
 _FREE_CORES_SECONDS = 5
 _SLOW_NODES_SECONDS = 20
+_CLOSE_SECONDS = 30
 
 
 @dataclass
@@ -96,6 +97,10 @@ class RayCores:
             if self._closed:
                 return
             self._closed = True
+        # Ray exits the whole process if another thread calls it while it shuts down.
+        until = monotonic() + _CLOSE_SECONDS
+        while any(node.claimed for node in self._nodes.values()) and monotonic() < until:
+            sleep(0.02)
         # The actors would end with the connection, but others may go on using that.
         if self._connection.users > 1 or self._connection.borrowed:
             for pool in self._pools:
@@ -194,4 +199,8 @@ class RayCores:
         # A process of its own each time, or it would answer for what was installed before.
         once = ray.remote(max_calls=1, max_retries=0, num_cpus=0)(prepare)
         task = once.options(scheduling_strategy=on_node(node))
-        return ray.get(task.remote(), timeout=_PREPARE_SECONDS)
+        answer, until = task.remote(), monotonic() + _PREPARE_SECONDS
+        while not ray.wait([answer], timeout=0.1)[0]:
+            if self._closed or monotonic() > until:
+                raise TimeoutError("it did not answer in time.")
+        return ray.get(answer)

@@ -4,27 +4,24 @@ Left alone, a Ray head listens on the machine's outward address, and asks cloud 
 which cloud it is on, even with usage statistics off. Here it does neither.
 """
 
-import atexit
 import ipaddress
 import logging
 import os
 import secrets
-import shutil
 import signal
 import socket
 import sys
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-import psutil
-
 from orthoshop_solver.cache import CACHE_VARIABLE, cache_root
 from orthoshop_solver.engines.environment import USER_HOME_VARIABLE, usable_cores
+from orthoshop_solver.engines.ray_reaper import MARK_VARIABLE, Reaper
 from orthoshop_solver.errors import InputError, RunError
 
 _QUIET = {
@@ -47,17 +44,18 @@ class Connection:
     """
 
     address: str | None
+    reaper: Reaper | None = None
     borrowed: bool = False
     users: int = 0
 
     @property
     def private(self) -> bool:
-        return self.address is None and not self.borrowed
+        return self.reaper is not None
 
     def leave(self) -> None:
         self.users -= 1
         if not self.users and not self.borrowed:
-            _leave()
+            _leave(self.reaper)
 
 
 _connection = Connection(None)
@@ -70,10 +68,10 @@ def connect(address: str | None, cores: int | None) -> Connection:
         os.environ.update(_QUIET)
         with _keeping_sigterm_handler():
             if address is None:
-                _start(cores or usable_cores())
+                _connection = Connection(None, _start(cores or usable_cores()))
             else:
                 _join(address)
-        _connection = Connection(address)
+                _connection = Connection(address)
     elif not _connection.users:
         _connection = Connection(address, borrowed=True)
     elif address != _connection.address and not _connection.borrowed:
@@ -89,9 +87,8 @@ def connect(address: str | None, cores: int | None) -> Connection:
     return _connection
 
 
-def _start(cores: int) -> None:
+def _start(cores: int) -> Reaper:
     os.environ.update(_LOOPBACK)
-    home = _private_home()
     import ray
     from ray._private import ray_constants
 
@@ -101,10 +98,15 @@ def _start(cores: int) -> None:
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER=0 first, call ray.init() yourself, "
             "or use the local engine."
         )
+    home = _private_home()
+    reaper = Reaper(home)
     inherited = {
         "HOME": str(home),
         USER_HOME_VARIABLE: str(Path.home()),
         CACHE_VARIABLE: str(cache_root()),
+        MARK_VARIABLE: str(home),
+        # Or a process that sets its title would overwrite the mark.
+        "SPT_NOENV": "1",
     }
     try:
         with _environment(inherited):
@@ -119,10 +121,11 @@ def _start(cores: int) -> None:
                 _temp_dir=str(home),
             )
     except BaseException as error:
-        _kill(_our_processes())
+        reaper.reap()
         if isinstance(error, Exception):
             raise RunError(f"Ray did not start: {error} Try --engine local.") from error
         raise
+    return reaper
 
 
 def _join(address: str) -> None:
@@ -174,21 +177,20 @@ def _is_loopback(host: str) -> bool:
     return ipaddress.ip_address(host).is_loopback
 
 
-def _leave() -> None:
+def _leave(reaper: Reaper | None) -> None:
     import ray
     from ray._private import worker
 
-    ours = _our_processes()
-    if ours:
+    if reaper:
         # Ray would take seconds to end its head politely, and the head has nothing to save.
         worker._global_node = None
     try:
         ray.shutdown()
     finally:
-        _kill(ours)
+        if reaper:
+            reaper.reap()
 
 
-@cache
 def _private_home() -> Path:
     """A HOME for Ray. It asks for cloud metadata unless it finds this file there."""
     short = len(tempfile.gettempdir()) <= _LONGEST_TEMP_FOLDER
@@ -198,33 +200,14 @@ def _private_home() -> Path:
     token = home / ".ray" / "auth_token"
     token.parent.mkdir(mode=0o700)
     token.touch(mode=0o600)
-    token.write_text(secrets.token_hex(32))
-    atexit.register(_remove, home)
+    token.write_text(_token())
     return home
 
 
-def _remove(home: Path) -> None:
-    # The file has to outlive every process that could look for it.
-    _kill(_our_processes())
-    shutil.rmtree(home, ignore_errors=True)
-
-
-def _our_processes() -> list[psutil.Process]:
-    """The children that were started with the private HOME, and all of theirs."""
-    found: list[psutil.Process] = []
-    if _private_home.cache_info().currsize:
-        for child in psutil.Process().children():
-            with suppress(psutil.Error):
-                if child.environ().get("HOME") == str(_private_home()):
-                    found += [child, *child.children(recursive=True)]
-    return found
-
-
-def _kill(processes: list[psutil.Process]) -> None:
-    for process in processes:
-        with suppress(psutil.Error):
-            process.kill()
-    psutil.wait_procs(processes, timeout=0.2)
+@cache
+def _token() -> str:
+    """The same for every start, because a process reads its token only once."""
+    return secrets.token_hex(32)
 
 
 @contextmanager
