@@ -1,0 +1,45 @@
+"""SIGKILL for an orchestrator with its own Ray, and for its actors."""
+
+import sys
+
+import pytest
+
+from benchmarks.soak import Session, Soak, numbers, until
+from orthoshop import Client
+
+
+def test_a_killed_command_leaves_no_ray_and_resumes(study, undisturbed, cli, tmp_path, request):
+    (tmp_path / "study.toml").write_text(study.to_toml())
+    client = Client(tmp_path / "orthoshop.duckdb")
+    run = Session([sys.executable, "-m", "orthoshop", "run", "study.toml", "--workers=1"], tmp_path)
+    request.addfinalizer(run.kill_all)
+    until(lambda: any(status.trials for status in client.studies()), "the first trial")
+    assert run.processes("raylet") and run.processes("ray::IslandActor")
+    run.kill_leader()
+
+    before = client.results(1)
+    assert before.status.state == "interrupted"
+    assert 0 < len(before.trials) < len(undisturbed)
+    cli("resume", 1, "--workers=2")
+    after = client.results(1)
+    assert numbers(after) == undisturbed
+    assert set(before.trials["cpu_seconds"]) < set(after.trials["cpu_seconds"])
+
+
+def test_a_server_comes_through_a_seeded_series_of_kills(study, undisturbed, tmp_path):
+    with Soak(tmp_path, study, seed=1) as soak:
+        soak.on_own_ray(["island actor", "starting orchestrator", "migration actor"])
+        studies = soak.results()
+    assert len(studies) >= 2
+    assert all(numbers(results) == undisturbed for results in studies)
+
+
+@pytest.mark.parametrize("noted", [None, "127.0.0.1:1"])
+def test_auto_without_a_running_cluster_fails_plainly(cli, tmp_path, monkeypatch, noted):
+    monkeypatch.setenv("RAY_TMPDIR", str(tmp_path))
+    monkeypatch.delenv("RAY_ADDRESS", raising=False)
+    if noted:
+        (tmp_path / "ray").mkdir()
+        (tmp_path / "ray/ray_current_cluster").write_text(noted)
+    said = cli("solve", "ft06", "--ray-address=auto", status=1).stderr
+    assert ("No Ray cluster answers" if noted else "Found no Ray cluster") in said
