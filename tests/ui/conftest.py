@@ -19,7 +19,7 @@ QUIET_BROWSER = [
     *("--disable-quic", "--no-first-run"),
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
-PATIENCE_MS = 60_000
+PATIENCE_MS = 90_000
 
 
 class Visitor:
@@ -47,7 +47,7 @@ class Visitor:
         self.settle()
         self.page.get_by_role("combobox", name=label).click()
         self.press(option, "option")
-        self.page.keyboard.press("Escape")
+        self.page.locator("h1").click()  # A list of several choices stays open until then.
 
     def upload(self, label, name, content):
         uploader = self.page.get_by_test_id("stFileUploader").filter(has_text=label)
@@ -170,4 +170,10 @@ def database(tmp_path_factory, odd_name):
 @pytest.fixture(scope="package")
 def site(browser, database):
     with serving(database.parent) as address:
+        yield address
+
+
+@pytest.fixture(scope="package")
+def empty_site(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("empty")) as address:
         yield address

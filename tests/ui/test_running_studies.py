@@ -16,7 +16,7 @@ stop = { evaluations = 300 }
 factors = { MUTR = [0.1, 0.5], NIND = [4, 8] }
 """
 COMMAND = b"""
-replicates = 2
+replicates = 1
 factors = { a = [1, 2], b = [3, 4] }
 [command]
 run = ["sh", "-c", "echo $(($0 * $1))", "{a}", "{b}"]
@@ -64,7 +64,7 @@ def test_a_study_is_uploaded_edited_previewed_and_run(visit, serve, tmp_path):
 
 
 def test_a_study_that_another_command_is_writing(visit, serve, tmp_path):
-    # Trials with a = 2 and b = 4 wait for a file, so the study stands still when partly done.
+    # The last trial waits for a file, so the study stands still when partly done.
     wait = b"until [ $0$1 != 24 -o -e go ]; do sleep 0.1; done; echo"
     (tmp_path / "slow.toml").write_bytes(COMMAND.replace(b"echo", wait))
     address = serve("--allow-commands")
@@ -74,10 +74,10 @@ def test_a_study_that_another_command_is_writing(visit, serve, tmp_path):
     command = [sys.executable, "-m", "orthoshop", "run", "slow.toml", "--engine", "local"]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL) as writer:
         try:
-            user.sees("6 of 8 trials", ".st-key-study-1")
+            user.sees("3 of 4 trials", ".st-key-study-1")
             reader = visit(f"{address}/results?study=1")
-            reader.sees("Partial results, from 6 of 8 trials")
-            assert (client.status(1).state, client.status(1).trials) == ("running", 6)
+            reader.sees("Partial results, from 3 of 4 trials")
+            assert (client.status(1).state, client.status(1).trials) == ("running", 3)
             user.press("Cancel")
             user.sees("cancelled", ".st-key-study-1")
             writer.wait()

@@ -11,8 +11,8 @@ SHOP = (
 )
 
 
-def test_a_shop_is_read_solved_drawn_and_downloaded(visit, site):
-    user = visit(f"{site}/solve")
+def test_a_shop_is_read_solved_drawn_and_downloaded(visit, empty_site):
+    user = visit(f"{empty_site}/solve")
     user.upload("Your shop", "orders.csv", SHOP.encode())
     for role, column in ("job", "Ticket"), ("machine", "Where"), ("duration", "Takes"):
         user.choose(f"Column for {role}", column)
@@ -30,8 +30,8 @@ def test_a_shop_is_read_solved_drawn_and_downloaded(visit, site):
     assert rows[-1] == ["'=Shaft", "1", "Press", "3.5", "5.5"]
 
 
-def test_a_search_shows_progress_and_keeps_its_best_when_stopped(visit, site):
-    user = visit(f"{site}/solve")
+def test_a_search_shows_progress_and_keeps_its_best_when_stopped(visit, empty_site):
+    user = visit(f"{empty_site}/solve")
     user.choose("Or a benchmark", "ft10")
     user.type("Time limit", "600")
     expect(user.tile("Operations")).to_have_text("100")
@@ -43,8 +43,8 @@ def test_a_search_shows_progress_and_keeps_its_best_when_stopped(visit, site):
     assert 930 <= max(int(row["end"]) for row in user.table("schedule")) <= so_far
 
 
-def test_uploads_ask_what_the_command_line_would_and_refuse_plainly(visit, site):
-    user = visit(f"{site}/solve")
+def test_uploads_ask_what_the_command_line_would_and_refuse_plainly(visit, empty_site):
+    user = visit(f"{empty_site}/solve")
     user.sees("200MB per file")
     user.upload("Your shop", "two.txt", b"1 2\n1 1 2 5\n")
     user.choose("Format", "flexible")
@@ -60,10 +60,10 @@ def test_uploads_ask_what_the_command_line_would_and_refuse_plainly(visit, site)
     expect(user.page.get_by_role("button", name="Solve", exact=True)).to_be_disabled()
 
 
-def test_a_table_gets_the_same_results(visit, site):
+def test_a_table_gets_the_same_results(visit, empty_site):
     rows = [(a, b, 10 * a + b + noise) for a in (1, 2) for b in (0, 4) for noise in (-1, 1)]
     text = "_heat_,<i>time</i>,yield\n" + "".join(f"{a},{b},{y}\n" for a, b, y in rows)
-    user = visit(f"{site}/analyse")
+    user = visit(f"{empty_site}/analyse")
     user.upload("Your table", "picture.csv", b"\x89PNG\r\n\x1a\n" + bytes(64))
     user.sees("picture.csv", "[role=alert]")
     user.upload("Your table", "oven.csv", text.encode())

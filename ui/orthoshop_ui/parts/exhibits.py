@@ -9,6 +9,7 @@ from html import escape
 
 import altair as alt
 import streamlit as st
+from altair.utils.schemapi import disable_debug_mode
 
 from orthoshop_analysis.charts.figures import Figure
 from orthoshop_analysis.charts.save import chart_bytes
@@ -20,11 +21,14 @@ MAX_ROWS = 300
 # In pixels: what a laptop's page leaves beside an axis.
 _PANELS_WIDTH = 1080
 _PANEL_GAP = 12
+_AXIS_AND_LEGEND = 90
 _MAX_PANEL_WIDTH = 300
 
 Maker = Callable[[], bytes | str]
 
 alt.data_transformers.disable_max_rows()
+# Else Altair checks each piece of a chart against its schema, which is most of the time to draw it.
+disable_debug_mode()
 
 
 def is_dark() -> bool:
@@ -87,6 +91,9 @@ def show_figure(draw: Callable[[bool], Figure], across: int | None = None) -> No
         spec["columns"] = across
         spec["spec"]["width"] = min(_PANELS_WIDTH // across - _PANEL_GAP, _MAX_PANEL_WIDTH)
         spec["spacing"] = {"row": 20, "column": _PANEL_GAP}
+    for panel in (panels := spec.get("concat") or spec.get("hconcat") or []):
+        roomy = _PANELS_WIDTH // spec.get("columns", len(panels)) - _AXIS_AND_LEGEND
+        panel["width"] = max(panel.get("width", 0), roomy)
     files = {suffix: partial(file, suffix) for suffix in ("svg", "png", "pdf")}
     with st.container(key=f"figure-{figure.key}", gap="xsmall"):
         _title(figure.title, figure.key, files)
