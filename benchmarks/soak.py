@@ -139,6 +139,7 @@ class Soak(ExitStack):
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
             "RAY_AUTH_TOKEN": secrets.token_hex(32),
             "RAY_health_check_period_ms": "500",
+            "RAY_raylet_start_wait_time_s": "120",
         }
         # The head has no cores, so that only a new worker can make the study go on.
         self._start_node("--head", f"--port={port}", "--include-dashboard=false", "--num-cpus=0")
