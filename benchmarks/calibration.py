@@ -106,7 +106,7 @@ def _experiment(
         yield "held", verdict.held
 
 
-def main(experiments: int = 500) -> None:
+def main(experiments: int = 200) -> None:
     print(f"| response | {' | '.join(COLUMNS)} |\n|{' --- |' * (len(COLUMNS) + 1)}")
     for scenario in SCENARIOS:
         shares = simulate(scenario, experiments)

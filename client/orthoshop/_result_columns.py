@@ -11,6 +11,7 @@ from orthoshop_analysis.wording import listing
 _NUMBERING = {"run", "replicate", "trial", "no", "no.", "#", "id", "试验号", "实验号", "序号"}
 # These might be factors too, so they count as numbering only if no value comes twice.
 _ORDERING = {"order", "runorder", "run order", "run_order", "stdorder", "experiment", "test"}
+_NOTES = {"remark", "remarks", "note", "notes", "comment", "comments", "备注"}
 _BLOCKS = {"instance", "block", "blocks"}
 _EXPORT_MARKS = {"phase", "run", "replicate", "seed", "reached"}
 _EFFORTS = {"evaluations", "generations", "cpu_seconds", "wall_seconds"}
@@ -78,7 +79,7 @@ def assign_roles(
 
 def _is_bookkeeping(name: str, cells: pd.Series) -> bool:
     numbers = pd.to_numeric(cells.dropna(), errors="coerce")
-    if numbers.empty:
+    if numbers.empty or _fold(name) in _NOTES:
         return True
     numbering = _fold(name) in _NUMBERING or (_fold(name) in _ORDERING and numbers.is_unique)
     return bool(numbering and (numbers % 1 == 0).all())

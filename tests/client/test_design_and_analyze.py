@@ -52,11 +52,11 @@ def test_python_offers_the_same():
     design = orthoshop.design({"a": np.array([1, 2]), "b": range(2), "c": [0.1, 0.2]}, "a:b")
     sheet = design.run_sheet(replicates=2, seed=3)
     sheet["response"] = 10.0 * sheet["a"] + np.tile([-0.1, 0.1], 8)
-    found = orthoshop.analyze(sheet, "Response", interactions="A:B")
+    found = orthoshop.analyze(sheet.assign(Remarks="checked"), "Response", interactions="A:B")
     assert (design.array, found.best["a"], found.ranks["a"]) == ("L8", 1, 1)
     assert found.level_means["a"] == pytest.approx({1: 10, 2: 20}, abs=0.1)
     assert list(found.anova.index) == ["a", "b", "c", "a:b", "error", "total"]
-    assert 'Not taken as factors: "run" and "replicate".' in found.warnings
+    assert 'Not taken as factors: "run", "replicate" and "Remarks".' in found.warnings
     assert shlex.split(_command(found._analysis, "t.csv"))[-4:] == [
         "--goal",
         "min",
