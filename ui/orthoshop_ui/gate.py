@@ -6,6 +6,7 @@ import os
 import secrets
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib.resources import files
 from urllib.parse import parse_qs, urlsplit
 
@@ -13,6 +14,7 @@ from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection, Request
 from starlette.responses import HTMLResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.websockets import WebSocketDisconnected
 
 from orthoshop_orchestrator.rpc.access import is_loopback
 from orthoshop_solver.errors import InputError
@@ -66,7 +68,10 @@ class Gate:
             answer = PlainTextResponse("Open the address that `orthoshop ui` printed.", 403)
         else:
             answer = await self._log_in(Request(scope, receive))
-        return await answer(scope, receive, send_with_policy)
+        # Streamlit lets this escape when a tab closes while it is being written to.
+        with suppress(WebSocketDisconnected):
+            await answer(scope, receive, send_with_policy)
+        return None
 
     def _is_foreign(self, connection: HTTPConnection) -> bool:
         host, origin = connection.headers.get("host", ""), connection.headers.get("origin")
