@@ -91,7 +91,6 @@ def show(database, study):
 def gantt(page, jobs):
     """Seconds to draw a schedule of 20 machines, to show a tooltip, and for a step of zooming."""
     page.get_by_role("link", name="Solve", exact=True).click()
-    page.reload()
     content = write_shop(generate(jobs, 20, 1, 2), "standard")
     page.locator("input[type=file]").set_input_files(
         {"name": "large.txt", "mimeType": "text/plain", "buffer": content}
