@@ -1,13 +1,11 @@
 """Random kills with SIGKILL, after which every study must equal an undisturbed run.
 
-A server runs the same study again and again: first on its own Ray, then on two nodes on loopback.
+A server runs the same study again and again, on its own Ray.
 """
 
 import argparse
 import os
 import random
-import secrets
-import socket
 import subprocess
 import sys
 import tempfile
@@ -21,19 +19,18 @@ from typing import TypeVar
 
 import psutil
 
-from benchmarks._common import ROOT, print_machine, print_table
+from benchmarks._common import print_machine, print_table
 from orthoshop import Client, Study
 from orthoshop._results import Results
 from orthoshop_orchestrator.claim import find_holder
 
 # Out of every 50 kills.
-ON_OWN_RAY = {
-    "island actor": 17,
-    "migration actor": 17,
-    "orchestrator": 6,
+KILLS = {
+    "island actor": 20,
+    "migration actor": 20,
+    "orchestrator": 5,
     "starting orchestrator": 5,
 }
-NODE_KILLS = 5
 
 _ACTORS = {"island actor": "ray::IslandActor", "migration actor": "ray::MigrationActor"}
 _REPEATABLE = ["trial", "run", "replicate", "seed", "makespan", "evaluations", "generations"]
@@ -121,33 +118,11 @@ class Soak(ExitStack):
         scratch = self.enter_context(tempfile.TemporaryDirectory(prefix="s", dir="/tmp"))
         # On a busy machine, actors of low priority would hardly get to start.
         self._variables = {"TMPDIR": scratch, "RAY_worker_niceness": "0"}
-        self._options = ["--workers=2"]
-        self._head = ""
 
-    def on_own_ray(self, victims: Sequence[str]) -> None:
+    def run(self, victims: Sequence[str]) -> None:
         self._serve()
         for victim in victims:
             self._strike(victim)
-        self._finish()
-
-    def on_nodes(self, kills: int) -> None:
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            port = free.getsockname()[1]
-        self._head = f"127.0.0.1:{port}"
-        self._options = [f"--ray-address={self._head}"]
-        self._variables |= {
-            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
-            "RAY_AUTH_TOKEN": secrets.token_hex(32),
-            "RAY_health_check_period_ms": "500",
-            "RAY_raylet_start_wait_time_s": "120",
-        }
-        # The head has no cores, so that only a new worker can make the study go on.
-        self._start_node("--head", f"--port={port}", "--include-dashboard=false", "--num-cpus=0")
-        until(Path(self._variables["TMPDIR"], "ray/ray_current_cluster").exists, "the head")
-        self._start_worker()
-        self._serve()
-        for _ in range(kills):
-            self._strike("worker node")
         self._finish()
 
     def results(self) -> list[Results]:
@@ -161,9 +136,6 @@ class Soak(ExitStack):
         if victim in _ACTORS:
             actors = until(lambda: self._server.processes(_ACTORS[victim]), "an actor")
             self._chance.choice(actors).kill()
-        elif victim == "worker node":
-            self._worker.kill_all()
-            self._start_worker()
         else:
             if victim == "starting orchestrator":
                 self._server.leader.terminate()
@@ -198,27 +170,15 @@ class Soak(ExitStack):
         self._server.leader.wait()
 
     def _launch_server(self) -> None:
-        serve = ["-m", "orthoshop", "serve", f"--db={self._database}", "--port=0", *self._options]
+        serve = ["-m", "orthoshop", "serve", f"--db={self._database}", "--port=0", "--workers=2"]
         self._server = self._launch(sys.executable, *serve)
 
     def _serve(self) -> None:
         self._launch_server()
         until(lambda: (holder := find_holder(self._database)) and holder.address, "the server")
 
-    def _start_worker(self) -> None:
-        self._worker = self._start_node(f"--address={self._head}", "--num-cpus=1")
-
-    def _start_node(self, *options: str) -> Session:
-        return self._launch(
-            *("bash", ROOT / "deploy/ray-node.sh", "run", *options),
-            *("--node-ip-address=127.0.0.1", "--object-store-memory=100000000"),
-            *("--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0"),
-            ORTHOSHOP_NODE_FOLDER=tempfile.mkdtemp(dir=self._folder),
-            PATH=f"{Path(sys.executable).parent}:{os.environ['PATH']}",
-        )
-
-    def _launch(self, *command: object, **variables: str) -> Session:
-        session = Session(command, self._folder, **self._variables, **variables)
+    def _launch(self, *command: object) -> Session:
+        session = Session(command, self._folder, **self._variables)
         self.callback(session.kill_all)
         return session
 
@@ -228,17 +188,15 @@ def main() -> None:
     parser.add_argument("--kills", type=int, default=50)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    node_kills = -(-options.kills * NODE_KILLS // 50)
-    deck = [victim for victim, count in ON_OWN_RAY.items() for _ in range(count)]
+    deck = [victim for victim, count in KILLS.items() for _ in range(count)]
     deck *= -(-options.kills // 50)
-    victims = random.Random(options.seed).sample(deck, options.kills - node_kills)
+    victims = random.Random(options.seed).sample(deck, options.kills)
     study, began = study_of(replicates=60), time.monotonic()
     with tempfile.TemporaryDirectory() as folder:
         with Client(Path(folder, "calm.duckdb"), engine="local") as client:
             undisturbed = numbers(client.run(study))
         with Soak(Path(folder), study, options.seed) as soak:
-            soak.on_own_ray(victims)
-            soak.on_nodes(node_kills)
+            soak.run(victims)
             equal = [numbers(results) == undisturbed for results in soak.results()]
     print_machine()
     print_table(

@@ -28,7 +28,7 @@ def test_a_killed_command_leaves_no_ray_and_resumes(study, undisturbed, cli, tmp
 
 def test_a_server_comes_through_a_seeded_series_of_kills(study, undisturbed, tmp_path):
     with Soak(tmp_path, study, seed=1) as soak:
-        soak.on_own_ray(["island actor", "starting orchestrator", "migration actor"])
+        soak.run(["island actor", "starting orchestrator", "migration actor"])
         studies = soak.results()
     assert len(studies) >= 2
     assert all(numbers(results) == undisturbed for results in studies)
