@@ -89,7 +89,7 @@ def show(database, study):
 
 
 def gantt(page, jobs):
-    """Seconds to draw a schedule of 20 machines, to show a tooltip, and for a step of zooming."""
+    """Seconds to answer the pointer, and a step of zooming, in a schedule of 20 machines."""
     page.get_by_role("link", name="Solve", exact=True).click()
     content = write_shop(generate(jobs, 20, 1, 2), "standard")
     page.locator("input[type=file]").set_input_files(
@@ -99,7 +99,7 @@ def gantt(page, jobs):
     page.get_by_role("button", name="Solve", exact=True).click()
     page.get_by_text("Schedule for large").wait_for()
     chart = page.locator(".st-key-figure-gantt .marks")
-    drawing = timed(chart.wait_for) + timed(page.evaluate, TWO_FRAMES)
+    chart.wait_for()
     chart.scroll_into_view_if_needed()
     box = chart.bounding_box()
 
@@ -117,7 +117,7 @@ def gantt(page, jobs):
     zooming = median(timed(zoom) for _ in range(9))
     page.keyboard.up("Control")
     assert chart.screenshot() != before, "the chart did not zoom"
-    return drawing, pointing, zooming
+    return pointing, zooming
 
 
 def main():
@@ -143,7 +143,7 @@ def main():
         rows.append([f"{27 * count:,}", f"{page:.2f}", f"{peer:.2f}", f"{page / peer:.2f}"])
     print_table(["trials", "Results (s)", "orthoshop show (s)", "ratio"], rows)
     print_table(
-        ["operations", "Gantt chart drawn (ms)", "pointing (ms)", "a step of zooming (ms)"],
+        ["operations", "pointing in the Gantt chart (ms)", "a step of zooming (ms)"],
         [[f"{20 * options.jobs:,}", *(f"{1000 * each:.0f}" for each in responses)]],
     )
 
