@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import BaseModel, ConfigDict, Field, StrictStr
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictStr
 
 from orthoshop_orchestrator.commands.function import Function
 from orthoshop_solver.errors import InputError, suggestion
@@ -18,6 +18,12 @@ _NAME = re.compile(r"[^\W\d][\w.-]*")
 _BRACES = re.compile(rf"\{{(?P<escaped>\{{{_NAME.pattern}\}})\}}|\{{(?P<name>[^{{}}]+)\}}")
 
 
+def _text_or_group(entry: object) -> object:
+    if not all(isinstance(each, str) for each in (entry if isinstance(entry, list) else [entry])):
+        raise ValueError(f"{entry!r} is not text. Put each argument in quotes")
+    return entry
+
+
 class Command(BaseModel):
     """A program with placeholders in its arguments, or a Python function.
 
@@ -27,7 +33,7 @@ class Command(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    run: list[StrictStr | list[StrictStr]] = []
+    run: list[Annotated[str | list[str], BeforeValidator(_text_or_group)]] = []
     timeout: float | None = Field(default=None, gt=0, allow_inf_nan=False, strict=True)
     prints: list[StrictStr] = Field(default=["cost"], min_length=1)
     folder: str = "."

@@ -81,7 +81,8 @@ class TuningRecord:
         """The trials of all rounds, numbered through."""
         tables = []
         for number, (study, plan) in enumerate(self.plans.items(), start=1):
-            table = self.findings[study].trials.assign(round=number)
+            table = self.findings[study].trials.rename(columns={"round": "output.round"})
+            table["round"] = number
             if plan.confirms:
                 table["phase"] = "confirmation"
                 table["role"] = np.where(table["run"] == 1, "recommended", "defaults")

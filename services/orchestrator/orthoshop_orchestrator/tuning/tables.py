@@ -3,12 +3,11 @@
 from typing import Annotated, Self
 
 from pydantic import (
-    AllowInfNan,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     StrictBool,
-    StrictFloat,
     StrictInt,
     StrictStr,
     model_validator,
@@ -16,9 +15,19 @@ from pydantic import (
 
 MAX_BUDGET = 100_000
 
-Number = (
-    Annotated[StrictInt, Field(gt=-(2**63), lt=2**63)] | Annotated[StrictFloat, AllowInfNan(False)]
-)
+
+def _number(value: object) -> object:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 2**63:
+        raise ValueError(f"{value!r} is not a number between -2^63 and 2^63")
+    return value
+
+
+def _setting(value: object) -> object:
+    return value if isinstance(value, bool | str) else _number(value)
+
+
+Number = Annotated[int | float, BeforeValidator(_number)]
+Setting = Annotated[bool | int | float | str, BeforeValidator(_setting)]
 
 
 class Range(BaseModel):
@@ -58,6 +67,6 @@ class TuneTable(BaseModel):
 
     budget: StrictInt | None = Field(default=None, ge=1, le=MAX_BUDGET)
     confirm_on: list[StrictStr] = []
-    defaults: dict[str, StrictBool | Number | StrictStr] = {}
+    defaults: dict[str, Setting] = {}
     conditions: dict[str, StrictStr] = {}
     forbidden: list[StrictStr] = []
