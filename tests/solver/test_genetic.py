@@ -13,7 +13,7 @@ from orthoshop_solver.islands.island import Order
 from orthoshop_solver.islands.plan import GENE, plan_of
 from orthoshop_solver.kernels import variation
 from orthoshop_solver.kernels.chance import new_stream
-from orthoshop_solver.kernels.decode import LANES, decode, evaluate, new_decoder
+from orthoshop_solver.kernels.decode import SPARE_ROWS, decode, evaluate, new_decoder
 from orthoshop_solver.kernels.population import new_population, replace_worst
 from orthoshop_solver.kernels.routing import routing_of
 from orthoshop_solver.parameters import GaParameters
@@ -86,11 +86,14 @@ def test_every_member_carries_its_true_makespan(choices, mutation):
     assert bests[-1] < bests[0]
 
 
-def test_lanes_do_not_mix():
-    shop = random_shop(2, jobs=5, steps=4, machines=3)
+@pytest.mark.parametrize("longest", [9, 250, 2**40])
+@pytest.mark.parametrize("size", [(1, 1, 1), (5, 4, 3), (8, 4, 9), (16, 16, 16), (40, 3, 5)])
+@pytest.mark.parametrize("count", [3, 35, 50])
+def test_lanes_do_not_mix(size, longest, count):
+    shop = random_shop(2, *size, longest=longest)
     routing, random = routing_of(shop), np.random.default_rng(0)
-    genes = np.array([random.permutation(shop.job_of) for _ in range(2 * LANES)], GENE)
-    makespans = np.zeros(LANES + 3, np.int64)
+    genes = np.array([random.permutation(shop.job_of) for _ in range(count + SPARE_ROWS)], GENE)
+    makespans = np.zeros(count, np.int64)
     evaluate(routing, new_decoder(routing), genes, len(makespans), makespans)
     assert makespans.tolist() == [plain_makespan(shop, row) for row in genes[: len(makespans)]]
 
@@ -169,8 +172,16 @@ def test_evaluations_count_whole_generations_of_all_islands(local):
 
 
 CHANGES = {
-    **{"GGAP": 0.5, "XOVR": 0.2, "MUTR": 0.01, "SUBPOP": 4, "NIND": 200, "INSER": 0.5},
-    **{"MIGR": 0.1, "MIGGEN": 9, "topology": "complete", "mutation": "per_offspring"},
+    "GGAP": 0.5,
+    "XOVR": 0.2,
+    "MUTR": 0.01,
+    "SUBPOP": 4,
+    "NIND": 200,
+    "INSER": 0.5,
+    "MIGR": 0.1,
+    "MIGGEN": 9,
+    "topology": "complete",
+    "mutation": "per_offspring",
 }
 
 

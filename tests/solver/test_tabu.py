@@ -24,7 +24,8 @@ SHOPS = [
 
 @numba.njit
 def find_moves(shop, graph, found, stream):
-    return neighbourhood.find_moves(shop, graph, graphs.makespan_of(shop, graph), found, stream)
+    count = neighbourhood.find_moves(shop, graph, graphs.makespan_of(shop, graph), found, stream)
+    return [n for n in range(count) if moves.is_feasible(graph, neighbourhood.move_at(found, n))]
 
 
 @numba.njit
@@ -79,7 +80,7 @@ def test_the_estimate_of_a_swap_is_the_longest_path_through_the_pair():
         here = random_solution(routing, seed)
         load(routing, graph, here)
         successor = graph.machine_next.copy()
-        for index in range(find_moves(routing, graph, found, new_stream(seed, 0))):
+        for index in find_moves(routing, graph, found, new_stream(seed, 0)):
             load(routing, graph, here)
             move = make_move(routing, graph, found, index)
             if successor[move.operation] == move.prev != graph.nobody:

@@ -6,7 +6,7 @@ from orthoshop_solver.bound import lower_bound
 from orthoshop_solver.errors import InputError
 from orthoshop_solver.islands.island import Island
 from orthoshop_solver.islands.migration import Migration, goal_of
-from orthoshop_solver.islands.plan import Plan, plan_of
+from orthoshop_solver.islands.plan import Plan, plan_of, suited_to_budget
 from orthoshop_solver.parameters import GaParameters, Parameters
 from orthoshop_solver.shop import Shop
 from orthoshop_solver.stop import Stop
@@ -67,7 +67,8 @@ class Search:
             return GeneticIsland(self.shop, self.parameters, self.seed, index, goal)
         from orthoshop_solver.islands.memetic import MemeticIsland
 
-        return MemeticIsland(self.shop, self.parameters, self.plan, self.seed, index, goal)
+        parameters = suited_to_budget(self.shop, self.parameters, self.stop)
+        return MemeticIsland(self.shop, parameters, self.plan, self.seed, index, goal)
 
     def _target_ticks(self) -> int | None:
         return None if self.stop.target is None else self.shop.to_ticks(self.stop.target)

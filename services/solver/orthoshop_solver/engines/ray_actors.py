@@ -34,6 +34,9 @@ class MigrationActor:
     def __init__(self, islands: list[Any]) -> None:
         self._pool = Pool(_ActorHosts(islands))
 
+    def ready(self) -> None:
+        """Answers once the actor has started."""
+
     def run(self, changes: bytes) -> bytes:
         return pickle.dumps(self._pool.run(pickle.loads(changes)))
 
@@ -79,11 +82,11 @@ class ActorPool:
         # There are never more island actors than cores, so none can wait for another's CPU.
         island = ray.remote(IslandActor).options(num_cpus=1, **options)
         self._islands: list[Any] = [island.remote() for _ in range(cores)]
-        migration = ray.remote(MigrationActor).options(num_cpus=0, **options)
+        migration: Any = ray.remote(MigrationActor).options(num_cpus=0, **options)
         self._migration: Any = migration.remote(self._islands)
         try:
             prepared = [each.prepare.remote(algorithms) for each in self._islands]
-            ray.get([*prepared, self._migration.__ray_ready__.remote()], timeout=_START_SECONDS)
+            ray.get([*prepared, self._migration.ready.remote()], timeout=_START_SECONDS)
         except BaseException:
             self.close()
             raise

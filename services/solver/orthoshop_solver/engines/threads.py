@@ -39,12 +39,33 @@ class _ThreadPool(Pool):
     closed = False
 
     def __init__(self, cores: int) -> None:
-        super().__init__(_ThreadHosts(cores))
+        super().__init__(_ThreadHosts(cores) if cores > 1 else _InlineHost())
         self.cores = cores
 
     def close(self) -> None:
         super().close()
         self.closed = True
+
+
+class _InlineHost:
+    """With one core, waking another thread for each batch would only cost time."""
+
+    def __init__(self) -> None:
+        self._host = Host()
+        self._answers: list[tuple[int, list[Letter]]] = []
+
+    def __len__(self) -> int:
+        return 1
+
+    def send(self, host: int, batch: Batch) -> None:
+        self._answers.append((host, self._host.work(batch)))
+
+    def receive(self, timeout: float) -> list[tuple[int, list[Letter]]]:
+        answers, self._answers = self._answers, []
+        return answers
+
+    def close(self) -> None:
+        self._host.close()
 
 
 class _ThreadHosts:

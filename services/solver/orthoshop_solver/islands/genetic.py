@@ -8,7 +8,7 @@ import numpy as np
 from orthoshop_solver.islands.island import OPERATIONS_PER_CALL, Island, Order
 from orthoshop_solver.islands.plan import GENE, chromosome_length, offspring_count, round_half_up
 from orthoshop_solver.kernels.chance import new_stream
-from orthoshop_solver.kernels.decode import LANES, decode, new_decoder
+from orthoshop_solver.kernels.decode import SPARE_ROWS, decode, new_decoder
 from orthoshop_solver.kernels.genetic import Brood, evolve, populate
 from orthoshop_solver.kernels.jit import Array
 from orthoshop_solver.kernels.population import new_population, replace_worst
@@ -40,7 +40,7 @@ class GeneticIsland(Island):
         )
         per_position = parameters.mutation == "per_position"
         self._brood = Brood(
-            genes=np.zeros((members + LANES, length), GENE),
+            genes=np.zeros((members + SPARE_ROWS, length), GENE),
             makespan=np.zeros(members, np.int64),
             offspring=offspring,
             inserted=inserted,

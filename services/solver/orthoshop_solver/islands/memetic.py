@@ -9,7 +9,7 @@ import numpy as np
 
 from orthoshop_solver.islands.island import OPERATIONS_PER_CALL, Island, Order
 from orthoshop_solver.islands.members import Member, Members
-from orthoshop_solver.islands.plan import MOST_MEMETIC_MEMBERS, Plan
+from orthoshop_solver.islands.plan import Plan, iteration_cost
 from orthoshop_solver.kernels import tabu
 from orthoshop_solver.kernels.chance import new_stream
 from orthoshop_solver.kernels.dispatch import dispatch, new_floor
@@ -20,9 +20,11 @@ from orthoshop_solver.parameters import MemeticParameters
 from orthoshop_solver.schedule import Schedule
 from orthoshop_solver.shop import Shop
 
-import os, json
-
-X = json.loads(os.environ.get("X", "{}"))
+# Where on the way from one parent to the other a search starts, and its share of the patience.
+_SAMPLE_POINTS = (0.3, 0.4, 0.5)
+_BRIEF_SEARCH = 0.03
+# The first member follows the dispatching rule closely, and the others stray from it.
+_FIRST_NOISE, _NOISE = 0.05, 0.5
 
 Result = TypeVar("Result")
 # The algorithm reads from top to bottom, and yields wherever the island may pause.
@@ -30,6 +32,8 @@ Pausable = Generator[None, None, Result]
 
 
 class MemeticIsland(Island):
+    """Its parameters must have been through `suited_to_budget`."""
+
     def __init__(
         self,
         shop: Shop,
@@ -41,16 +45,15 @@ class MemeticIsland(Island):
     ) -> None:
         super().__init__(goal, sends_any_time=plan.epoch_steps is None)
         self._parameters, self._plan = parameters, plan
-        self._contributors = 1 + len(plan.senders(index))
         self._shop = routing_of(shop)
         self._graph, self._ruler = new_graph(self._shop), new_ruler(self._shop)
-        tenure = parameters.tenure + int(X.get("jm", 1) * shop.jobs / shop.machines)
+        tenure = parameters.tenure + shop.jobs // shop.machines
         self._tabu = tabu.new_tabu(self._shop, tenure, parameters.tenure_spread)
         self._stream = new_stream(seed, index)
         self._random = np.random.default_rng(np.random.SeedSequence([seed, index]).spawn(1)[0])
         done = np.concatenate([[0], np.cumsum(shop.shortest_ticks)])
         self._work_left = (done[shop.job_start[shop.job_of + 1]] - done[:-1]).astype(float)
-        self._steps_per_call = OPERATIONS_PER_CALL // (shop.operations + 200) + 1
+        self._steps_per_call = OPERATIONS_PER_CALL // iteration_cost(shop) + 1
         self._members = Members(self._shop)
         self._first_spread: float | None = None
         self._newborn: list[Member] = []
@@ -59,8 +62,8 @@ class MemeticIsland(Island):
 
     def _live(self) -> Pausable[None]:
         while True:
-            if len(self._members.all) < self._size():
-                child = yield from self._improve(self._dispatched(), self._patience())
+            if len(self._members.all) < self._parameters.population:
+                child = yield from self._improve(self._dispatched(), self._parameters.patience)
             else:
                 one, other = self._random.choice(len(self._members.all), 2, replace=False)
                 parents = self._members.all[one].solution, self._members.all[other].solution
@@ -71,7 +74,7 @@ class MemeticIsland(Island):
 
     def _dispatched(self) -> Solution:
         """Most work remaining first, with each job's urgency scaled at random."""
-        noise = X.get("noise", 0.5) if self.generations else 0.05
+        noise = _NOISE if self.generations else _FIRST_NOISE
         scale = self._random.lognormal(0, noise, len(self._shop.job_start))[self._shop.job_of]
         solution = new_solution(self._shop)
         dispatch(self._shop, new_floor(self._shop), self._work_left * scale, solution)
@@ -79,21 +82,19 @@ class MemeticIsland(Island):
 
     def _relink(self, start: Solution, guide: Solution) -> Pausable[Member]:
         """Search briefly from points between two solutions, and at length from the best."""
-        samples = []
+        samples, brief = [], int(self._parameters.patience * _BRIEF_SEARCH) + 1
         point = _copy(start)
         differing = self._random.permutation(np.flatnonzero(start.choice != guide.choice))
         pairs, _ = distance(self._shop, self._ruler, start, guide)
         walked = 0.0
-        for share in X.get("shares", (0.3, 0.4, 0.5)):
+        for share in _SAMPLE_POINTS:
             adopted = differing[: round(share * len(differing))]
             point.choice[adopted] = guide.choice[adopted]
             yield from self._walk(point, guide, max(round((share - walked) * pairs), 2))
             walked = share
-            samples.append(
-                (yield from self._improve(point, int(self._patience() * X.get("brief", 0.03)) + 1))
-            )
+            samples.append((yield from self._improve(point, brief)))
         best = min(samples, key=lambda sample: sample.makespan)
-        return (yield from self._improve(best.solution, self._patience()))
+        return (yield from self._improve(best.solution, self._parameters.patience))
 
     def _walk(self, point: Solution, guide: Solution, swaps: int) -> Pausable[None]:
         load(self._shop, self._graph, point)
@@ -120,11 +121,11 @@ class MemeticIsland(Island):
 
     def _admit(self, member: Member) -> None:
         self._members.add(member)
-        if len(self._members.all) > self._size():
+        if len(self._members.all) > self._parameters.population:
             if self._first_spread is None:
                 self._first_spread = self._members.spread()
             share = self._parameters.diversity * (1 - self._progress())
-            self._members.thin(self._size(), share * self._first_spread)
+            self._members.thin(self._parameters.population, share * self._first_spread)
 
     def _progress(self) -> float:
         """The share of the budget that is spent."""
@@ -132,27 +133,6 @@ class MemeticIsland(Island):
             return self.steps / self._plan.last_step
         spent = monotonic() - self._began
         return spent / max(self._order.deadline - self._began, spent, 1e-9)
-
-    def _effort(self) -> float:
-        """The iterations that this island and those that feed it will make in all."""
-        if self._plan.epoch_steps is not None:
-            return self._contributors * self._plan.last_step
-        return (
-            self._contributors
-            * max(self._order.deadline - self._began, 0)
-            * 3e8
-            / (len(self._shop.job_of) + 200)
-        )
-
-    def _size(self) -> int:
-        suited = X.get("size", 1.0) * (self._effort() / len(self._shop.job_of)) ** 0.5 / 16
-        return max(self._parameters.population or min(round(suited), MOST_MEMETIC_MEMBERS), 2)
-
-    def _patience(self) -> int:
-        return (
-            self._parameters.patience
-            or int(self._effort() / self._size() / X.get("rounds", 60)) + 100
-        )
 
     def _work(self, order: Order, to_beat: int) -> int:
         self._order, self._to_beat = order, to_beat

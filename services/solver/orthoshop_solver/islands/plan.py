@@ -1,6 +1,7 @@
 """The shape of a search: its islands, its epochs, and how its steps count as evaluations."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,10 +11,13 @@ from orthoshop_solver.shop import Shop
 from orthoshop_solver.stop import Stop
 
 UNLIMITED = 2**62
-MOST_MEMETIC_MEMBERS = 30
 GENE = np.dtype(np.uint16)
 
 _OPERATIONS_PER_MEMETIC_EPOCH = 10_000_000
+_MOST_MEMBERS = 30
+_SEARCHES_PER_MEMBER = 40
+# It only sizes the population, which a machine several times faster or slower still suits.
+_TABU_OPERATIONS_PER_SECOND = 3e8
 
 
 @dataclass(frozen=True)
@@ -33,9 +37,7 @@ class Plan:
         return self.first_evaluations + steps * self.step_evaluations
 
     def senders(self, island: int) -> list[int]:
-        offsets = {"ring": [-1], "neighbours": [-1, 1], "complete": range(self.islands)}
-        found = {(island + offset) % self.islands for offset in offsets[self.topology]}
-        return sorted(found - {island})
+        return _senders(island, self.islands, self.topology)
 
 
 def plan_of(shop: Shop, parameters: Parameters, stop: Stop) -> Plan:
@@ -78,8 +80,34 @@ def _genetic_plan(shop: Shop, parameters: GaParameters, stop: Stop) -> Plan:
 def _memetic_plan(shop: Shop, parameters: MemeticParameters, stop: Stop) -> Plan:
     epoch_steps, last_step = None, UNLIMITED
     if stop.evaluations is not None:
-        epoch_steps = max(_OPERATIONS_PER_MEMETIC_EPOCH // (shop.operations + 200), 100)
+        epoch_steps = max(_OPERATIONS_PER_MEMETIC_EPOCH // iteration_cost(shop), 100)
         last_step = max(stop.evaluations // parameters.islands, 1)
-    members = parameters.population or MOST_MEMETIC_MEMBERS
+    members = suited_to_budget(shop, parameters, stop).population
     memory = parameters.islands * (300 + 8 * members) * len(shop.choice_ticks)
     return Plan(parameters.islands, parameters.topology, epoch_steps, 0, 1, last_step, memory)
+
+
+def iteration_cost(shop: Shop) -> int:
+    """The work of one iteration of tabu search, in operations visited."""
+    return shop.operations + 200
+
+
+def suited_to_budget(shop: Shop, parameters: MemeticParameters, stop: Stop) -> MemeticParameters:
+    """With a population and a patience, where the user left them open."""
+    if stop.evaluations is not None:
+        own = stop.evaluations / parameters.islands
+    else:
+        own = (stop.seconds or 0) * _TABU_OPERATIONS_PER_SECOND / iteration_cost(shop)
+    # An island also gets the children of those that feed it.
+    iterations = own * (1 + len(_senders(0, parameters.islands, parameters.topology)))
+    suited = min(round(math.sqrt(iterations / shop.operations / 130)), _MOST_MEMBERS)
+    population = max(parameters.population or suited, 2)
+    patience = min(int(iterations / population / _SEARCHES_PER_MEMBER), 1000 * shop.operations)
+    return replace(
+        parameters, population=population, patience=parameters.patience or patience + 100
+    )
+
+
+def _senders(island: int, islands: int, topology: str) -> list[int]:
+    offsets = {"ring": [-1], "neighbours": [-1, 1], "complete": range(islands)}[topology]
+    return sorted({(island + offset) % islands for offset in offsets} - {island})

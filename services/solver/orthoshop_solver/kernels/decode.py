@@ -11,9 +11,13 @@ import numpy as np
 
 from orthoshop_solver.kernels.jit import Array, inlined, kernel, unsigned
 from orthoshop_solver.kernels.routing import Routing
+from orthoshop_solver.kernels.vectors import WIDTH
+from orthoshop_solver.kernels.wide_decode import WideDecoder, evaluate_wide, new_wide_decoder
 
 # One chromosome is a chain of dependent steps. Several, interleaved, keep the processor busy.
-LANES = 8
+LANES = 4
+# Chromosomes are read in groups, so this many valid ones must follow those that are wanted.
+SPARE_ROWS = 2 * WIDTH
 
 
 class Decoder(NamedTuple):
@@ -22,6 +26,7 @@ class Decoder(NamedTuple):
     next_operation: Array
     job_free: Array
     machine_free: Array
+    wide: WideDecoder
 
 
 def new_decoder(shop: Routing) -> Decoder:
@@ -30,6 +35,7 @@ def new_decoder(shop: Routing) -> Decoder:
         next_operation=np.zeros(jobs * LANES, np.uint32),
         job_free=np.zeros(jobs * LANES, np.int64),
         machine_free=np.zeros(shop.machines * LANES, np.int64),
+        wide=new_wide_decoder(shop),
     )
 
 
@@ -68,8 +74,14 @@ def _place_all(shop: Routing, decoder: Decoder, genes: Array, first: int, flexib
 
 @kernel
 def evaluate(shop: Routing, decoder: Decoder, genes: Array, count: int, makespan: Array) -> None:
-    """The makespans of the first `count` rows. Valid rows must fill up the last `LANES`."""
-    for first in range(0, count, LANES):
+    """The makespans of the first `count` rows."""
+    done = 0
+    while decoder.wide.suits and count - done > 2 * LANES:
+        evaluate_wide(shop, decoder.wide, genes, done)
+        for lane in range(min(WIDTH, count - done)):
+            makespan[unsigned(done + lane)] = decoder.wide.makespan[lane]
+        done += WIDTH
+    for first in range(done, count, LANES):
         _reset(shop, decoder)
         # A constant argument lets the compiler drop the test from the inner loop.
         if shop.flexible:

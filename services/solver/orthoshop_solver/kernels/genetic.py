@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from orthoshop_solver.kernels.decode import Decoder, evaluate
-from orthoshop_solver.kernels.jit import Array, inlined, kernel, unsigned
+from orthoshop_solver.kernels.jit import Array, copy, inlined, kernel, unsigned
 from orthoshop_solver.kernels.population import Population, replace_worst
-from orthoshop_solver.kernels.routing import Routing, copy
+from orthoshop_solver.kernels.routing import Routing
 from orthoshop_solver.kernels.variation import (
     Rates,
     cross,
@@ -33,7 +33,6 @@ def populate(shop: Routing, population: Population, brood: Brood, stream: Array)
     members = len(population.row)
     for row in range(members):
         randomise(shop, brood.genes[row], stream)
-    # Decoding reads whole groups of lanes, so the rows to spare must be chromosomes too.
     for row in range(members, len(brood.genes)):
         copy(brood.genes[0], brood.genes[row])
     evaluate(shop, brood.decoder, brood.genes, members, brood.makespan)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orthoshop_solver.kernels.jit import Array, inlined, kernel, unsigned
-from orthoshop_solver.kernels.routing import Routing, copy
+from orthoshop_solver.kernels.jit import Array, copy, inlined, kernel, unsigned
+from orthoshop_solver.kernels.routing import Routing
 
 
 class Solution(NamedTuple):

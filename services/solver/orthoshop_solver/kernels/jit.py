@@ -1,9 +1,13 @@
-"""The two ways in which a function is compiled."""
+"""The two ways in which a function is compiled, and the primitives that kernels share."""
 
+import platform
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import llvmlite.binding
 import numba
+from numba.core import cgutils
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from orthoshop_solver.cache import kernel_cache
@@ -13,6 +17,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime, handing on a tuple of arrays costs no atomic reference counts.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+# LLVM would turn many a `max` into a branch, which no processor can predict here.
+if platform.machine().lower() in ("x86_64", "amd64"):
+    llvmlite.binding.set_option("orthoshop", "-x86-cmov-converter=false")
 
 # An unsigned index spares numba's test for a negative one.
 unsigned: Callable[[int], int] = numba.uint32
@@ -32,3 +40,16 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A part of a kernel."""
     return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def copy(context: Any, source: Any, target: Any) -> Any:
+    """`copy(source, target)`, for contiguous arrays of one type, is C's `memmove`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        read, written = (context.make_array(source)(context, builder, each) for each in values)
+        cgutils.raw_memmove(builder, written.data, read.data, read.nitems, read.itemsize)
+
+    return (
+        (numba.void(source, target), generate) if source == target and source.is_c_contig else None
+    )

@@ -51,6 +51,17 @@ def can_swap(graph: Graph, first: int, second: int) -> bool:
 
 
 @inlined
+def is_feasible(graph: Graph, move: Move) -> bool:
+    """True only if the move makes no cycle."""
+    operation, _, prev, next = move
+    if may_reach(graph, graph.job_next[operation], prev):
+        return graph.machine_next[operation] == prev and can_swap(graph, operation, prev)
+    if may_reach(graph, next, graph.job_prev[operation]):
+        return graph.machine_prev[operation] == next and can_swap(graph, next, operation)
+    return True
+
+
+@inlined
 def _carry(graph: Graph, start: int, end: int, step: int, by_job: Array, by_machine: Array) -> None:
     """Carry the operation at place `start` past place `end`, with all that depend on it."""
     order, marked, held = graph.order, graph.marked, graph.held

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orthoshop_solver.kernels.jit import Array, inlined, kernel, unsigned
-from orthoshop_solver.kernels.routing import copy
+from orthoshop_solver.kernels.jit import Array, copy, inlined, kernel, unsigned
 
 _DIGIT_BITS = 8
 _DIGITS = 1 << _DIGIT_BITS
@@ -34,7 +33,7 @@ def new_population(genes: Array, most_candidates: int) -> Population:
 
 @inlined
 def _rank(population: Population, makespan: Array) -> None:
-    """Put the indices in `sorting[0]`, best first. A radix sort, as comparisons would mispredict."""
+    """Put the indices in `sorting[0]`, best first. A radix sort, which needs no branches."""
     count, tally = len(makespan), population.tally
     ranked, spare = population.sorting[0], population.sorting[1]
     least = most = makespan[0]

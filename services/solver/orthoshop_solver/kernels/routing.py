@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orthoshop_solver.kernels.jit import Array, inlined, unsigned
+from orthoshop_solver.kernels.jit import Array, inlined
 from orthoshop_solver.shop import Shop
 
 
@@ -35,9 +35,3 @@ def routing_of(shop: Shop) -> Routing:
 @inlined
 def choice_count(shop: Routing, operation: int) -> int:
     return shop.choice_start[operation + 1] - shop.choice_start[operation]
-
-
-@inlined
-def copy(source: Array, target: Array) -> None:
-    for index in range(len(source)):
-        target[unsigned(index)] = source[unsigned(index)]

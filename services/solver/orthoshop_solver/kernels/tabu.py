@@ -14,7 +14,7 @@ from orthoshop_solver.kernels.graph import (
     update_times,
 )
 from orthoshop_solver.kernels.jit import Array, inlined, kernel
-from orthoshop_solver.kernels.moves import Move, apply_move
+from orthoshop_solver.kernels.moves import Move, apply_move, is_feasible
 from orthoshop_solver.kernels.neighbourhood import Neighbours, find_moves, move_at, new_neighbours
 from orthoshop_solver.kernels.routing import Routing
 
@@ -58,7 +58,7 @@ def _arc(tabu: Tabu, source: int, target: int) -> int:
 
 @inlined
 def _passed(graph: Graph, move: Move) -> tuple[bool, int, int]:
-    """Whether a move goes toward the back of its machine, and the run that it passes, as a range."""
+    """Whether a move goes toward the back of its machine, and the range that it passes."""
     operation = move.operation
     if move.prev != graph.nobody and graph.place[move.prev] > graph.place[operation]:
         return True, graph.machine_next[operation], move.next
@@ -92,20 +92,30 @@ def _forbid_undoing(graph: Graph, tabu: Tabu, move: Move, now: int, stream: Arra
 
 
 @inlined
+def _any_feasible(graph: Graph, found: Neighbours, count: int, stream: Array) -> int:
+    for _ in range(count):
+        index = below(stream, count)
+        if is_feasible(graph, move_at(found, index)):
+            return index
+    return -1
+
+
+@inlined
 def _choose(graph: Graph, tabu: Tabu, count: int, stream: Array) -> int:
-    """The best move that is not tabu or would beat the best; if there is none, any move."""
+    """The best move that is not tabu or would beat the best; else any move; else -1."""
     state, found = tabu.state[0], tabu.neighbours
     chosen, least, ties = -1, NEVER, 0
     for index in range(count):
         estimate = found.estimate[index]
         if estimate > least:
             continue
-        if estimate >= state["best"] and _is_tabu(graph, tabu, move_at(found, index), state["now"]):
-            continue
-        ties = ties + 1 if estimate == least else 1
-        if ties == 1 or below(stream, ties) == 0:
-            chosen, least = index, estimate
-    return chosen if chosen >= 0 else below(stream, count)
+        move = move_at(found, index)
+        allowed = estimate < state["best"] or not _is_tabu(graph, tabu, move, state["now"])
+        if allowed and is_feasible(graph, move):
+            ties = ties + 1 if estimate == least else 1
+            if ties == 1 or below(stream, ties) == 0:
+                chosen, least = index, estimate
+    return chosen if chosen >= 0 else _any_feasible(graph, found, count, stream)
 
 
 @kernel
@@ -127,8 +137,9 @@ def search(
     makespan = makespan_of(shop, graph)
     for iteration in range(iterations):
         count = find_moves(shop, graph, makespan, tabu.neighbours, stream)
-        if count:
-            move = move_at(tabu.neighbours, _choose(graph, tabu, count, stream))
+        chosen = _choose(graph, tabu, count, stream)
+        if chosen >= 0:
+            move = move_at(tabu.neighbours, chosen)
             _forbid_undoing(graph, tabu, move, state["now"], stream)
             first, last = apply_move(shop, graph, move)
             update_times(graph, first, last)
