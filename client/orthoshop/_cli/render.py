@@ -30,17 +30,17 @@ def print_design(design: Design) -> None:
 
 
 def print_analysis(analysis: Analysis) -> None:
-    """The conclusion, the warnings and the main tables. The report has the rest."""
-    out.print("Conclusion", style="bold")
-    for paragraph in conclusion(analysis):
-        _print_prose(paragraph, bullet="- ")
+    """The main tables, and last the conclusion, where it stays in view. The report has the rest."""
+    for table in result_tables(analysis):
+        if table.key != "runs" and (table.key != "interactions" or analysis.recommendation.pairs):
+            print_table(table)
     if warnings := analysis.warnings:
         out.print("\nWarnings", style="bold yellow")
         for warning in warnings:
             _print_prose(warning, bullet="- ")
-    for table in result_tables(analysis):
-        if table.key != "runs" and (table.key != "interactions" or analysis.recommendation.pairs):
-            print_table(table)
+    out.print("\nConclusion", style="bold")
+    for paragraph in conclusion(analysis):
+        _print_prose(paragraph, bullet="- ")
 
 
 def print_table(table: Table) -> None:
