@@ -1,6 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# uv is several times faster. pip also knows of a mirror that is set in its own configuration.
+PINNED := --quiet --constraint constraints.txt
+install = $(BIN)/uv pip install --python $(BIN)/python --compile-bytecode $(PINNED) --editable $(1) \
+	|| $(BIN)/pip install $(PINNED) --editable $(1)
+
 .PHONY: demo test lint format stubs
 
 demo: .venv/.product
@@ -27,16 +32,17 @@ stubs: .venv/.test
 bench-%: .venv/.bench .peers/.cpsat
 	$(BIN)/python -m benchmarks.$*
 
-$(BIN)/python:
+$(BIN)/uv:
 	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Orthoshop needs Python 3.11 or later.')"
 	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet uv
 
-.venv/.product: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+.venv/.product: pyproject.toml constraints.txt | $(BIN)/uv
+	$(call install,.)
 	touch $@
 
-.venv/.test .venv/.lint .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[$*]"
+.venv/.test .venv/.lint .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/uv
+	$(call install,".[$*]")
 	touch $@
 
 # OR-Tools needs an older protobuf than Orthoshop, so it has an environment of its own.

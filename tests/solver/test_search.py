@@ -1,4 +1,7 @@
 import csv
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -120,3 +123,21 @@ def test_wrong_settings_are_refused(values, message):
 def test_islands_that_would_not_fit_are_refused():
     with pytest.raises(InputError, match="the limit is 4 GB"):
         Search(read("ft10"), GaParameters(NIND=100_000, SUBPOP=200), Stop(seconds=1), seed=1)
+
+
+def test_the_warm_up_leaves_nothing_to_compile_during_a_search():
+    script = """
+from numba.core.event import install_recorder
+from orthoshop import solve
+from orthoshop_solver.warmup import warm_up
+from tests.solver.shops import random_shop
+
+warm_up(["ga", "memetic"])
+with install_recorder("numba:compiler_lock") as compiled:
+    for shop in "ft10", random_shop(1, jobs=9, steps=9, machines=9, choices=2):
+        for algorithm in "ga", "memetic":
+            solve(shop, algorithm=algorithm, evaluations=200_000)
+print(len(compiled.buffer))
+"""
+    root = Path(__file__).parents[2]
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=root).strip() == b"0"
