@@ -141,3 +141,12 @@ print(len(compiled.buffer))
 """
     root = Path(__file__).parents[2]
     assert subprocess.check_output([sys.executable, "-c", script], cwd=root).strip() == b"0"
+
+
+def test_the_curve_of_a_timed_search_stays_within_its_totals(local):
+    outcome = local.submit(Search(read("ft10"), MemeticParameters(), Stop(930, None, 200), 1))
+    curve, totals = outcome.result().curve, outcome.result()
+    assert [point.makespan for point in curve] == sorted({p.makespan for p in curve}, reverse=True)
+    assert 0 < curve[-1].wall_seconds <= totals.wall_seconds
+    assert 0 < curve[-1].cpu_seconds <= totals.cpu_seconds
+    assert 0 < curve[-1].evaluations <= totals.evaluations

@@ -75,7 +75,7 @@ class MemeticParameters:
     patience: int = _setting(
         "tabu iterations without a gain that end a search, 0 to suit the budget", 0, high=10**9
     )
-    tenure: int = _setting("shortest tabu tenure, before adding jobs/machines", 2, high=1000)
+    tenure: int = _setting("shortest tabu tenure, before adding jobs/machines", 5, high=1000)
     tenure_spread: int = _setting("random extra tenure", 6, low=1, high=1000)
     diversity: float = _setting("distance kept between members at first, as a share", 0.5)
     topology: str = _setting("who sends elites to whom", "complete", choices=TOPOLOGIES)

@@ -23,6 +23,7 @@ class Ledger:
 
     The epoch ends with the step in which the first island met the goal. What others did after
     that step is left out, so no count depends on how the islands happened to be scheduled.
+    Islands that never wait for one another close an epoch with each report, and all of it counts.
     """
 
     def __init__(self, plan: Plan, goal: int) -> None:
@@ -63,9 +64,9 @@ class Ledger:
                 self.curve.append(Improvement(*self._spent_by(find.step), find.makespan))
                 if find.makespan <= self._goal:
                     self.generations = find.generation
-        _, self.cpu_seconds, self.wall_seconds = self._spent_by(self.goal_step)
-        if self._plan.epoch_steps is not None:
-            self.steps = [min(steps, self.goal_step) for steps in self.steps]
+        last_step = self.goal_step if self._plan.epoch_steps else UNLIMITED
+        _, self.cpu_seconds, self.wall_seconds = self._spent_by(last_step)
+        self.steps = [min(steps, last_step) for steps in self.steps]
         self._open_epoch()
 
     def _spent_by(self, step: int) -> tuple[int, float, float]:
@@ -81,6 +82,8 @@ class Ledger:
             evaluations += count(reached)
             cpu += share * self._cpu[island]
             wall = max(wall, share * self._wall[island])
+        if not self._plan.epoch_steps:
+            wall /= self._plan.islands
         return evaluations, self.cpu_seconds + cpu, self.wall_seconds + wall
 
     def thinned_curve(self) -> tuple[Improvement, ...]:
