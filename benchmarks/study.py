@@ -63,9 +63,11 @@ def run(*arguments: str, study: str | None = None, watch_memory: bool = False) -
 
 def engines() -> None:
     rows = []
-    for title, study in ("the paper's study", None), ("epochs of 100 ms or more", LONG_EPOCHS):
+    cases = ("the paper's study", None, 3), ("epochs of 100 ms or more", LONG_EPOCHS, 1)
+    for title, study, repeats in cases:
         pairs = [
-            [run("--engine", name, study=study) for name in ("local", "ray")] for _ in range(3)
+            [run("--engine", name, study=study) for name in ("local", "ray")]
+            for _ in range(repeats)
         ]
         local, ray = (median(pair[side].study_seconds for pair in pairs) for side in (0, 1))
         whole = median(pair[1].command_seconds for pair in pairs)

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 
 import psutil
 import pytest
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect, sync_playwright
 
 from orthoshop import Client, Study
@@ -29,7 +30,11 @@ class Visitor:
         self.page = page
 
     def settle(self):
-        expect(self.page.locator('[data-test-script-state="notRunning"]')).to_be_attached()
+        """Wait for the page's script to end. It looks idle, too, just before it starts."""
+        idle = self.page.locator('[data-test-script-state="notRunning"]')
+        expect(idle).to_be_attached()
+        self.page.wait_for_timeout(300)
+        expect(idle).to_be_attached()
 
     def sees(self, text, where=".stMain"):
         expect(self.page.locator(where).filter(has_text=text).first).to_be_visible()
@@ -44,9 +49,17 @@ class Visitor:
         field.press("Enter")
 
     def choose(self, label, option):
-        self.settle()
-        self.page.get_by_role("combobox", name=label).click()
-        self.press(option, "option")
+        # A redraw that an earlier step caused can come late, and closes the list.
+        for tries_left in reversed(range(15)):
+            self.settle()
+            self.page.get_by_role("combobox", name=label).click()
+            try:
+                self.page.get_by_role("option", name=option, exact=True).click(timeout=4000)
+                break
+            except PlaywrightTimeout:
+                if not tries_left:
+                    raise
+                self.page.locator("h1").click()
         self.page.locator("h1").click()  # A list of several choices stays open until then.
 
     def upload(self, label, name, content):
