@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from orthoshop_solver.engines.job import Job, Part
 
 # Long enough for a message to cost little, short enough for Ctrl-C and for fair turns.
-TURN_SECONDS = 0.04
+TURN_SECONDS = 0.1
 
 # The key of a job, the index of a part, and an order or a report.
 Letter = tuple[int, int, Any]

@@ -10,8 +10,9 @@ from orthoshop_solver.engines.host import Batch, Failure, Letter, solo_lane
 from orthoshop_solver.engines.job import Job, Leader
 
 _NEWS_SECONDS = 0.05
-# While a host works on one batch, the next is already on its way.
+# While a host works on one batch the next is on its way, if it has enough work to pay for that.
 _BATCHES_IN_FLIGHT = 2
+_WORTH_A_MESSAGE_SECONDS = 0.005
 
 
 class Hosts(Protocol):
@@ -54,6 +55,7 @@ class _Station:
     """What the pool knows of one host."""
 
     outbox: Batch = field(default_factory=Batch)
+    outbox_seconds: float = 0.0
     in_flight: int = 0
     unanswered: Counter[int] = field(default_factory=Counter)
     owner: int | None = None
@@ -64,6 +66,7 @@ class _Station:
 class _Running:
     job: Job
     stations: list[_Station]
+    part_seconds: float
     leader: Leader | None = None
 
 
@@ -114,12 +117,13 @@ class Pool:
         dealt = sorted(free if alone else self._stations, key=lambda station: station.load)
         dealt = dealt[: job.parts]
         stations = [dealt[index % len(dealt)] for index in range(job.parts)]
+        part_seconds = job.round_seconds / job.parts
         for station in stations:
             station.outbox.jobs[key] = job, solo_lane(key) if alone else group
-            station.load += job.round_seconds / job.parts
+            station.load += part_seconds
             if alone:
                 station.owner = key
-        self._running[key] = _Running(job, stations)
+        self._running[key] = _Running(job, stations, part_seconds)
         self._unbegun[key] = None
 
     def _begin_jobs(self) -> None:
@@ -135,12 +139,13 @@ class Pool:
         for index, order in orders:
             station = running.stations[index]
             station.outbox.orders.append((key, index, order))
+            station.outbox_seconds += running.part_seconds
             station.unanswered[key] += 1
 
     def _send(self) -> None:
         for host, station in enumerate(self._stations):
             if self._should_send(station):
-                batch, station.outbox = station.outbox, Batch()
+                batch, station.outbox, station.outbox_seconds = station.outbox, Batch(), 0.0
                 batch.only = station.owner
                 station.in_flight += 1
                 self._hosts.send(host, batch)
@@ -148,7 +153,7 @@ class Pool:
     def _should_send(self, station: _Station) -> bool:
         if station.owner is not None:
             return not station.in_flight and station.owner in station.unanswered
-        if station.outbox.orders:
+        if station.outbox_seconds >= _WORTH_A_MESSAGE_SECONDS:
             return station.in_flight < _BATCHES_IN_FLIGHT
         if station.unanswered:
             return not station.in_flight
@@ -176,7 +181,7 @@ class Pool:
             return
         self._unbegun.pop(key, None)
         for station in running.stations:
-            station.load -= running.job.round_seconds / running.job.parts
+            station.load -= running.part_seconds
             station.unanswered.pop(key, None)
             station.outbox.dropped.append(key)
             if station.owner == key:

@@ -31,6 +31,13 @@ _QUIET = {
 }
 # Despite its name, this selects loopback on Linux too. Ray reads it when it is imported.
 _LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+# Batches go straight to their actor, not through the object store. Nobody reads Ray's metrics,
+# and its own processes should not outrank the islands.
+_TUNING = {
+    "RAY_max_direct_call_object_size": str(4 * 2**20),
+    "RAY_enable_metrics_collection": "0",
+    "RAY_worker_niceness": "0",
+}
 _OBJECT_STORE_BYTES = 512 * 2**20
 # Ray puts sockets deep in its folder, and a socket's path may have about 100 characters.
 _LONGEST_TEMP_FOLDER = 16
@@ -104,6 +111,7 @@ def _start(cores: int) -> Reaper:
         "HOME": str(home),
         USER_HOME_VARIABLE: str(Path.home()),
         CACHE_VARIABLE: str(cache_root()),
+        **_TUNING,
         MARK_VARIABLE: str(home),
         # Or a process that sets its title would overwrite the mark.
         "SPT_NOENV": "1",
