@@ -1,6 +1,6 @@
 """Makespans of the memetic solver beside CP-SAT's, on the same cores and for the same time.
 
-python -m benchmarks.quality [SET ...] [--plot FILE]
+python -m benchmarks.quality [SET ...], where a set is quick, ta, dmu, mk, large or ft10.
 """
 
 import argparse
@@ -80,7 +80,7 @@ def compare(title: str, suite: Suite, with_peer: bool) -> pd.DataFrame:
             gaps.append(("Orthoshop", when, mean(gap_at(curve, when, best) for curve in own)))
             gaps.append(("CP-SAT", when, gap_at(peer, when, best)))
     rows.append(["mean", "", "", "", *map(percent, np.mean(finals, axis=0)), "", ""])
-    heading = [f"{title}, {suite.seconds} s", "best known", "Orthoshop", "CP-SAT"]
+    heading = [f"{title}, {suite.seconds:g} s", "best known", "Orthoshop", "CP-SAT"]
     print_table([*heading, "our gap %", "its gap %", "our first, s", "our end, s"], rows)
     table = pd.DataFrame(gaps, columns=["solver", "seconds", "gap"])
     return table.groupby(["solver", "seconds"]).mean(skipna=False).reset_index().assign(set=title)
@@ -126,10 +126,17 @@ def main() -> None:
     parser.add_argument("sets", nargs="*", default=[*SUITES, "ft10"], metavar="SET")
     parser.add_argument("--plot", type=Path, help="draw gap against time")
     parser.add_argument("--no-peer", action="store_true", help="leave CP-SAT out")
+    parser.add_argument("--seconds", type=float, help="another budget for each search")
+    parser.add_argument("--gaps", type=Path, help="a CSV file that collects the plot's data")
     options = parser.parse_args()
     print_machine()
     chosen = [name for name in options.sets if name != "ft10"]
-    gaps = [compare(name, SUITES[name], not options.no_peer) for name in chosen]
+    gaps = [pd.read_csv(options.gaps)] if options.gaps and options.gaps.exists() else []
+    for name in chosen:
+        suite = SUITES[name]._replace(seconds=options.seconds or SUITES[name].seconds)
+        gaps.append(compare(name, suite, not options.no_peer))
+        if options.gaps:
+            pd.concat(gaps).to_csv(options.gaps, index=False)
     if "ft10" in options.sets:
         race_on_ft10()
     if options.plot:

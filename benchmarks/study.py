@@ -21,9 +21,9 @@ LONG_EPOCHS = """
 name = "long epochs"
 algorithm = "ga"
 instances = ["ft10"]
-replicates = 2
+replicates = 1
 response = "makespan"
-stop = { evaluations = 10_000_000 }
+stop = { evaluations = 5_000_000 }
 factors = { XOVR = [0.5, 0.7], MUTR = [0.02, 0.05] }
 fixed = { SUBPOP = 4, NIND = 400, MIGGEN = 4000 }
 """
@@ -63,11 +63,9 @@ def run(*arguments: str, study: str | None = None, watch_memory: bool = False) -
 
 def engines() -> None:
     rows = []
-    cases = ("the paper's study", None, 3), ("epochs of 100 ms or more", LONG_EPOCHS, 1)
-    for title, study, repeats in cases:
+    for title, study in ("the paper's study", None), ("epochs of 100 ms or more", LONG_EPOCHS):
         pairs = [
-            [run("--engine", name, study=study) for name in ("local", "ray")]
-            for _ in range(repeats)
+            [run("--engine", name, study=study) for name in ("local", "ray")] for _ in range(3)
         ]
         local, ray = (median(pair[side].study_seconds for pair in pairs) for side in (0, 1))
         whole = median(pair[1].command_seconds for pair in pairs)

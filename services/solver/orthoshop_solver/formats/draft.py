@@ -56,12 +56,22 @@ class Draft(Generic[Spot]):
             self._spots.append(spot)
 
     def add_route(self, machines: Sequence[str], durations: Sequence[str], spot: Spot) -> None:
+        self.add_plain(machines, durations, [spot] * len(machines))
+
+    def add_plain(
+        self,
+        machines: Sequence[str],
+        durations: Iterable[str],
+        spots: Iterable[Spot],
+        names: Iterable[Label] = (),
+    ) -> None:
         """Add operations that have one machine each to the last job."""
         first = len(self._machines)
         self._choice_start.extend(range(first, first + len(machines)))
         self._machines.extend(machines)
         self._durations.extend(durations)
-        self._spots.extend([spot] * len(machines))
+        self._spots.extend(spots)
+        self._operation_labels.extend(names)
 
     def with_named_machines(self, order: Sequence[str] = ()) -> Shop:
         """The shop, with machines in the given order or else sorted by name."""

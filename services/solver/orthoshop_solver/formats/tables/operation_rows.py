@@ -38,7 +38,8 @@ def read_operation_rows(table: Table) -> Shop:
             times = [duration] * len(options)
         return [(option, time, spot) for option, time in zip(options, times, strict=True)]
 
-    return arrange(table, choices_of).with_named_machines()
+    single = None if lists else (machines, durations)
+    return arrange(table, choices_of, single).with_named_machines()
 
 
 def split_list(cell: str) -> list[str]:

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable
+from itertools import groupby, repeat
+from operator import eq
 from typing import Any
 
 from orthoshop_solver.formats.draft import Draft
@@ -16,8 +18,16 @@ _OrderKey = tuple[str | None, Any]
 _CHINESE_DIGITS = "一二三四五六七八九十"
 
 
-def arrange(table: Table, choices_of: Callable[[int], list[Choice]]) -> Draft[Spot]:
-    """A draft of a table whose rows are operations, or alternatives of one."""
+def arrange(
+    table: Table,
+    choices_of: Callable[[int], list[Choice]],
+    single: tuple[list[str], list[str]] | None = None,
+) -> Draft[Spot]:
+    """A draft of a table whose rows are operations, or alternatives of one.
+
+    If no row has more than one choice, `single` may give the machines and durations by row, and
+    jobs without alternatives are then added at once.
+    """
     jobs = table.jobs()
     column = table.roles.get("step", table.roles.get("operation"))
     steps = None if column is None else _filled_steps(table, column, jobs)
@@ -41,7 +51,15 @@ def arrange(table: Table, choices_of: Callable[[int], list[Choice]]) -> Draft[Sp
             for row in rows:
                 draft.add_operation(choices_of(row))
             continue
-        for first, *others in _group(rows, steps, keys):
+        rows = _in_order(rows, steps, keys)
+        ranks = [keys[steps[row]] for row in rows]
+        if single and not any(map(eq, ranks, ranks[1:])):
+            machines, durations = ([cells[row] for row in rows] for cells in single)
+            spots = zip(rows, repeat(table.roles["duration"]))
+            named = [labels[(names and names[row]) or steps[row]] for row in rows]
+            draft.add_plain(machines, durations, spots, named)
+            continue
+        for _, (first, *others) in groupby(rows, key=lambda row: keys[steps[row]]):
             choices = choices_of(first)
             if others and keys[steps[first]][0] is None:
                 merged = merged or others[0]
@@ -145,23 +163,14 @@ def _order_key(step: str) -> _OrderKey:
     return (pattern if "#" in pattern else None), natural(text)
 
 
-def _group(rows: list[int], steps: list[str], keys: dict[str, _OrderKey]) -> list[list[int]]:
-    """The rows of each operation. Numbered steps are sorted; named ones keep the file's order."""
+def _in_order(rows: list[int], steps: list[str], keys: dict[str, _OrderKey]) -> list[int]:
+    """Numbered steps are sorted; named ones keep the file's order."""
     patterns = {keys[steps[row]][0] for row in rows}
     if len(patterns) == 1 and None not in patterns:
-        rows = sorted(rows, key=lambda row: keys[steps[row]][1])
-    elif all(steps[row][0].isdigit() for row in rows):  # such as 10, 15A, 20
-        rows = sorted(rows, key=lambda row: natural(steps[row]))
-    groups: list[list[int]] = []
-    previous = None
-    for row in rows:
-        key = keys[steps[row]]
-        if key == previous:
-            groups[-1].append(row)
-        else:
-            groups.append([row])
-        previous = key
-    return groups
+        return sorted(rows, key=lambda row: keys[steps[row]][1])
+    if all(steps[row][0].isdigit() for row in rows):  # such as 10, 15A, 20
+        return sorted(rows, key=lambda row: natural(steps[row]))
+    return rows
 
 
 def _check_same_operation(
