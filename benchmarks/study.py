@@ -21,9 +21,9 @@ LONG_EPOCHS = """
 name = "long epochs"
 algorithm = "ga"
 instances = ["ft10"]
-replicates = 1
+replicates = 2
 response = "makespan"
-stop = { evaluations = 5_000_000 }
+stop = { evaluations = 10_000_000 }
 factors = { XOVR = [0.5, 0.7], MUTR = [0.02, 0.05] }
 fixed = { SUBPOP = 4, NIND = 400, MIGGEN = 4000 }
 """
@@ -61,16 +61,12 @@ def run(*arguments: str, study: str | None = None, watch_memory: bool = False) -
         return Cost(json.loads(answer.read_text())["wall_seconds"], perf_counter() - began, peak)
 
 
-def engines() -> None:
-    rows = []
-    for title, study in ("the paper's study", None), ("epochs of 100 ms or more", LONG_EPOCHS):
-        pairs = [
-            [run("--engine", name, study=study) for name in ("local", "ray")] for _ in range(3)
-        ]
-        local, ray = (median(pair[side].study_seconds for pair in pairs) for side in (0, 1))
-        whole = median(pair[1].command_seconds for pair in pairs)
-        rows.append([title, f"{local:.1f}", f"{ray:.1f}", f"{ray / local:.2f}", f"{whole:.1f}"])
-    print_table(["study", "local, s", "Ray, s", "ratio", "Ray, whole command, s"], rows)
+def engines(title: str, study: str | None) -> None:
+    pairs = [[run("--engine", name, study=study) for name in ("local", "ray")] for _ in range(3)]
+    local, ray = (median(pair[side].study_seconds for pair in pairs) for side in (0, 1))
+    whole = median(pair[1].command_seconds for pair in pairs)
+    row = [title, f"{local:.1f}", f"{ray:.1f}", f"{ray / local:.2f}", f"{whole:.1f}"]
+    print_table(["study", "local, s", "Ray, s", "ratio", "Ray, whole command, s"], [row])
 
 
 def growth() -> None:
@@ -104,8 +100,14 @@ def start_up() -> None:
     print_table(["warm command", "s"], rows)
 
 
+PARTS = {
+    "start": start_up,
+    "paper": lambda: engines("the paper's study", None),
+    "long": lambda: engines("epochs of 100 ms or more", LONG_EPOCHS),
+    "growth": growth,
+}
+
 if __name__ == "__main__":
     print_machine()
-    start_up()
-    engines()
-    growth()
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()
