@@ -73,7 +73,8 @@ def compare(title: str, suite: Suite, with_peer: bool) -> pd.DataFrame:
         peer = cp_sat(shop, suite.seconds, 1) if with_peer else []
         finals.append([mean(gap_at(c, np.inf, best) for c in own), gap_at(peer, np.inf, best)])
         makespans = " ".join(str(curve[-1][1]) for curve in own)
-        times = f"{max(c[0][0] for c in own):.2f}", f"{max(c[-1][0] for c in own):.2f}"
+        first = orthoshop.solve(shop, evaluations=1).wall_seconds
+        times = f"{first:.2f}", f"{max(c[-1][0] for c in own):.2f}"
         theirs = peer[-1][1] if peer else "none"
         rows.append([name, f"{best:.0f}", makespans, theirs, *map(percent, finals[-1]), *times])
         for when in np.geomspace(0.1, suite.seconds, 30):
