@@ -111,7 +111,9 @@ def plot(gaps: pd.DataFrame, file: Path) -> None:
         alt.Chart(gaps.dropna())
         .mark_line()
         .encode(
-            alt.X("seconds", title="time (s)").scale(type="log", nice=False),
+            alt.X("seconds", title="time (s)")
+            .scale(type="log", nice=False)
+            .axis(values=[0.1, 1, 10]),
             alt.Y("gap", title="mean gap to best known (%)").scale(type="symlog"),
             alt.Color("solver", title=None, sort=["Orthoshop", "CP-SAT"]),
         )
