@@ -51,7 +51,8 @@ def test_a_stopped_tuning_resumes_to_the_same_end(script, client, tmp_path, unti
     study = script(COUNTED + gate + BOWL, factors=RANGES, tune={"budget": 50})
     (tmp_path / "hold").touch()
     number = client.submit(study)
-    until(lambda: client.status(number).trials == 22)
+    # The 22nd call is held too if the 23rd starts beside it.
+    until(lambda: client.status(number).trials >= 21)
     assert client.cancel(client.studies()[-1].study).study == number
     assert "running" not in {each.state for each in client.studies()}
     assert client.results(number).best is None and client.results(number)._html()
