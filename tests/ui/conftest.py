@@ -49,17 +49,21 @@ class Visitor:
         field.press("Enter")
 
     def choose(self, label, option):
-        # A redraw that an earlier step caused can come late, and closes the list.
-        for tries_left in reversed(range(15)):
+        field = self.page.get_by_role("combobox", name=label)
+        # A scroll closes the list, and its event would come after a click that caused it.
+        # So does a late redraw from an earlier step, hence the retries.
+        for tries_left in reversed(range(10)):
             self.settle()
-            self.page.get_by_role("combobox", name=label).click()
+            field.evaluate("field => field.scrollIntoView({block: 'center'})")
+            self.settle()
+            field.click()
             try:
                 self.page.get_by_role("option", name=option, exact=True).click(timeout=4000)
                 break
             except PlaywrightTimeout:
                 if not tries_left:
                     raise
-                self.page.locator("h1").click()
+                field.blur()
         self.page.locator("h1").click()  # A list of several choices stays open until then.
 
     def upload(self, label, name, content):
