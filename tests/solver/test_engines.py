@@ -17,11 +17,13 @@ from orthoshop_solver.parameters import TOPOLOGIES, GaParameters, MemeticParamet
 from orthoshop_solver.search import Search
 from orthoshop_solver.stop import Stop
 from orthoshop_solver.verify import verify
-from tests.solver.shops import fingerprint, random_shop
+from tests.solver.shops import fingerprint, random_shop, tight_shop
 
 
 def searches():
     flexible = random_shop(1, jobs=10, steps=8, machines=6, choices=3, shortest=1, longest=50)
+    packed = tight_shop(1, machines=20, operations=600, makespan=10_000)
+    yield Search(packed, MemeticParameters(), Stop(evaluations=20_000), 1)
     for seed, topology in enumerate(TOPOLOGIES):
         ga, memetic = GaParameters(topology=topology), MemeticParameters(3, topology=topology)
         yield Search(read("ft06"), ga, Stop(55, 500_000), seed)

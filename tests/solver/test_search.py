@@ -134,7 +134,7 @@ from tests.solver.shops import random_shop
 
 warm_up(["ga", "memetic"])
 with install_recorder("numba:compiler_lock") as compiled:
-    for shop in "ft10", random_shop(1, jobs=9, steps=9, machines=9, choices=2):
+    for shop in "ft10", random_shop(1, jobs=25, steps=25, machines=25, choices=2):
         for algorithm in "ga", "memetic":
             solve(shop, algorithm=algorithm, evaluations=200_000)
 print(len(compiled.buffer))

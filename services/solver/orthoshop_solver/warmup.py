@@ -5,7 +5,7 @@ from math import inf
 
 from orthoshop_solver.cache import kernel_cache
 from orthoshop_solver.islands.island import Order
-from orthoshop_solver.islands.plan import UNLIMITED
+from orthoshop_solver.islands.plan import FEWEST_TO_PACK, UNLIMITED
 from orthoshop_solver.parameters import GaParameters, MemeticParameters, Parameters
 from orthoshop_solver.search import Search
 from orthoshop_solver.shop import Shop
@@ -29,10 +29,10 @@ def compile_kernels(algorithms: Iterable[str], announce: Callable[[str], None]) 
 
 def warm_up(algorithms: Iterable[str]) -> None:
     """Run each algorithm through all of its kernels."""
-    tiny = Shop.from_routes("warm-up", [[[(0, 1)], [(1, 2)]]] * 2, machines=2)
+    shop = Shop.from_routes("warm-up", [[[(0, 1)], [(1, 2)]] * (FEWEST_TO_PACK // 4)] * 2, 2)
     for name in algorithms:
-        search = Search(tiny, _SMALL[name], Stop(evaluations=1000), seed=0)
+        search = Search(shop, _SMALL[name], Stop(evaluations=1000), seed=0)
         search.lower_bound = 0
         island = search.part(0)
-        report = island.advance(Order([], 50, UNLIMITED, inf), inf)
-        island.advance(Order([report.elites], 100, UNLIMITED, inf), inf)
+        report = island.advance(Order([], 100, UNLIMITED, inf), inf)
+        island.advance(Order([report.elites], 150, UNLIMITED, inf), inf)

@@ -9,11 +9,12 @@ import numpy as np
 
 from orthoshop_solver.islands.island import OPERATIONS_PER_CALL, Island, Order
 from orthoshop_solver.islands.members import Member, Members
-from orthoshop_solver.islands.plan import Plan, iteration_cost
+from orthoshop_solver.islands.plan import FEWEST_TO_PACK, UNLIMITED, Plan, iteration_cost
 from orthoshop_solver.kernels import tabu
 from orthoshop_solver.kernels.chance import new_stream
 from orthoshop_solver.kernels.dispatch import dispatch, new_floor
 from orthoshop_solver.kernels.graph import Solution, load, new_graph, new_solution
+from orthoshop_solver.kernels.packing import new_packing, pack, packed_solution
 from orthoshop_solver.kernels.relink import distance, new_ruler, walk
 from orthoshop_solver.kernels.routing import routing_of
 from orthoshop_solver.parameters import MemeticParameters
@@ -25,6 +26,9 @@ _SAMPLE_POINTS = (0.3, 0.4, 0.5)
 _BRIEF_SEARCH = 0.03
 # The first member follows the dispatching rule closely, and the others stray from it.
 _FIRST_NOISE, _NOISE = 0.05, 0.5
+# Packing goes on for twice the looks that its last gain took, and a few more.
+_ROUNDS_PER_LOOK, _SPARE_LOOKS = 20, 6
+_ITERATIONS_PER_ROUND = 10
 
 Result = TypeVar("Result")
 # The algorithm reads from top to bottom, and yields wherever the island may pause.
@@ -58,12 +62,15 @@ class MemeticIsland(Island):
         self._first_spread: float | None = None
         self._newborn: list[Member] = []
         self._began = monotonic()
-        self._life = self._live()
+        self._life = self._live(packs=index == 0 and shop.operations >= FEWEST_TO_PACK)
 
-    def _live(self) -> Pausable[None]:
+    def _live(self, packs: bool) -> Pausable[None]:
         while True:
             if len(self._members.all) < self._parameters.population:
-                child = yield from self._improve(self._dispatched(), self._parameters.patience)
+                start = self._dispatched()
+                if packs and not self.generations:
+                    start = yield from self._packed(start)
+                child = yield from self._improve(start, self._parameters.patience)
             else:
                 one, other = self._random.choice(len(self._members.all), 2, replace=False)
                 parents = self._members.all[one].solution, self._members.all[other].solution
@@ -79,6 +86,25 @@ class MemeticIsland(Island):
         solution = new_solution(self._shop)
         dispatch(self._shop, new_floor(self._shop), self._work_left * scale, solution)
         return solution
+
+    def _packed(self, start: Solution) -> Pausable[Solution]:
+        """The better of a solution and its packing, which pays only where the bound is tight."""
+        unpacked = yield from self._improve(start, 0)
+        packing, packed = new_packing(self._shop, start), Member(UNLIMITED, start)
+        looks = last_gain = 0
+        most_looks = self._parameters.patience // _ROUNDS_PER_LOOK
+        while looks <= min(2 * last_gain + _SPARE_LOOKS, most_looks):
+            look_at = self.steps + _ROUNDS_PER_LOOK
+            while (left := min(look_at, self._order.until_step) - self.steps) > 0:
+                rounds = min(left, self._steps_per_call // _ITERATIONS_PER_ROUND + 1)
+                pack(packing, rounds)
+                self.steps += rounds
+                yield
+            seen = yield from self._improve(packed_solution(self._shop, packing), 0)
+            looks += 1
+            if seen.makespan < packed.makespan:
+                packed, last_gain = seen, looks
+        return min(unpacked, packed, key=lambda member: member.makespan).solution
 
     def _relink(self, start: Solution, guide: Solution) -> Pausable[Member]:
         """Search briefly from points between two solutions, and at length from the best."""

@@ -12,6 +12,8 @@ from orthoshop_solver.stop import Stop
 
 UNLIMITED = 2**62
 GENE = np.dtype(np.uint16)
+# With fewer operations, tabu search meets a tight bound about as soon as packing would.
+FEWEST_TO_PACK = 500
 
 _OPERATIONS_PER_MEMETIC_EPOCH = 10_000_000
 _MOST_MEMBERS = 30
