@@ -2,7 +2,6 @@
 
 import math
 import zlib
-from collections import deque
 from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
@@ -31,11 +30,11 @@ _instance = cache(find_instance)
 def _solve(algorithm: str, instance: str, stop: Stop, settings: Settings, seed: int) -> Outcome:
     """On this thread: for searches of a few milliseconds, an engine would double the time."""
     search = Search(_instance(instance).shop, make_parameters(algorithm, settings), stop, seed)
-    leader, islands = search.leader(), [search.part(index) for index in range(search.parts)]
-    orders = deque(leader.begin())
+    span = range(search.width)
+    leader, islands = search.leader([span]), search.part(span)
+    letters = leader.begin()
     while leader.result is None:
-        index, order = orders.popleft()
-        orders.extend(leader.receive(index, islands[index].advance(order, math.inf)))
+        letters = leader.receive(0, islands.advance(letters[0][1], math.inf))
     return leader.result
 
 

@@ -1,9 +1,11 @@
 """One run of one algorithm on one shop, as a job for an engine."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from orthoshop_solver.bound import lower_bound
 from orthoshop_solver.errors import InputError
+from orthoshop_solver.islands.archipelago import Archipelago
 from orthoshop_solver.islands.island import Island
 from orthoshop_solver.islands.migration import Migration, goal_of
 from orthoshop_solver.islands.plan import Plan, plan_of, suited_to_budget
@@ -38,7 +40,7 @@ class Search:
         self.lower_bound = lower_bound(self.shop)
 
     @property
-    def parts(self) -> int:
+    def width(self) -> int:
         return self.plan.islands
 
     @property
@@ -55,10 +57,14 @@ class Search:
         evaluations = plan.islands * (plan.epoch_steps or 1) * plan.step_evaluations
         return evaluations * self.shop.operations / _OPERATIONS_PER_SECOND
 
-    def leader(self) -> Migration:
-        return Migration(self.plan, self.lower_bound, self._target_ticks(), self.stop.seconds)
+    def leader(self, spans: Sequence[range]) -> Migration:
+        target = self._target_ticks()
+        return Migration(self.plan, spans, self.lower_bound, target, self.stop.seconds)
 
-    def part(self, index: int) -> Island:
+    def part(self, span: range) -> Archipelago:
+        return Archipelago({index: self.island(index) for index in span}, self.plan)
+
+    def island(self, index: int) -> Island:
         # Only the processes that hold islands need numba, and only for their own algorithm.
         goal = goal_of(self.lower_bound, self._target_ticks())
         if isinstance(self.parameters, GaParameters):

@@ -50,7 +50,7 @@ def solve_shop(
 def _on_every_core(search: Search, cores: int) -> Search:
     if not isinstance(search.parameters, MemeticParameters):
         return search
-    islands = max(min(cores, MAX_MEMORY * search.parts // search.memory), 1)
+    islands = max(min(cores, MAX_MEMORY * search.width // search.memory), 1)
     return replace(search, parameters=replace(search.parameters, islands=islands))
 
 

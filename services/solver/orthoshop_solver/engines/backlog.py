@@ -50,7 +50,7 @@ class Ticket:
     def cores_owned(self, cores: int) -> int:
         if self.quarantined:
             return cores
-        return min(self.job.parts, cores) if self.alone else 0
+        return min(self.job.width, cores) if self.alone else 0
 
     @property
     def weight(self) -> float:

@@ -1,6 +1,6 @@
 """A job that waits, on a core of its own, for something else to do the work."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from time import monotonic
 from typing import Any, Protocol
@@ -17,15 +17,15 @@ class Running(Protocol):
 class Call:
     start: Callable[[], Running]
 
-    parts = 1
+    width = 1
     needs_whole_cores = True
     memory = 0
     round_seconds = 1.0
 
-    def leader(self) -> "_Waiter":
+    def leader(self, spans: Sequence[range]) -> "_Waiter":
         return _Waiter()
 
-    def part(self, index: int) -> "_Poller":
+    def part(self, span: range) -> "_Poller":
         return _Poller(self.start())
 
 

@@ -8,11 +8,21 @@ from typing import Any, NamedTuple
 
 from orthoshop_solver.engines.job import Job, Part
 
-# Long enough for a message to cost little, short enough for Ctrl-C and for fair turns.
+# A short turn keeps progress, and the turns of other groups, prompt. Where one group has the host
+# to itself, a long one spreads the cost of a message.
 TURN_SECONDS = 0.1
+_UNCONTESTED_TURNS = 3
 
-# The key of a job, the index of a part, and an order or a report.
-Letter = tuple[int, int, Any]
+# The key of a job, and an order or a report.
+Letter = tuple[int, Any]
+
+
+class Tenant(NamedTuple):
+    """A job's part on a host, and the queue that its orders join."""
+
+    job: Job
+    span: range
+    lane: Hashable
 
 
 class Failure(NamedTuple):
@@ -25,7 +35,7 @@ class Failure(NamedTuple):
 class Batch:
     """One message to a host. With `only`, the host works for that job alone."""
 
-    jobs: dict[int, tuple[Job, Hashable]] = field(default_factory=dict)
+    jobs: dict[int, Tenant] = field(default_factory=dict)
     orders: list[Letter] = field(default_factory=list)
     dropped: list[int] = field(default_factory=list)
     only: int | None = None
@@ -33,27 +43,28 @@ class Batch:
 
 class Host:
     def __init__(self) -> None:
-        self._jobs: dict[int, tuple[Job, Hashable]] = {}
-        self._parts: dict[int, dict[int, Part]] = {}
+        self._jobs: dict[int, Tenant] = {}
+        self._parts: dict[int, Part] = {}
         self._queues: dict[Hashable, deque[Letter]] = {}
 
     def work(self, batch: Batch) -> list[Letter]:
         """Queue a batch, then take one turn at the queues."""
         self._jobs.update(batch.jobs)
         for letter in batch.orders:
-            self._queues.setdefault(self._jobs[letter[0]][1], deque()).append(letter)
+            self._queues.setdefault(self._jobs[letter[0]].lane, deque()).append(letter)
         for key in batch.dropped:
             self._drop(key)
         reports = []
-        pause_at = monotonic() + TURN_SECONDS
-        lanes = list(self._queues) if batch.only is None else [self._jobs[batch.only][1]]
+        uncontested = batch.only is None and len({each.lane for each in self._jobs.values()}) == 1
+        pause_at = monotonic() + TURN_SECONDS * (_UNCONTESTED_TURNS if uncontested else 1)
+        lanes = list(self._queues) if batch.only is None else [self._jobs[batch.only].lane]
         for turns_left, lane in zip(range(len(lanes), 0, -1), lanes, strict=True):
             queue = self._queues.get(lane)
             lane_ends = monotonic() + (pause_at - monotonic()) / turns_left
             while queue:
-                key, index, order = queue.popleft()
+                key, order = queue.popleft()
                 if key in self._jobs:
-                    reports.append((key, index, self._advance(key, index, order, lane_ends)))
+                    reports.append((key, self._advance(key, order, lane_ends)))
                     if monotonic() >= lane_ends:
                         break
             if not queue:
@@ -64,19 +75,19 @@ class Host:
         for key in list(self._jobs):
             self._drop(key)
 
-    def _advance(self, key: int, index: int, order: Any, pause_at: float) -> Any:
+    def _advance(self, key: int, order: Any, pause_at: float) -> Any:
         try:
-            parts = self._parts.setdefault(key, {})
-            if index not in parts:
-                parts[index] = self._jobs[key][0].part(index)
-            return parts[index].advance(order, pause_at)
+            if key not in self._parts:
+                job, span, _ = self._jobs[key]
+                self._parts[key] = job.part(span)
+            return self._parts[key].advance(order, pause_at)
         except Exception as error:
             return Failure(f"{type(error).__name__}: {error}")
 
     def _drop(self, key: int) -> None:
         self._jobs.pop(key, None)
         self._queues.pop(solo_lane(key), None)
-        for part in self._parts.pop(key, {}).values():
+        if part := self._parts.pop(key, None):
             part.close()
 
 

@@ -1,7 +1,7 @@
 """What an engine needs to know of its work.
 
-A job has parts, which stay on their hosts, and a leader, which sends them orders and reads their
-reports. For a search these are the islands and their migration.
+A job has a part on each of its hosts, and a leader, which sends the parts orders and reads their
+reports. For a search these are archipelagos of islands, and their migration.
 """
 
 from collections.abc import Sequence
@@ -37,7 +37,8 @@ class Job(Protocol):
     """A description that can be pickled. Running it again gives the same result."""
 
     @property
-    def parts(self) -> int: ...
+    def width(self) -> int:
+        """How many hosts it can use. Each of its parts gets a span of `range(width)`."""
 
     @property
     def needs_whole_cores(self) -> bool:
@@ -51,6 +52,6 @@ class Job(Protocol):
     def round_seconds(self) -> float:
         """A guess at the work between two rounds of messages. It only sizes the batches."""
 
-    def leader(self) -> Leader: ...
+    def leader(self, spans: Sequence[range]) -> Leader: ...
 
-    def part(self, index: int) -> Part: ...
+    def part(self, span: range) -> Part: ...

@@ -1,15 +1,16 @@
 """Leads running jobs: places their parts on hosts, and routes orders and reports."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
 from time import monotonic
 from typing import Any, NamedTuple, Protocol
 
-from orthoshop_solver.engines.host import Batch, Failure, Letter, solo_lane
+from orthoshop_solver.engines.host import Batch, Failure, Letter, Tenant, solo_lane
 from orthoshop_solver.engines.job import Job, Leader
 
-_NEWS_SECONDS = 0.05
+# The engine hears of a pool this often while someone watches or a host is idle, and else less.
+_PROMPT_NEWS_SECONDS, _NEWS_SECONDS = 0.05, 0.4
 # While a host works on one batch the next is on its way, if it has enough work to pay for that.
 _BATCHES_IN_FLIGHT = 2
 _WORTH_A_MESSAGE_SECONDS = 0.005
@@ -50,14 +51,14 @@ class News(NamedTuple):
     standings: dict[int, Any]
 
 
-@dataclass
+@dataclass(eq=False)
 class _Station:
     """What the pool knows of one host."""
 
     outbox: Batch = field(default_factory=Batch)
     outbox_seconds: float = 0.0
     in_flight: int = 0
-    unanswered: Counter[int] = field(default_factory=Counter)
+    unanswered: set[int] = field(default_factory=set)
     owner: int | None = None
     load: float = 0.0
 
@@ -66,7 +67,8 @@ class _Station:
 class _Running:
     job: Job
     stations: list[_Station]
-    part_seconds: float
+    spans: list[range]
+    seconds: list[float]
     leader: Leader | None = None
 
 
@@ -86,13 +88,13 @@ class Pool:
             self._release(key)
         for admission in changes.admitted:
             self._place(admission)
-        until = monotonic() + _NEWS_SECONDS
+        began = monotonic()
         while True:
             self._begin_jobs()
             self._send()
-            if not self._running or monotonic() >= until or (self._results and self._is_hungry()):
+            if (wait := began + self._time_to_news(changes) - monotonic()) <= 0:
                 break
-            for host, reports in self._hosts.receive(max(until - monotonic(), 0)):
+            for host, reports in self._hosts.receive(wait):
                 self._route(self._stations[host], reports)
         for key in changes.wrapped_up:
             if leader := self._leader(key):
@@ -107,23 +109,27 @@ class Pool:
     def _leader(self, key: int) -> Leader | None:
         return self._running[key].leader if key in self._running else None
 
-    def _is_hungry(self) -> bool:
-        return any(not station.unanswered for station in self._stations)
+    def _time_to_news(self, changes: Changes) -> float:
+        hungry = any(not station.unanswered for station in self._stations)
+        if not self._running or (self._results and hungry):
+            return 0.0
+        # Each job that ends makes the batches thinner, until the engine sends another.
+        thinning = 3 * len(self._results) >= len(self._running)
+        return _PROMPT_NEWS_SECONDS if hungry or thinning or changes.watched else _NEWS_SECONDS
 
     def _place(self, admission: Admission) -> None:
         key, job, group, alone = admission
         free = [station for station in self._stations if station.owner is None]
-        # A stable sort, and equal loads for equal parts, deal a job's parts out in turn.
-        dealt = sorted(free if alone else self._stations, key=lambda station: station.load)
-        dealt = dealt[: job.parts]
-        stations = [dealt[index % len(dealt)] for index in range(job.parts)]
-        part_seconds = job.round_seconds / job.parts
-        for station in stations:
-            station.outbox.jobs[key] = job, solo_lane(key) if alone else group
-            station.load += part_seconds
+        stations = sorted(free if alone else self._stations, key=lambda station: station.load)
+        stations = stations[: job.width]
+        spans = _spans(job.width, len(stations))
+        seconds = [job.round_seconds * len(span) / job.width for span in spans]
+        for station, span, load in zip(stations, spans, seconds, strict=True):
+            station.outbox.jobs[key] = Tenant(job, span, solo_lane(key) if alone else group)
+            station.load += load
             if alone:
                 station.owner = key
-        self._running[key] = _Running(job, stations, part_seconds)
+        self._running[key] = _Running(job, stations, spans, seconds)
         self._unbegun[key] = None
 
     def _begin_jobs(self) -> None:
@@ -132,15 +138,15 @@ class Pool:
             # A job's clock starts only when others have left the cores that it owns.
             if not any(each.owner == key and each.in_flight for each in running.stations):
                 del self._unbegun[key]
-                running.leader = running.job.leader()
+                running.leader = running.job.leader(running.spans)
                 self._post(key, running, running.leader.begin())
 
     def _post(self, key: int, running: _Running, orders: Sequence[tuple[int, Any]]) -> None:
         for index, order in orders:
             station = running.stations[index]
-            station.outbox.orders.append((key, index, order))
-            station.outbox_seconds += running.part_seconds
-            station.unanswered[key] += 1
+            station.outbox.orders.append((key, order))
+            station.outbox_seconds += running.seconds[index]
+            station.unanswered.add(key)
 
     def _send(self) -> None:
         for host, station in enumerate(self._stations):
@@ -161,16 +167,15 @@ class Pool:
 
     def _route(self, station: _Station, reports: list[Letter]) -> None:
         station.in_flight -= 1
-        for key, index, report in reports:
+        for key, report in reports:
             running = self._running.get(key)
             if running is None or running.leader is None:
                 continue
-            station.unanswered[key] -= 1
-            if not station.unanswered[key]:
-                del station.unanswered[key]
+            station.unanswered.remove(key)
             result = report
             if not isinstance(report, Failure):
-                self._post(key, running, running.leader.receive(index, report))
+                orders = running.leader.receive(running.stations.index(station), report)
+                self._post(key, running, orders)
                 result = running.leader.result
             if result is not None:
                 self._results[key] = result
@@ -180,9 +185,15 @@ class Pool:
         if (running := self._running.pop(key, None)) is None:
             return
         self._unbegun.pop(key, None)
-        for station in running.stations:
-            station.load -= running.part_seconds
-            station.unanswered.pop(key, None)
+        for station, load in zip(running.stations, running.seconds, strict=True):
+            station.load -= load
+            station.unanswered.discard(key)
             station.outbox.dropped.append(key)
             if station.owner == key:
                 station.owner = None
+
+
+def _spans(width: int, count: int) -> list[range]:
+    """Neighbours stay together, and the first spans are the larger ones."""
+    sizes = [(width + count - 1 - index) // count for index in range(count)]
+    return [range(*ends) for ends in pairwise(accumulate(sizes, initial=0))]

@@ -59,7 +59,6 @@ class Island(ABC):
         if order.immigrants:
             self._take_in(order.immigrants)
         to_beat, snapshot, gains = order.to_beat, None, []
-        pause_at = min(pause_at, order.deadline)
         while True:
             makespan = self._work(order, to_beat)
             now = monotonic()
@@ -72,9 +71,6 @@ class Island(ABC):
         sends = self.steps >= order.until_step or self._sends_any_time
         best, elites = snapshot and snapshot(), self._elites() if sends else None
         return Report(self.steps, self.generations, *spent, gains, best, elites)
-
-    def close(self) -> None:  # noqa: B027
-        """An island holds nothing but memory."""
 
     @abstractmethod
     def _work(self, order: Order, to_beat: int) -> int:

@@ -1,6 +1,7 @@
 """Leads the islands of one search from epoch to epoch, and carries elites between them."""
 
 import math
+from collections.abc import Iterable, Sequence
 from time import monotonic
 from typing import Any, NamedTuple
 
@@ -19,8 +20,18 @@ class Standing(NamedTuple):
 
 
 class Migration:
-    def __init__(self, plan: Plan, lower_bound: int, target: int | None, seconds: float | None):
-        self._plan, self._lower_bound, self._target = plan, lower_bound, target
+    """`spans` are the islands of each archipelago."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        spans: Sequence[range],
+        lower_bound: int,
+        target: int | None,
+        seconds: float | None,
+    ) -> None:
+        self._plan, self._spans = plan, spans
+        self._lower_bound, self._target = lower_bound, target
         self._goal = goal_of(lower_bound, target)
         self._ledger = Ledger(plan, self._goal)
         self._senders = [plan.senders(island) for island in range(plan.islands)]
@@ -32,28 +43,28 @@ class Migration:
         self._deadline = self._began + (seconds or math.inf)
         self.result: Outcome | None = None
 
-    def begin(self) -> list[tuple[int, Order]]:
+    def begin(self) -> list[tuple[int, dict[int, Order]]]:
         return self._next_epoch()
 
-    def receive(self, island: int, report: Report) -> list[tuple[int, Order]]:
-        ledger = self._ledger
-        ledger.note(island, report)
-        self._elites[island] = report.elites
-        if report.gains:
-            self._own_best[island] = report.gains[-1].makespan
-        if self._plan.epoch_steps is None:
-            ledger.close_epoch()
-            self._post(island, report.elites)
-        if self._has_more_to_do(report.steps):
-            return [(island, self._order(island))]
+    def receive(self, part: int, reports: dict[int, Report]) -> list[tuple[int, dict[int, Order]]]:
+        for island, report in reports.items():
+            self._note(island, report)
+        until_step = min(self._until_step, self._ledger.goal_step)
+        unfinished = [island for island, report in reports.items() if report.steps < until_step]
+        if unfinished and not self._is_over():
+            return [(part, self._orders(unfinished))]
         self._working -= 1
         if self._working:
             return []
-        ledger.close_epoch()
+        self._ledger.close_epoch()
         if self._is_over() or self._until_step >= self._plan.last_step:
             self.result = self._outcome()
             return []
-        self._mail = [[self._elites[sender] for sender in senders] for senders in self._senders]
+        self._mail = [
+            [each if each in span else self._elites[each] for each in self._senders[island]]
+            for span in self._spans
+            for island in span
+        ]
         return self._next_epoch()
 
     def wrap_up(self) -> None:
@@ -65,6 +76,15 @@ class Migration:
             return None
         return Standing(makespan, self._ledger.evaluations, monotonic() - self._began)
 
+    def _note(self, island: int, report: Report) -> None:
+        self._ledger.note(island, report)
+        self._elites[island] = report.elites
+        if report.gains:
+            self._own_best[island] = report.gains[-1].makespan
+        if self._plan.epoch_steps is None:
+            self._ledger.close_epoch()
+            self._post(island, report.elites)
+
     def _post(self, sender: int, elites: Any) -> None:
         if elites:
             for receiver, senders in enumerate(self._senders):
@@ -74,20 +94,19 @@ class Migration:
     def _is_over(self) -> bool:
         return self._ledger.makespan <= self._goal or monotonic() >= self._deadline
 
-    def _has_more_to_do(self, steps: int) -> bool:
-        return steps < min(self._until_step, self._ledger.goal_step) and not self._is_over()
-
-    def _next_epoch(self) -> list[tuple[int, Order]]:
+    def _next_epoch(self) -> list[tuple[int, dict[int, Order]]]:
         plan = self._plan
         self._until_step = min(self._until_step + (plan.epoch_steps or UNLIMITED), plan.last_step)
-        self._working = plan.islands
-        return [(island, self._order(island)) for island in range(plan.islands)]
+        self._working = len(self._spans)
+        return list(enumerate(map(self._orders, self._spans)))
 
-    def _order(self, island: int) -> Order:
-        immigrants, self._mail[island] = self._mail[island], []
-        to_beat = min(self._ledger.makespan, self._own_best[island])
-        until_step = min(self._until_step, self._ledger.goal_step)
-        return Order(immigrants, until_step, to_beat, self._deadline)
+    def _orders(self, islands: Iterable[int]) -> dict[int, Order]:
+        orders, until_step = {}, min(self._until_step, self._ledger.goal_step)
+        for island in islands:
+            immigrants, self._mail[island] = self._mail[island], []
+            to_beat = min(self._ledger.makespan, self._own_best[island])
+            orders[island] = Order(immigrants, until_step, to_beat, self._deadline)
+        return orders
 
     def _outcome(self) -> Outcome:
         ledger = self._ledger
