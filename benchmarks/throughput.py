@@ -14,7 +14,7 @@ from orthoshop_solver.parameters import GaParameters, MemeticParameters
 from orthoshop_solver.search import Search
 from orthoshop_solver.stop import Stop
 
-TRIALS = 64
+TRIALS = 128
 WORKLOADS = {
     "ga": (GaParameters(SUBPOP=7, NIND=300, MIGR=0.4, MIGGEN=4), Stop(evaluations=500_000)),
     "memetic": (MemeticParameters(), Stop(evaluations=100_000)),

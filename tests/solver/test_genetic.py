@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy.stats import chisquare
 
 from orthoshop import read
+from orthoshop_solver.islands.folding import Folder
 from orthoshop_solver.islands.genetic import GeneticIsland
 from orthoshop_solver.islands.island import Order
 from orthoshop_solver.islands.plan import GENE, plan_of
@@ -142,12 +143,23 @@ def test_each_position_mutates_at_the_rate(rate, per_position):
 
 
 @pytest.mark.parametrize(
-    ("topology", "senders"), [("ring", [4]), ("neighbours", [1, 4]), ("complete", [1, 2, 3, 4])]
+    ("topology", "senders"), [("ring", {4}), ("neighbours", {1, 4}), ("complete", {1, 2, 3, 4})]
 )
 def test_topologies(topology, senders):
     stop = Stop(evaluations=1)
-    assert plan_of(read("ft06"), GaParameters(topology=topology), stop).senders(0) == senders
-    assert plan_of(read("ft06"), GaParameters(topology=topology, SUBPOP=1), stop).senders(0) == []
+    assert plan_of(read("ft06"), GaParameters(topology=topology), stop).senders_to([0]) == senders
+    assert not plan_of(read("ft06"), GaParameters(topology=topology, SUBPOP=1), stop).senders_to(
+        [0]
+    )
+
+
+@pytest.mark.parametrize("limit", [1, 2, 3, 8, 9, 16, 17, 256, 257, 65_535])
+@pytest.mark.parametrize("shape", [(1, 1), (7, 3), (8, 16)])
+def test_folded_genes_unfold_unchanged(limit, shape):
+    genes = np.random.default_rng(limit).integers(limit, size=shape).astype(np.uint16)
+    genes[-1, -1] = limit - 1
+    folder = Folder(shape, limit)
+    assert folder.unfold(folder.fold(genes)).tolist() == genes.tolist()
 
 
 def test_immigrants_replace_the_worst_and_never_the_best():

@@ -62,6 +62,18 @@ class _Station:
     owner: int | None = None
     load: float = 0.0
 
+    def take_batch(self) -> Batch:
+        """With all jobs in one batch, the host would stand idle while their reports are routed."""
+        batch, seconds = self.outbox, self.outbox_seconds
+        self.outbox, self.outbox_seconds = Batch(), 0.0
+        batch.only = self.owner
+        most = -(-len(self.unanswered) // _BATCHES_IN_FLIGHT)
+        share = most / max(len(batch.orders), 1)
+        if self.owner is None and share < 1 and seconds * share >= _WORTH_A_MESSAGE_SECONDS:
+            batch.orders, self.outbox.orders = batch.orders[:most], batch.orders[most:]
+            self.outbox_seconds = seconds * (1 - share)
+        return batch
+
 
 @dataclass
 class _Running:
@@ -150,16 +162,15 @@ class Pool:
 
     def _send(self) -> None:
         for host, station in enumerate(self._stations):
-            if self._should_send(station):
-                batch, station.outbox, station.outbox_seconds = station.outbox, Batch(), 0.0
-                batch.only = station.owner
+            while self._should_send(station):
                 station.in_flight += 1
-                self._hosts.send(host, batch)
+                self._hosts.send(host, station.take_batch())
 
     def _should_send(self, station: _Station) -> bool:
         if station.owner is not None:
             return not station.in_flight and station.owner in station.unanswered
-        if station.outbox_seconds >= _WORTH_A_MESSAGE_SECONDS:
+        fair_share = 3 * len(station.outbox.orders) >= len(station.unanswered)
+        if fair_share and station.outbox_seconds >= _WORTH_A_MESSAGE_SECONDS:
             return station.in_flight < _BATCHES_IN_FLIGHT
         if station.unanswered:
             return not station.in_flight

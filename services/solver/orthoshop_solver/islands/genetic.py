@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from orthoshop_solver.islands.folding import Folder
 from orthoshop_solver.islands.island import OPERATIONS_PER_CALL, Island, Order
 from orthoshop_solver.islands.plan import GENE, chromosome_length, offspring_count, round_half_up
 from orthoshop_solver.kernels.chance import new_stream
@@ -18,8 +19,8 @@ from orthoshop_solver.parameters import GaParameters
 from orthoshop_solver.schedule import Schedule
 from orthoshop_solver.shop import Shop
 
-# Genes and makespans as plain bytes, which travel several times faster than small arrays.
-Elites = tuple[bytes, bytes]
+# Genes and makespans. On their way to another host they are folded into bytes.
+Elites = tuple[Array, Array]
 
 
 class GeneticIsland(Island):
@@ -47,6 +48,8 @@ class GeneticIsland(Island):
             rates=new_rates(parameters.XOVR, parameters.MUTR, per_position, shop.operations),
             decoder=new_decoder(self._shop),
         )
+        most_choices = int(np.diff(shop.choice_start).max())
+        self._folder = Folder((self._migrants, length), max(shop.jobs, most_choices))
         self._generations_per_call = OPERATIONS_PER_CALL // (offspring * length) + 1
         self._populated = False
 
@@ -72,10 +75,19 @@ class GeneticIsland(Island):
     def _elites(self) -> Elites:
         population, count = self._population, self._migrants
         genes = population.genes.take(population.row[:count], axis=0)
-        return genes.tobytes(), population.makespan[:count].tobytes()
+        return genes, population.makespan[:count].copy()
 
-    def _take_in(self, immigrants: Sequence[Elites]) -> None:
-        gene_bytes, makespan_bytes = map(bytearray().join, zip(*immigrants, strict=True))
-        makespans = np.frombuffer(makespan_bytes, np.int64)
-        genes = np.frombuffer(gene_bytes, GENE).reshape(len(makespans), -1)
+    def for_travel(self, elites: Elites) -> bytes:
+        genes, makespans = elites
+        return makespans.tobytes() + self._folder.fold(genes).tobytes()
+
+    def _arrived(self, folded: bytes) -> Elites:
+        makespans = np.frombuffer(folded, np.int64, self._migrants).copy()
+        return self._folder.unfold(np.frombuffer(folded, GENE, offset=makespans.nbytes)), makespans
+
+    def _take_in(self, immigrants: Sequence[Elites | bytes]) -> None:
+        arrived = [self._arrived(each) if isinstance(each, bytes) else each for each in immigrants]
+        genes, makespans = arrived[0]
+        if len(arrived) > 1:
+            genes, makespans = map(np.concatenate, zip(*arrived, strict=True))
         replace_worst(self._population, genes, makespans, self._migrants)

@@ -37,7 +37,7 @@ class Report(NamedTuple):
     wall_seconds: float
     gains: list[Gain]
     best: Schedule | None
-    elites: Any
+    elites: Any = None
 
 
 class Island(ABC):
@@ -71,6 +71,10 @@ class Island(ABC):
         sends = self.steps >= order.until_step or self._sends_any_time
         best, elites = snapshot and snapshot(), self._elites() if sends else None
         return Report(self.steps, self.generations, *spent, gains, best, elites)
+
+    def for_travel(self, elites: Any) -> Any:
+        """Its elites in a form that suits a message, and that an order may hold just as well."""
+        return elites
 
     @abstractmethod
     def _work(self, order: Order, to_beat: int) -> int:

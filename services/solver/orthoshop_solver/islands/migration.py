@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterable, Sequence
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from orthoshop_solver.islands.island import Order, Report
+from orthoshop_solver.islands.archipelago import Orders, Parcel, Reports
+from orthoshop_solver.islands.island import Report
 from orthoshop_solver.islands.ledger import Ledger
 from orthoshop_solver.islands.plan import UNLIMITED, Plan
 from orthoshop_solver.outcome import Outcome
@@ -34,25 +35,28 @@ class Migration:
         self._lower_bound, self._target = lower_bound, target
         self._goal = goal_of(lower_bound, target)
         self._ledger = Ledger(plan, self._goal)
-        self._senders = [plan.senders(island) for island in range(plan.islands)]
-        self._mail: list[list[Any]] = [[] for _ in range(plan.islands)]
-        self._elites: list[Any] = [None] * plan.islands
+        self._senders = [plan.senders_to(span) - set(span) for span in spans]
+        self._mail: list[list[Parcel]] = [[] for _ in spans]
         self._own_best = [UNLIMITED] * plan.islands
         self._working = self._until_step = 0
         self._began = monotonic()
         self._deadline = self._began + (seconds or math.inf)
         self.result: Outcome | None = None
 
-    def begin(self) -> list[tuple[int, dict[int, Order]]]:
+    def begin(self) -> list[tuple[int, Orders]]:
         return self._next_epoch()
 
-    def receive(self, part: int, reports: dict[int, Report]) -> list[tuple[int, dict[int, Order]]]:
-        for island, report in reports.items():
-            self._note(island, report)
-        until_step = min(self._until_step, self._ledger.goal_step)
-        unfinished = [island for island, report in reports.items() if report.steps < until_step]
+    def receive(self, part: int, reports: Reports) -> list[tuple[int, Orders]]:
+        for island, fields in reports.fields.items():
+            self._note(island, Report(*fields))
+        for mail, senders in zip(self._mail, self._senders, strict=True):
+            mail += [parcel for parcel in reports.parcels if parcel[0] in senders]
+        steps, until_step = self._ledger.steps, min(self._until_step, self._ledger.goal_step)
+        unfinished = [island for island in reports.fields if steps[island] < until_step]
         if unfinished and not self._is_over():
-            return [(part, self._orders(unfinished))]
+            # Islands in step get their mail only between epochs.
+            parcels = [] if self._plan.epoch_steps else self._collect(part)
+            return [(part, self._orders(unfinished, parcels))]
         self._working -= 1
         if self._working:
             return []
@@ -60,11 +64,6 @@ class Migration:
         if self._is_over() or self._until_step >= self._plan.last_step:
             self.result = self._outcome()
             return []
-        self._mail = [
-            [each if each in span else self._elites[each] for each in self._senders[island]]
-            for span in self._spans
-            for island in span
-        ]
         return self._next_epoch()
 
     def wrap_up(self) -> None:
@@ -78,35 +77,30 @@ class Migration:
 
     def _note(self, island: int, report: Report) -> None:
         self._ledger.note(island, report)
-        self._elites[island] = report.elites
         if report.gains:
             self._own_best[island] = report.gains[-1].makespan
         if self._plan.epoch_steps is None:
             self._ledger.close_epoch()
-            self._post(island, report.elites)
 
-    def _post(self, sender: int, elites: Any) -> None:
-        if elites:
-            for receiver, senders in enumerate(self._senders):
-                if sender in senders:
-                    self._mail[receiver].append(elites)
+    def _collect(self, part: int) -> list[Parcel]:
+        parcels, self._mail[part] = self._mail[part], []
+        return parcels
 
     def _is_over(self) -> bool:
         return self._ledger.makespan <= self._goal or monotonic() >= self._deadline
 
-    def _next_epoch(self) -> list[tuple[int, dict[int, Order]]]:
+    def _next_epoch(self) -> list[tuple[int, Orders]]:
         plan = self._plan
         self._until_step = min(self._until_step + (plan.epoch_steps or UNLIMITED), plan.last_step)
         self._working = len(self._spans)
-        return list(enumerate(map(self._orders, self._spans)))
+        return [
+            (part, self._orders(span, self._collect(part))) for part, span in enumerate(self._spans)
+        ]
 
-    def _orders(self, islands: Iterable[int]) -> dict[int, Order]:
-        orders, until_step = {}, min(self._until_step, self._ledger.goal_step)
-        for island in islands:
-            immigrants, self._mail[island] = self._mail[island], []
-            to_beat = min(self._ledger.makespan, self._own_best[island])
-            orders[island] = Order(immigrants, until_step, to_beat, self._deadline)
-        return orders
+    def _orders(self, islands: Iterable[int], parcels: list[Parcel]) -> Orders:
+        best, until_step = self._ledger.makespan, min(self._until_step, self._ledger.goal_step)
+        to_beat = {island: min(best, self._own_best[island]) for island in islands}
+        return Orders(parcels, until_step, to_beat, self._deadline)
 
     def _outcome(self) -> Outcome:
         ledger = self._ledger

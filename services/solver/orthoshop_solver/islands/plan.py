@@ -1,6 +1,7 @@
 """The shape of a search: its islands, its epochs, and how its steps count as evaluations."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -38,8 +39,8 @@ class Plan:
         """Those of one island."""
         return self.first_evaluations + steps * self.step_evaluations
 
-    def senders(self, island: int) -> list[int]:
-        return _senders(island, self.islands, self.topology)
+    def senders_to(self, islands: Iterable[int]) -> set[int]:
+        return set().union(*(_senders(each, self.islands, self.topology) for each in islands))
 
 
 def plan_of(shop: Shop, parameters: Parameters, stop: Stop) -> Plan:
@@ -110,6 +111,6 @@ def suited_to_budget(shop: Shop, parameters: MemeticParameters, stop: Stop) -> M
     )
 
 
-def _senders(island: int, islands: int, topology: str) -> list[int]:
+def _senders(island: int, islands: int, topology: str) -> set[int]:
     offsets = {"ring": [-1], "neighbours": [-1, 1], "complete": range(islands)}[topology]
-    return sorted({(island + offset) % islands for offset in offsets} - {island})
+    return {(island + offset) % islands for offset in offsets} - {island}
