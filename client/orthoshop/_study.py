@@ -14,6 +14,7 @@ from orthoshop_orchestrator.planning import Plan, make_plan
 from orthoshop_orchestrator.study_file import located, parse_keys, read_keys, write_definition
 from orthoshop_orchestrator.targets import target_of
 from orthoshop_solver.errors import InputError
+from orthoshop_solver.formats.questions import ChoiceNeeded, InstanceNeeded
 from orthoshop_solver.instances import Instance, find_instance, instance_names
 from orthoshop_solver.shop import Shop
 
@@ -117,11 +118,21 @@ class Study:
                 for name in definition.all_instances:
                     if shops is not None and name not in (*known, *instance_names()):
                         raise InputError(f'instances: "{name}" is not built in. Upload it too.')
-                    self._shops[name] = known.get(name) or find_instance(name, folder)
+                    self._shops[name] = known.get(name) or _find(name, folder)
             self._definition = definition
             check_runnable(definition, self._shops)
         if not definition.needs_tuning:
             _ = self._plan
+
+
+def _find(name: str, folder: Path) -> Instance:
+    try:
+        return find_instance(name, folder)
+    except InstanceNeeded as error:
+        raise InputError(f'{error} In a study, write "FILE#NAME".') from None
+    except ChoiceNeeded as error:
+        advice = "For a study, give that to `orthoshop convert`, and list the file that it writes."
+        raise InputError(f"{error} {advice}") from None
 
 
 def _plain(value: Any, shops: dict[str, Instance]) -> Any:

@@ -1,4 +1,5 @@
 import json
+from importlib.metadata import version
 
 import orthoshop
 
@@ -26,3 +27,7 @@ def test_a_generated_shop_survives_conversion(cli, tmp_path):
     made, converted = (orthoshop.read(tmp_path / name) for name in ("made.txt", "made.csv"))
     assert made.operations == 12
     assert made.routes() == converted.routes()
+
+
+def test_the_version(cli):
+    assert cli("--version").stdout.startswith(f"Orthoshop {version('orthoshop')} (")

@@ -122,3 +122,13 @@ def test_a_written_study_reads_back_the_same(tmp_path):
     paper = Study.load("paper", seed=7)
     assert "MUTR = [0.05, 0.2, 0.4]" in paper.to_toml()
     assert load(tmp_path, paper.to_toml())._definition == paper._definition
+
+
+def test_a_study_picks_among_the_instances_of_a_file(tmp_path):
+    file = tmp_path / "two.txt"
+    file.write_text("instance one\n1 2\n0 3 1 4\ninstance two\n1 2\n0 5 1 6\n")
+    keys = {"algorithm": "ga", "stop": {"evaluations": 100}, "factors": {"MUTR": [0.1, 0.2]}}
+    study = Study(instances=[f"{file}#two", f"{file}#1"], **keys)
+    assert [each.shop.total_time for each in study._shops.values()] == [11, 7]
+    with pytest.raises(InputError, match=r'"one", "two".*In a study, write "FILE#NAME"'):
+        Study(instances=[file], **keys)

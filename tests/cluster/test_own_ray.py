@@ -1,5 +1,7 @@
 """SIGKILL for an orchestrator with its own Ray, and for its actors."""
 
+import json
+import subprocess
 import sys
 
 import pytest
@@ -32,6 +34,31 @@ def test_a_server_comes_through_a_seeded_series_of_kills(study, undisturbed, tmp
         studies = soak.results()
     assert len(studies) >= 2
     assert all(numbers(results) == undisturbed for results in studies)
+
+
+ON_RAY = """
+import os, orthoshop
+
+def function(a):
+    return {"cost": 10 * a, "home": os.environ["HOME"] == home}
+
+home, keys = os.environ["HOME"], {"factors": {"a": [1, 2, 3, 4]}, "replicates": 1}
+script = "case $0 in 3) sleep 300;; 4) echo broken >&2; exit 1;; esac; echo $0"
+command = {"run": ["sh", "-c", script, "{a}"], "timeout": 3}
+with orthoshop.Client(engine="ray") as client:
+    for target in {"command": command}, {"function": function}:
+        study = orthoshop.Study(**keys, **target, design={"confirm": False})
+        print(client.run(study).trials.sort_values("a").to_json(orient="records"))
+"""
+
+
+def test_commands_and_functions_run_on_ray(tmp_path):
+    printed = subprocess.check_output([sys.executable, "-c", ON_RAY], cwd=tmp_path, text=True)
+    command, function = map(json.loads, printed.splitlines())
+    outcomes = [row["failure"] or row["cost"] for row in command]
+    assert outcomes == [1, 2, "timeout", "crash"]
+    assert command[3]["error"].endswith("broken")
+    assert [(row["cost"], row["home"]) for row in function] == [(10 * a, 1) for a in (1, 2, 3, 4)]
 
 
 @pytest.mark.parametrize("noted", [None, "127.0.0.1:1"])

@@ -87,6 +87,18 @@ def test_a_small_group_does_not_wait_for_a_large_one(local, large, small):
     assert not wait(many, timeout=10).not_done
 
 
+def test_cancelling_one_group_costs_another_no_work(local):
+    stays = local.submit(endless(Stop(evaluations=10**12)), "stays", (seen := []).append)
+    for _ in range(15):
+        leaving = [local.submit(endless(Stop(evaluations=10**12)), "leaves") for _ in range(60)]
+        time.sleep(0.15)
+        local.cancel("leaves")
+        wait(leaving)
+    spent = [standing.evaluations for standing in seen]
+    assert not stays.done() and spent and spent == sorted(spent)
+    local.cancel("stays")
+
+
 def test_jobs_that_need_whole_cores_never_share_one(local):
     running, most = set(), []
 

@@ -63,6 +63,20 @@ def test_a_study_is_uploaded_edited_previewed_and_run(visit, serve, tmp_path):
     assert Client(tmp_path / "orthoshop.duckdb").study(1).to_toml() == saved
 
 
+def test_a_tuning_starts_from_the_form(visit, serve, tmp_path):
+    user = visit(f"{serve()}/new")
+    user.upload("Study file", "mine.toml", STUDY.replace(b"data/mine.csv", b"ft06"))
+    expect(user.tile("Trials")).to_have_text("8")
+    user.type("MUTR", "0.01 to 0.5 log")
+    user.sees("orthoshop tune", "[role=alert]")
+    user.type("Tune with a budget", "30")
+    expect(user.tile("Trials")).to_have_text("30")
+    user.press("Start the study")
+    user.sees("finished", "h1")
+    best = Client(tmp_path / "orthoshop.duckdb").results(1).best
+    expect(user.tile("MUTR")).to_have_text(str(best["MUTR"]))
+
+
 def test_a_study_that_another_command_is_writing(visit, serve, tmp_path):
     # The last trial waits for a file, so the study stands still when partly done.
     wait = b"until [ $0$1 != 24 -o -e go ]; do sleep 0.1; done; echo"

@@ -37,6 +37,13 @@ Workers = Annotated[
     int | None, typer.Option("--workers", help="The most cores to use.", show_default="all")
 ]
 Detach = Annotated[bool, typer.Option("--detach", help="Return at once; the study goes on.")]
+StudySource = Annotated[
+    str, typer.Argument(metavar="STUDY", help="A study file, or the built-in `paper`.")
+]
+InPlace = Annotated[int | None, typer.Option(help="In place of the study's own.")]
+Port = Annotated[int, typer.Option(min=0, max=65535, help="0 is any free one.")]
+PemFile = Annotated[Path | None, typer.Option(metavar="FILE", help="In PEM form.")]
+NoTls = Annotated[bool, typer.Option("--no-tls", help="Serve other machines in the clear.")]
 Response = Annotated[
     str | None, typer.Option("--response", metavar="NAME", help="What to analyse.")
 ]

@@ -68,6 +68,25 @@ def test_a_stopped_tuning_resumes_to_the_same_end(script, client, tmp_path, unti
     assert abs(resumed.best["a"] - 70) < 8 and abs(resumed.best["b"] - 20) < 8
 
 
+def test_a_killed_tuning_resumes_to_the_same_end(script, client, launch, tmp_path, until):
+    gate = "while [ -e hold ] && [ $(wc -l < calls) -gt 12 ]; do sleep 0.05; done; "
+    study = script(COUNTED + gate + BOWL, factors=RANGES, tune={"budget": 30})
+    (tmp_path / "bowl.toml").write_text(study.to_toml())
+    (tmp_path / "hold").touch()
+    process = launch("tune", "bowl.toml", "--engine", "local")
+    try:
+        until(lambda: client.studies() and client.status(1).trials >= 11)
+        process.kill()
+        process.wait()
+    finally:
+        (tmp_path / "hold").unlink()
+    assert [each.state for each in client.studies()] == ["interrupted", "finished", "interrupted"]
+    client.resume(1)
+    assert client.wait(1).state == "finished"
+    columns = ["round", "seed", "a", "b", "cost"]
+    assert client.results(1).trials[columns].equals(client.run(study).trials[columns])
+
+
 def test_a_broken_command_stops_it_early_and_can_be_mended(script, client, db, tmp_path):
     text = f"[ -e licence ] || {{ echo no licence >&2; exit 1; }}; {BOWL}"
     with pytest.raises(RunError, match="no licence"):

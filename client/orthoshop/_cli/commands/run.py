@@ -1,9 +1,5 @@
 """`orthoshop run`."""
 
-from typing import Annotated
-
-import typer
-
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
 from orthoshop._cli.output import JsonFlag, tell
@@ -11,11 +7,9 @@ from orthoshop._cli.output import JsonFlag, tell
 
 @app.command()
 def run(
-    source: Annotated[
-        str, typer.Argument(metavar="STUDY", help="A study file, or the built-in `paper`.")
-    ],
-    seed: Annotated[int | None, typer.Option(help="In place of the study's own.")] = None,
-    replicates: Annotated[int | None, typer.Option(help="In place of the study's own.")] = None,
+    source: options.StudySource,
+    seed: options.InPlace = None,
+    replicates: options.InPlace = None,
     response: options.Response = None,
     engine: options.EngineChoice = options.Engine.ray,
     ray_address: options.RayAddress = None,

@@ -21,15 +21,13 @@ def serve(
         "orthoshop.duckdb"
     ),
     host: Annotated[str, typer.Option(help="Anything but loopback needs TLS.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 is any free one.")] = 50051,
+    port: options.Port = 50051,
     engine: options.EngineChoice = options.Engine.ray,
     ray_address: options.RayAddress = None,
     workers: options.Workers = None,
-    tls_cert: Annotated[Path | None, typer.Option(metavar="FILE", help="In PEM form.")] = None,
-    tls_key: Annotated[Path | None, typer.Option(metavar="FILE", help="In PEM form.")] = None,
-    no_tls: Annotated[
-        bool, typer.Option("--no-tls", help="Take calls from other machines in the clear.")
-    ] = False,
+    tls_cert: options.PemFile = None,
+    tls_key: options.PemFile = None,
+    no_tls: options.NoTls = False,
     allow_commands: Annotated[
         bool, typer.Option("--allow-commands", help="Let whoever has the token run programs.")
     ] = False,

@@ -11,14 +11,12 @@ from orthoshop._cli.output import JsonFlag, tell
 
 @app.command()
 def tune(
-    source: Annotated[
-        str, typer.Argument(metavar="STUDY", help="A study file, or the built-in `paper`.")
-    ],
+    source: options.StudySource,
     budget: Annotated[
         int | None,
         typer.Option(metavar="TRIALS", help="The most trials to run, confirmation included."),
     ] = None,
-    seed: Annotated[int | None, typer.Option(help="In place of the study's own.")] = None,
+    seed: options.InPlace = None,
     response: options.Response = None,
     engine: options.EngineChoice = options.Engine.ray,
     ray_address: options.RayAddress = None,

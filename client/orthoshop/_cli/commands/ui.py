@@ -3,7 +3,6 @@
 import json
 import os
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -19,15 +18,13 @@ def ui(
     host: Annotated[
         str, typer.Option(help="Anything but loopback needs ORTHOSHOP_UI_PASSWORD and TLS.")
     ] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 is any free one.")] = 8501,
+    port: options.Port = 8501,
     engine: options.EngineChoice = options.Engine.ray,
     ray_address: options.RayAddress = None,
     workers: options.Workers = None,
-    tls_cert: Annotated[Path | None, typer.Option(metavar="FILE", help="In PEM form.")] = None,
-    tls_key: Annotated[Path | None, typer.Option(metavar="FILE", help="In PEM form.")] = None,
-    no_tls: Annotated[
-        bool, typer.Option("--no-tls", help="Serve other machines in the clear.")
-    ] = False,
+    tls_cert: options.PemFile = None,
+    tls_key: options.PemFile = None,
+    no_tls: options.NoTls = False,
     allow_commands: Annotated[
         bool, typer.Option("--allow-commands", help="Let whoever opens the pages run programs.")
     ] = False,

@@ -198,6 +198,8 @@ class Pool:
         self._unbegun.pop(key, None)
         for station, load in zip(running.stations, running.seconds, strict=True):
             station.load -= load
+            # The news that it is dropped may overtake orders that are held back.
+            station.outbox.orders = [each for each in station.outbox.orders if each[0] != key]
             station.unanswered.discard(key)
             station.outbox.dropped.append(key)
             if station.owner == key:

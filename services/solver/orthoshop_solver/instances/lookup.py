@@ -1,6 +1,7 @@
 """Finds the shop that a name or a path stands for, and its best known makespan."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from difflib import get_close_matches
@@ -37,7 +38,10 @@ def find_instance(
     format: str | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> Instance:
-    """Look for a file (relative to `folder`), then a built-in name, then a name in the folders."""
+    """Look for a file (relative to `folder`), then a built-in name, then a name in the folders.
+
+    "file#name" is one of a file's several instances.
+    """
     name = os.fspath(name_or_path)
     path = (folder or Path()) / os.path.expanduser(name)  # noqa: PTH111 (Path's raises on "~x")
     if not os.path.exists(path) or os.path.isdir(path):  # noqa: PTH110, PTH112 (never raise)
@@ -45,6 +49,8 @@ def find_instance(
             return _built_in(name.lower())
         if name.lower() in (files := _files()):
             path = files[name.lower()]
+        elif instance is None and (pick := re.fullmatch(r"(.+)#([^#/]+)", name)):
+            return find_instance(pick[1], folder, instance=pick[2], format=format, columns=columns)
         elif "\0" in name or not (path.suffix or os.sep in name):
             raise _unknown(name)
     shop = read_shop_file(path, instance=instance, format=format, columns=columns)
