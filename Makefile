@@ -11,8 +11,11 @@ install = $(BIN)/uv pip install --python $(BIN)/python --compile-bytecode $(PINN
 demo: .venv/.product
 	$(BIN)/orthoshop run paper
 
+# The tests start hundreds of commands, and each would compile the sources where Python keeps no
+# bytecode by itself.
 test: .venv/.test
-	$(BIN)/pytest
+	$(BIN)/python -m compileall -q analysis client proto services ui
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.lint .venv/.test
 	$(BIN)/ruff check .

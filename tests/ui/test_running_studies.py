@@ -67,7 +67,7 @@ def test_a_tuning_starts_from_the_form(visit, serve, tmp_path):
     user = visit(f"{serve()}/new")
     user.upload("Study file", "mine.toml", STUDY.replace(b"data/mine.csv", b"ft06"))
     expect(user.tile("Trials")).to_have_text("8")
-    user.type("MUTR", "0.01 to 0.5 log")
+    user.type("mutation rate", "0.01 to 0.5 log")
     user.sees("orthoshop tune", "[role=alert]")
     user.type("Tune with a budget", "30")
     expect(user.tile("Trials")).to_have_text("30")
