@@ -11,7 +11,7 @@ install = $(BIN)/uv pip install --python $(BIN)/python --compile-bytecode $(PINN
 demo: .venv/.product
 	$(BIN)/orthoshop run paper
 
-# The tests start hundreds of commands, and each would compile the sources where Python keeps no
+# The tests start many commands, and each would compile the sources where Python keeps no
 # bytecode by itself.
 test: .venv/.test
 	$(BIN)/python -m compileall -q analysis client proto services ui
