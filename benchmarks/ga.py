@@ -11,7 +11,7 @@ import numpy as np
 import orthoshop
 from benchmarks import _deap
 from benchmarks._common import print_machine, print_table
-from orthoshop_solver.islands.genetic import GeneticIsland
+from orthoshop_solver.islands.genetic import GeneticIsland, Nursery
 from orthoshop_solver.islands.island import Order
 from orthoshop_solver.islands.plan import GENE, offspring_count
 from orthoshop_solver.kernels.decode import SPARE_ROWS, evaluate, new_decoder
@@ -20,7 +20,7 @@ from orthoshop_solver.parameters import GaParameters
 
 PAPER_FT10 = {"SUBPOP": 7, "NIND": 300, "MIGR": 0.4, "MIGGEN": 4}
 SHOP = orthoshop.read("ft10")
-ROUNDS = 7
+ROUNDS = 11
 
 
 def deap_rate(seed: int) -> float:
@@ -40,7 +40,7 @@ def our_rate(seed: int) -> float:
 
 def generation_rate(seed: int) -> float:
     """One island, with no migration and no return to Python."""
-    island = GeneticIsland(SHOP, GaParameters(**PAPER_FT10), seed, 0, goal=-1)
+    island = GeneticIsland(Nursery(SHOP, GaParameters(**PAPER_FT10)), seed, 0, goal=-1)
     report = island.advance(Order([], 20_000, 0, inf), inf)
     return report.steps * offspring_count(GaParameters(**PAPER_FT10)) / report.wall_seconds
 
@@ -69,11 +69,13 @@ def main() -> None:
     }
     rounds = [{name: rate(seed) for name, rate in contenders.items()} for seed in range(ROUNDS)]
     rates = {name: median(each[name] for each in rounds) for name in contenders}
+    # Round by round, because the machine's speed drifts.
+    ratios = {name: median(each[name] / each["DEAP"] for each in rounds) for name in contenders}
     print_table(
         ["ft10, one core", "evaluations a second", "times DEAP"],
-        [[name, f"{rate:,.0f}", f"{rate / rates['DEAP']:.0f}"] for name, rate in rates.items()],
+        [[name, f"{rate:,.0f}", f"{ratios[name]:.0f}"] for name, rate in rates.items()],
     )
-    share = rates["generations alone"] / rates["decoding alone"]
+    share = ratios["generations alone"] / ratios["decoding alone"]
     print(f"\nDecoding takes {share:.0%} of a generation.")
 
 

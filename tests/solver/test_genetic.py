@@ -9,7 +9,7 @@ from scipy.stats import chisquare
 
 from orthoshop import read
 from orthoshop_solver.islands.folding import Folder
-from orthoshop_solver.islands.genetic import GeneticIsland
+from orthoshop_solver.islands.genetic import GeneticIsland, Nursery
 from orthoshop_solver.islands.island import Order
 from orthoshop_solver.islands.plan import GENE, plan_of
 from orthoshop_solver.kernels import variation
@@ -74,7 +74,7 @@ def plain_makespan(shop, genes):
 def test_every_member_carries_its_true_makespan(choices, mutation):
     shop = random_shop(1, jobs=8, steps=8, machines=8, choices=choices, longest=999)
     parameters = GaParameters(NIND=21, GGAP=1, INSER=1, XOVR=0.3, MUTR=0.02, mutation=mutation)
-    island = GeneticIsland(shop, parameters, seed=1, index=0, goal=0)
+    island = GeneticIsland(Nursery(shop, parameters), seed=1, index=0, goal=0)
     bests = []
     for generation in range(30):
         island.advance(Order([], generation, 0, inf), inf)
@@ -163,8 +163,8 @@ def test_folded_genes_unfold_unchanged(limit, shape):
 
 
 def test_immigrants_replace_the_worst_and_never_the_best():
-    shop, parameters = read("ft10"), GaParameters(NIND=10, MIGR=1)
-    ahead, behind = (GeneticIsland(shop, parameters, 1, index, goal=-1) for index in range(2))
+    nursery = Nursery(read("ft10"), GaParameters(NIND=10, MIGR=1))
+    ahead, behind = (GeneticIsland(nursery, 1, index, goal=-1) for index in range(2))
     behind.advance(Order([], 0, 0, inf), inf)
     own_best = behind._population.makespan[0]
     behind._take_in([ahead.advance(Order([], 200, 0, inf), inf).elites])

@@ -62,19 +62,20 @@ class Search:
         return Migration(self.plan, spans, self.lower_bound, target, self.stop.seconds)
 
     def part(self, span: range) -> Archipelago:
-        return Archipelago({index: self.island(index) for index in span}, self.plan)
+        return Archipelago(dict(zip(span, self.islands(span), strict=True)), self.plan)
 
-    def island(self, index: int) -> Island:
+    def islands(self, span: range) -> list[Island]:
         # Only the processes that hold islands need numba, and only for their own algorithm.
-        goal = goal_of(self.lower_bound, self._target_ticks())
+        shop, seed, goal = self.shop, self.seed, goal_of(self.lower_bound, self._target_ticks())
         if isinstance(self.parameters, GaParameters):
-            from orthoshop_solver.islands.genetic import GeneticIsland
+            from orthoshop_solver.islands.genetic import GeneticIsland, Nursery
 
-            return GeneticIsland(self.shop, self.parameters, self.seed, index, goal)
+            nursery = Nursery(shop, self.parameters)
+            return [GeneticIsland(nursery, seed, index, goal) for index in span]
         from orthoshop_solver.islands.memetic import MemeticIsland
 
-        parameters = suited_to_budget(self.shop, self.parameters, self.stop)
-        return MemeticIsland(self.shop, parameters, self.plan, self.seed, index, goal)
+        parameters = suited_to_budget(shop, self.parameters, self.stop)
+        return [MemeticIsland(shop, parameters, self.plan, seed, index, goal) for index in span]
 
     def _target_ticks(self) -> int | None:
         return None if self.stop.target is None else self.shop.to_ticks(self.stop.target)

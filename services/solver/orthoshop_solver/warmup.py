@@ -33,6 +33,6 @@ def warm_up(algorithms: Iterable[str]) -> None:
     for name in algorithms:
         search = Search(shop, _SMALL[name], Stop(evaluations=1000), seed=0)
         search.lower_bound = 0
-        island = search.island(0)
+        (island,) = search.islands(range(1))
         report = island.advance(Order([], 100, UNLIMITED, inf), inf)
         island.advance(Order([report.elites], 150, UNLIMITED, inf), inf)

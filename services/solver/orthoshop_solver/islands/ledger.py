@@ -64,27 +64,32 @@ class Ledger:
                 self.curve.append(Improvement(*self._spent_by(find.step), find.makespan))
                 if find.makespan <= self._goal:
                     self.generations = find.generation
-        last_step = self.goal_step if self._plan.epoch_steps else UNLIMITED
-        _, self.cpu_seconds, self.wall_seconds = self._spent_by(last_step)
-        self.steps = [min(steps, last_step) for steps in self.steps]
+        if self._plan.epoch_steps and self.goal_step < UNLIMITED:
+            _, self.cpu_seconds, self.wall_seconds = self._spent_by(self.goal_step)
+            self.steps = [min(steps, self.goal_step) for steps in self.steps]
+        else:
+            self.cpu_seconds, self.wall_seconds = self._totals(self._cpu, self._wall)
         self._open_epoch()
 
     def _spent_by(self, step: int) -> tuple[int, float, float]:
         """Evaluations, CPU time and wall time up to a step of this epoch."""
         count = self._plan.evaluations
-        evaluations, cpu, wall = 0, 0.0, 0.0
+        evaluations, cpu, wall = 0, self._cpu.copy(), self._wall.copy()
         for island, (first, last) in enumerate(zip(self._first_steps, self.steps, strict=True)):
             if step >= last or first == last:
-                reached, share = last, 1.0
-            else:
-                before = count(first) if first else 0
-                reached, share = step, (count(step) - before) / (count(last) - before)
-            evaluations += count(reached)
-            cpu += share * self._cpu[island]
-            wall = max(wall, share * self._wall[island])
-        if not self._plan.epoch_steps:
-            wall /= self._plan.islands
-        return evaluations, self.cpu_seconds + cpu, self.wall_seconds + wall
+                evaluations += count(last)
+                continue
+            before = count(first) if first else 0
+            share = (count(step) - before) / (count(last) - before)
+            evaluations += count(step)
+            cpu[island] *= share
+            wall[island] *= share
+        return evaluations, *self._totals(cpu, wall)
+
+    def _totals(self, cpu: list[float], wall: list[float]) -> tuple[float, float]:
+        """CPU time and wall time, with so much of each island's in this epoch."""
+        epochs_at_once = 1 if self._plan.epoch_steps else self._plan.islands
+        return self.cpu_seconds + sum(cpu), self.wall_seconds + max(wall) / epochs_at_once
 
     def thinned_curve(self) -> tuple[Improvement, ...]:
         """Evenly chosen points, the first and the last among them."""

@@ -2,7 +2,7 @@
 
 import platform
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import llvmlite.binding
 import numba
@@ -35,6 +35,21 @@ def kernel(function: Function) -> Function:
         return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_folder
+
+
+def of_fixed_types(function: Function) -> Function:
+    """A kernel for callers whose arguments have the same types in every call.
+
+    numba would work those out each time, which for nested tuples takes some microseconds.
+    """
+    entry = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        entry = entry or cast(Any, function).compile(tuple(map(numba.typeof, arguments)))
+        return entry(*arguments)
+
+    return cast(Function, call)
 
 
 def inlined(function: Function) -> Function:
