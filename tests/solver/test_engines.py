@@ -2,6 +2,8 @@ import os
 import time
 from concurrent.futures import wait
 from functools import partial
+from itertools import pairwise, starmap
+from math import inf
 from pathlib import Path
 
 import psutil
@@ -67,6 +69,22 @@ def expected(local):
 def test_the_number_of_cores_changes_nothing(expected, workers):
     with start_engine("local", workers=workers) as engine:
         assert run_all(engine) == expected
+
+
+@pytest.mark.parametrize("parameters", [GaParameters(topology=each) for each in TOPOLOGIES])
+def test_the_way_islands_are_spread_changes_nothing(parameters):
+    search = Search(read("ft10"), parameters, Stop(evaluations=40_000), seed=1)
+
+    def run(*ends):
+        spans = list(starmap(range, pairwise([0, *ends])))
+        leader, parts = search.leader(spans), list(map(search.part, spans))
+        letters = leader.begin()
+        while letters:
+            index, orders = letters.pop()
+            letters += leader.receive(index, parts[index].advance(orders, inf))
+        return fingerprint(leader.result)
+
+    assert run(5) == run(2, 4, 5) == run(1, 2, 3, 4, 5)
 
 
 def test_pauses_change_nothing(local, expected, monkeypatch):

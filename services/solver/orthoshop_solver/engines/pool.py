@@ -133,7 +133,9 @@ class Pool:
         key, job, group, alone = admission
         free = [station for station in self._stations if station.owner is None]
         stations = sorted(free if alone else self._stations, key=lambda station: station.load)
-        stations = stations[: job.width]
+        # Each further host costs a letter a round, which a short round does not repay.
+        repaid = max(int(job.round_seconds / _WORTH_A_MESSAGE_SECONDS), 2)
+        stations = stations[: job.width if alone else min(job.width, repaid)]
         spans = _spans(job.width, len(stations))
         seconds = [job.round_seconds * len(span) / job.width for span in spans]
         for station, span, load in zip(stations, spans, seconds, strict=True):
