@@ -8,11 +8,13 @@ import argparse
 import multiprocessing
 import threading
 import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import psutil
@@ -25,10 +27,15 @@ from orthoshop_orchestrator.orchestrator import Orchestrator
 from orthoshop_orchestrator.rpc.access import Listener
 from orthoshop_orchestrator.rpc.server import Server
 from orthoshop_orchestrator.targets import target_of
+from orthoshop_orchestrator.trials import Measurement, Trial
 from orthoshop_solver.engines import start_engine
+from orthoshop_solver.outcome import Outcome
+from orthoshop_solver.search import Search
 
 TOKEN = "benchmark"
 WATCHERS = 50
+
+Finished = list[tuple[Trial, Measurement]]
 
 
 class Replay:
@@ -37,11 +44,11 @@ class Replay:
     cores = 2
     capacity = 128
 
-    def __init__(self, outcomes, delay=0.0):
+    def __init__(self, outcomes: list[Outcome], delay: float = 0.0) -> None:
         self._outcomes = outcomes
         self._delay = delay
 
-    def submit(self, job, group):
+    def submit(self, job: Search, group: int) -> Future[Outcome]:
         if self._delay:
             time.sleep(self._delay)
         future = Future()
@@ -49,11 +56,11 @@ class Replay:
         future.set_result(replace(outcome, cpu_seconds=outcome.cpu_seconds + job.seed % 997 / 1e6))
         return future
 
-    def cancel(self, group):
+    def cancel(self, group: int) -> None:
         pass
 
 
-def real_trials():
+def real_trials() -> tuple[list[Outcome], Finished]:
     plan = Study.load("paper", replicates=1)._plan
     target, trials = target_of(plan), list(plan.layout.trials(plan.runs))
     with start_engine("local", algorithms=["ga"]) as engine:
@@ -63,7 +70,7 @@ def real_trials():
 
 
 @contextmanager
-def running(engine, replicates):
+def running(engine: Replay, replicates: int) -> Iterator[Orchestrator]:
     study = Study.load("paper", replicates=replicates)
     with (
         TemporaryDirectory() as folder,
@@ -74,7 +81,7 @@ def running(engine, replicates):
         yield orchestrator
 
 
-def store(outcomes, replicates):
+def store(outcomes: list[Outcome], replicates: int) -> tuple[float, float, float]:
     """Trials a second, and the peak memory in MB while storing and with the analysis."""
     process, storing, overall = psutil.Process(), 0, 0
     with running(Replay(outcomes), replicates) as orchestrator:
@@ -88,7 +95,7 @@ def store(outcomes, replicates):
     return stored.trials / stored.wall_seconds, storing / 2**20, overall / 2**20
 
 
-def store_by_rows(finished, count=540):
+def store_by_rows(finished: Finished, count: int = 540) -> float:
     """The usual way into DuckDB: the same rows, through executemany in one transaction."""
     rows = trial_rows(1, finished * (count // len(finished))).to_pylist()
     values = [list((row | {"trial": number}).values()) for number, row in enumerate(rows)]
@@ -101,11 +108,11 @@ def store_by_rows(finished, count=540):
         return len(rows) / (time.perf_counter() - began)
 
 
-def list_calls(address, watchers, calls):
+def list_calls(address: str, watchers: int, calls: int) -> np.ndarray:
     """The median and the 99th percentile of a list call, in ms."""
     watching, done = threading.Barrier(watchers + 1), threading.Event()
 
-    def watch():
+    def watch() -> None:
         with Client(server=address, token=TOKEN) as client:
             statuses = client.watch(1)
             next(statuses)
@@ -129,12 +136,12 @@ def list_calls(address, watchers, calls):
     return np.percentile(times, [50, 99])
 
 
-def in_new_process(function, *arguments):
+def in_new_process(function: Callable[..., Any], *arguments: object) -> Any:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--replicates", type=int, default=200, help="of the smaller study")
     parser.add_argument("--calls", type=int, default=1000)

@@ -11,12 +11,13 @@ import shutil
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Page, expect, sync_playwright
 
 from benchmarks._common import print_machine, print_table
 from benchmarks.orchestrator import Replay, real_trials
@@ -37,7 +38,7 @@ ALL_DRAWN = """() => document.querySelector('.st-key-table-anova')
 TWO_FRAMES = "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
-def fill(database, replicates):
+def fill(database: Path, replicates: list[int]) -> None:
     engine = Replay(real_trials()[0])
     with (
         closing(Store(database)) as store,
@@ -52,7 +53,7 @@ def fill(database, replicates):
 
 
 @contextmanager
-def pages(database):
+def pages(database: Path) -> Iterator[Page]:
     command = [*COMMAND, "ui", "--db", database, "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
@@ -68,13 +69,13 @@ def pages(database):
             server.terminate()
 
 
-def timed(action, *arguments):
+def timed(action: Callable[..., object], *arguments: object) -> float:
     began = time.perf_counter()
     action(*arguments)
     return time.perf_counter() - began
 
 
-def open_results(page, study):
+def open_results(page: Page, study: int) -> float:
     page.get_by_role("link", name="Studies", exact=True).click()
     link = page.locator(f".st-key-study-{study}").get_by_role("link", name="Open")
     link.hover()
@@ -82,13 +83,13 @@ def open_results(page, study):
     return timed(link.click) + timed(page.wait_for_function, ALL_DRAWN)
 
 
-def show(database, study):
+def show(database: Path, study: int) -> None:
     subprocess.run(
         [*COMMAND, "show", str(study), "--db", database], check=True, capture_output=True
     )
 
 
-def gantt(page, jobs):
+def gantt(page: Page, jobs: int) -> tuple[float, float]:
     """Seconds to answer the pointer, and a step of zooming, in a schedule of 20 machines."""
     page.get_by_role("link", name="Solve", exact=True).click()
     content = write_shop(generate(jobs, 20, 1, 2), "standard")
@@ -103,11 +104,11 @@ def gantt(page, jobs):
     chart.scroll_into_view_if_needed()
     box = chart.bounding_box()
 
-    def point(down):
+    def point(down: int) -> None:
         page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2 + down)
         page.evaluate(TWO_FRAMES)
 
-    def zoom():
+    def zoom() -> None:
         page.mouse.wheel(0, -100)
         page.evaluate(TWO_FRAMES)
 
@@ -120,7 +121,7 @@ def gantt(page, jobs):
     return pointing, zooming
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--replicates", type=int, nargs="+", default=[20, 2000])
     parser.add_argument("--repeats", type=int, default=3)

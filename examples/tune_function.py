@@ -5,7 +5,7 @@ import random
 import orthoshop
 
 
-def descend(rate, momentum, seed):
+def descend(rate: float, momentum: float, seed: int) -> float:
     """How far noisy gradient descent ends from the bottom of a narrow valley."""
     noise = random.Random(seed)
     loss = 0.0

@@ -4,6 +4,8 @@ import argparse
 import math
 import random
 
+Tour = list[tuple[float, float]]
+
 STEPS = 8000
 
 parser = argparse.ArgumentParser(description=__doc__)
@@ -20,11 +22,11 @@ tour = [(atlas.random(), atlas.random()) for _ in range(options.cities)]
 chance = random.Random(options.seed)
 
 
-def length(cities):
+def length(cities: Tour) -> float:
     return sum(map(math.dist, cities, cities[1:] + cities[:1]))
 
 
-def neighbour(cities):
+def neighbour(cities: Tour) -> Tour:
     i, j = sorted(chance.sample(range(len(cities)), 2))
     cities = cities.copy()
     if options.move == "swap":

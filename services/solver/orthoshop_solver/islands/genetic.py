@@ -22,7 +22,6 @@ from orthoshop_solver.shop import Shop
 # Genes and makespans. On their way to another host they are folded into bytes.
 Elites = tuple[Array, Array]
 
-
 _evolve = of_fixed_types(evolve)
 
 
@@ -90,9 +89,8 @@ class GeneticIsland(Island):
 
     def _arrived(self, folded: bytes) -> Elites:
         makespans = np.frombuffer(folded, np.int64, self._nursery.migrants).copy()
-        return self._nursery.folder.unfold(
-            np.frombuffer(folded, GENE, offset=makespans.nbytes)
-        ), makespans
+        genes = np.frombuffer(folded, GENE, offset=makespans.nbytes)
+        return self._nursery.folder.unfold(genes), makespans
 
     def _take_in(self, immigrants: Sequence[Elites | bytes]) -> None:
         arrived = [self._arrived(each) if isinstance(each, bytes) else each for each in immigrants]
