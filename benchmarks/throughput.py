@@ -18,7 +18,7 @@ from orthoshop_solver.stop import Stop
 
 TRIALS = 64
 ROUNDS = 5
-# The paper's parameters for ft10. Its epochs take about 2 ms, for all seven islands together.
+# The paper's parameters for ft10, whose epochs are short.
 PAPER = GaParameters(SUBPOP=7, NIND=300, MIGR=0.4, MIGGEN=4)
 WORKLOADS = {
     "memetic": (MemeticParameters(), Stop(evaluations=100_000)),

@@ -50,7 +50,7 @@ class Job(Protocol):
 
     @property
     def round_seconds(self) -> float:
-        """A guess at the work between two rounds of messages. It only sizes the batches."""
+        """A guess at the work between two rounds of messages. It never affects a result."""
 
     def leader(self, spans: Sequence[range]) -> Leader: ...
 

@@ -13,7 +13,7 @@ from orthoshop_solver.stop import Stop
 
 UNLIMITED = 2**62
 GENE = np.dtype(np.uint16)
-# With fewer operations, tabu search meets a tight bound about as soon as packing would.
+# Smaller shops are left to tabu search, so that packing takes nothing from a small budget.
 FEWEST_TO_PACK = 500
 
 _OPERATIONS_PER_MEMETIC_EPOCH = 10_000_000
