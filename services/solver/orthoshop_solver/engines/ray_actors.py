@@ -1,7 +1,7 @@
 """A pool on Ray: island actors, and the migration actor that drives them."""
 
 import pickle
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -11,7 +11,7 @@ from ray.exceptions import RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from orthoshop_solver.engines.engine import PoolLostError
-from orthoshop_solver.engines.host import Batch, Host, Letter
+from orthoshop_solver.engines.links import Invitation, LinkedHost, LinkedHosts
 from orthoshop_solver.engines.pool import Changes, News, Pool
 from orthoshop_solver.warmup import warm_up
 
@@ -19,49 +19,21 @@ _START_SECONDS = 90
 
 
 class IslandActor:
-    def __init__(self) -> None:
-        self._host = Host()
-
-    def prepare(self, algorithms: Sequence[str]) -> None:
+    def prepare(self, algorithms: Sequence[str]) -> Invitation:
         warm_up(algorithms)
+        self._host = LinkedHost()
+        return self._host.invitation
 
-    def work(self, message: bytes) -> bytes:
-        jobs, *rest = pickle.loads(message)
-        return pickle.dumps(self._host.work(Batch(pickle.loads(jobs), *rest)))
+    def serve(self) -> None:
+        self._host.serve()
 
 
 class MigrationActor:
-    def __init__(self, islands: list[Any]) -> None:
-        self._pool = Pool(_ActorHosts(islands))
-
-    def ready(self) -> None:
-        """Answers once the actor has started."""
+    def link(self, *invitations: Invitation) -> None:
+        self._pool = Pool(LinkedHosts(invitations))
 
     def run(self, changes: bytes) -> bytes:
         return pickle.dumps(self._pool.run(pickle.loads(changes)))
-
-
-class _ActorHosts:
-    def __init__(self, actors: list[Any]) -> None:
-        self._actors = actors
-        self._awaited: dict[Any, int] = {}
-
-    def __len__(self) -> int:
-        return len(self._actors)
-
-    def send(self, host: int, batch: Batch) -> None:
-        # Ray passes bytes on untouched, and only jobs need the slower cloudpickle.
-        jobs = (cloudpickle if batch.jobs else pickle).dumps(batch.jobs)
-        message = pickle.dumps((jobs, batch.orders, batch.dropped, batch.only))
-        self._awaited[self._actors[host].work.remote(message)] = host
-
-    def receive(self, timeout: float) -> Iterator[tuple[int, list[Letter]]]:
-        ready, _ = ray.wait(list(self._awaited), timeout=timeout)
-        for answer in ready:
-            yield self._awaited.pop(answer), pickle.loads(ray.get(answer))
-
-    def close(self) -> None:
-        """The driver made the actors, and ends them."""
 
 
 def on_node(node: str) -> NodeAffinitySchedulingStrategy:
@@ -83,10 +55,12 @@ class ActorPool:
         island = ray.remote(IslandActor).options(num_cpus=1, **options)
         self._islands: list[Any] = [island.remote() for _ in range(cores)]
         migration: Any = ray.remote(MigrationActor).options(num_cpus=0, **options)
-        self._migration: Any = migration.remote(self._islands)
+        self._migration: Any = migration.remote()
         try:
-            prepared = [each.prepare.remote(algorithms) for each in self._islands]
-            ray.get([*prepared, self._migration.ready.remote()], timeout=_START_SECONDS)
+            invitations = [each.prepare.remote(algorithms) for each in self._islands]
+            for each in self._islands:
+                each.serve.remote()
+            ray.get(self._migration.link.remote(*invitations), timeout=_START_SECONDS)
         except BaseException:
             self.close()
             raise

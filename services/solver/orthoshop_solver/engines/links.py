@@ -1,0 +1,81 @@
+"""Local sockets between a pool and hosts in other processes of its node.
+
+A Ray call costs milliseconds of CPU, which is more than many an epoch. A message here costs tens of
+microseconds. A process that dies closes its sockets, so the other end hears of it at once.
+"""
+
+import pickle
+import secrets
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from multiprocessing.connection import Client, Connection, Listener, wait
+from queue import SimpleQueue
+from typing import NamedTuple
+
+from ray import cloudpickle
+
+from orthoshop_solver.engines.host import Batch, Host, Letter
+
+
+class Invitation(NamedTuple):
+    """Where a host listens, and the key that keeps the node's other users out."""
+
+    address: str
+    key: bytes
+
+
+class LinkedHost:
+    """It serves one pool, for as long as that lives."""
+
+    def __init__(self) -> None:
+        # An abstract address leaves no file behind.
+        address = f"\0orthoshop-{secrets.token_hex(16)}"
+        self.invitation = Invitation(address, secrets.token_bytes(32))
+        self._listener = Listener(address, "AF_UNIX", authkey=self.invitation.key)
+
+    def serve(self) -> None:
+        with self._listener:
+            link = self._listener.accept()
+        host = Host()
+        with link, suppress(EOFError, ConnectionError):
+            try:
+                while True:
+                    jobs, *rest = link.recv()
+                    link.send_bytes(pickle.dumps(host.work(Batch(pickle.loads(jobs), *rest))))
+            finally:
+                host.close()
+
+
+class LinkedHosts:
+    def __init__(self, invitations: Sequence[Invitation]) -> None:
+        self._links = [Client(address, "AF_UNIX", key) for address, key in invitations]
+        self._outboxes: list[SimpleQueue[bytes]] = [SimpleQueue() for _ in self._links]
+        # A host reads only between turns. To wait for that here would hold up the others, or
+        # deadlock with a host that waits to send a large answer.
+        for link, outbox in zip(self._links, self._outboxes, strict=True):
+            threading.Thread(target=_deliver, args=[outbox, link], daemon=True).start()
+
+    def __len__(self) -> int:
+        return len(self._links)
+
+    def send(self, host: int, batch: Batch) -> None:
+        # Only jobs need the slower cloudpickle.
+        jobs = (cloudpickle if batch.jobs else pickle).dumps(batch.jobs)
+        self._outboxes[host].put(pickle.dumps((jobs, batch.orders, batch.dropped, batch.only)))
+
+    def receive(self, timeout: float) -> Iterator[tuple[int, list[Letter]]]:
+        ready = wait(self._links, timeout)
+        for host, link in enumerate(self._links):
+            if link in ready:
+                yield host, link.recv()
+
+    def close(self) -> None:
+        for link in self._links:
+            link.close()
+
+
+def _deliver(outbox: SimpleQueue[bytes], link: Connection) -> None:
+    with suppress(OSError):  # The host has died, which `receive` reports.
+        while True:
+            link.send_bytes(outbox.get())
