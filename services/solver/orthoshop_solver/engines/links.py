@@ -6,6 +6,7 @@ microseconds. A process that dies closes its sockets, so the other end hears of 
 
 import pickle
 import secrets
+import socket
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -16,6 +17,8 @@ from typing import NamedTuple
 from ray import cloudpickle
 
 from orthoshop_solver.engines.host import Batch, Host, Letter
+
+_BUFFER_BYTES = 2**21
 
 
 class Invitation(NamedTuple):
@@ -36,7 +39,7 @@ class LinkedHost:
 
     def serve(self) -> None:
         with self._listener:
-            link = self._listener.accept()
+            link = _widened(self._listener.accept())
         host = Host()
         with link, suppress(EOFError, ConnectionError):
             try:
@@ -49,7 +52,7 @@ class LinkedHost:
 
 class LinkedHosts:
     def __init__(self, invitations: Sequence[Invitation]) -> None:
-        self._links = [Client(address, "AF_UNIX", key) for address, key in invitations]
+        self._links = [_widened(Client(address, "AF_UNIX", key)) for address, key in invitations]
         self._outboxes: list[SimpleQueue[bytes]] = [SimpleQueue() for _ in self._links]
         # A host reads only between turns. To wait for that here would hold up the others, or
         # deadlock with a host that waits to send a large answer.
@@ -73,6 +76,13 @@ class LinkedHosts:
     def close(self) -> None:
         for link in self._links:
             link.close()
+
+
+def _widened(link: Connection) -> Connection:
+    """With room for whole messages, as far as the system allows, a sender need not wait."""
+    with socket.fromfd(link.fileno(), socket.AF_UNIX, socket.SOCK_STREAM) as same:
+        same.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _BUFFER_BYTES)
+    return link
 
 
 def _deliver(outbox: SimpleQueue[bytes], link: Connection) -> None:
