@@ -63,6 +63,20 @@ def test_a_study_is_uploaded_edited_previewed_and_run(visit, serve, tmp_path):
     assert Client(tmp_path / "orthoshop.duckdb").study(1).to_toml() == saved
 
 
+def test_a_study_picks_instances_of_an_uploaded_file(visit, serve):
+    user = visit(f"{serve()}/new")
+    picks = b'"data/both.txt#first", "data/both.txt#second"'
+    user.upload("Study file", "mine.toml", STUDY.replace(b'"data/mine.csv"', picks))
+    user.sees("Upload it too", "[role=alert]")
+    both = (
+        b"instance first\n2 2\n0 3 1 2\n1 4 0 1\ninstance second\n2 3\n0 5 1 6 2 7\n2 1 1 1 0 1\n"
+    )
+    user.upload("Your own instances", "both.txt", both)
+    user.sees("both.txt#first: 2 jobs, 2 machines")
+    user.sees("both.txt#second: 2 jobs, 3 machines")
+    expect(user.tile("Trials")).to_have_text("16")
+
+
 def test_a_tuning_starts_from_the_form(visit, serve, tmp_path):
     user = visit(f"{serve()}/new")
     user.upload("Study file", "mine.toml", STUDY.replace(b"data/mine.csv", b"ft06"))

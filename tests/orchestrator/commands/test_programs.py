@@ -1,4 +1,5 @@
 import json
+import subprocess
 import sys
 
 import psutil
@@ -155,6 +156,24 @@ def test_the_whole_tree_is_killed(shell, tmp_path, until):
     assert running.poll(0) is None
     running.kill()
     until(lambda: all(is_gone(int(pid)) for pid in pids.read_text().split()))
+
+
+def test_a_program_does_not_outlive_a_killed_owner(tmp_path, until):
+    code = (
+        "import time; from orthoshop_orchestrator.commands.process import Process;"
+        "Process(['sh', '-c', 'sleep 300 & echo $$ $! > pids; wait'], '.');"
+        "print(flush=True); time.sleep(300)"
+    )
+    pids = tmp_path / "pids"
+    pids.touch()
+    arguments = [sys.executable, "-c", code]
+    with subprocess.Popen(arguments, cwd=tmp_path, stdout=subprocess.PIPE) as owner:
+        owner.stdout.readline()
+        until(pids.read_text)
+        started = [child.pid for child in psutil.Process(owner.pid).children(recursive=True)]
+        owner.kill()
+    assert set(map(int, pids.read_text().split())) <= set(started)
+    until(lambda: all(map(is_gone, started)))
 
 
 def test_what_a_program_leaves_behind_is_ended(shell, until):

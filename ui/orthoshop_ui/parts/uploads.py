@@ -15,10 +15,10 @@ from orthoshop_ui.parts.text import notice, remark
 SHOP_KINDS = "A spreadsheet, CSV, JSON or a benchmark file. The layout is told from the content."
 
 
-def read_upload(upload: UploadedFile) -> Shop | None:
+def read_upload(upload: UploadedFile, instance: str | None = None) -> Shop | None:
     """The shop, or None while the file is wrong or a question about it is open."""
-    key = upload.file_id
-    instance, format, columns = None, None, {}
+    key = f"{upload.file_id}-{instance}"
+    format, columns = None, {}
     questions = st.container()
     with st.expander("Read it differently"):
         format = st.selectbox("Layout", FORMATS, None, key=f"{key}-layout", placeholder="Detect")

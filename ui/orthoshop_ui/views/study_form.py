@@ -5,6 +5,7 @@ from itertools import combinations
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from orthoshop_orchestrator.checks import RESPONSES
 from orthoshop_orchestrator.definition import Definition
@@ -63,30 +64,31 @@ class StudyForm:
             "Your own instances", accept_multiple_files=True, help=SHOP_KINDS, key="instances"
         )
         for upload in uploads:
-            with st.container(border=True):
-                if (shop := read_upload(upload)) is None:
-                    self.complete = False
-                    continue
-                remark(f"{upload.name}: {shop.jobs:,} jobs, {shop.machines:,} machines.")
-                best_known = st.number_input(
-                    "Best known makespan",
-                    0.0,
-                    value=None,
-                    format="%g",
-                    placeholder="Unknown",
-                    key=f"{upload.file_id}-best",
-                )
-            # A study file names its instances by path, and a browser gives only the last part.
-            named = [
-                x for x in start.all_instances if x.replace("\\", "/").split("/")[-1] == upload.name
-            ]
-            if (label := next(iter(named), upload.name)) in self.shops:
-                notice(f'Two files are called "{upload.name}". Rename or remove one.', "error")
-                self.complete = False
-            self.shops[label] = Instance(shop, best_known or None)
+            named = _named_in(start, upload.name)
+            for label, pick in (named or {upload.name: None}).items():
+                self._add_shop(upload, label, pick)
             if not named:
-                instances = [*instances, label]
+                instances = [*instances, upload.name]
         return {"name": name, "algorithm": algorithm, "instances": instances}
+
+    def _add_shop(self, upload: UploadedFile, label: str, pick: str | None) -> None:
+        with st.container(border=True):
+            if (shop := read_upload(upload, pick)) is None:
+                self.complete = False
+                return
+            remark(f"{label}: {shop.jobs:,} jobs, {shop.machines:,} machines.")
+            best_known = st.number_input(
+                "Best known makespan",
+                0.0,
+                value=None,
+                format="%g",
+                placeholder="Unknown",
+                key=f"{upload.file_id}-{pick}-best",
+            )
+        if label in self.shops:
+            notice(f'Two files are called "{upload.name}". Rename or remove one.', "error")
+            self.complete = False
+        self.shops[label] = Instance(shop, best_known or None)
 
     def _factors(self, algorithm: str) -> dict[str, Any]:
         own = self._start.model_dump(exclude_defaults=True)
@@ -211,3 +213,15 @@ class StudyForm:
         tune = {name: x for name, x in keys.pop("tune", {}).items() if name != "budget"}
         keys["tune"] = tune | ({"budget": budget} if budget else {})
         return {name: value for name, value in keys.items() if value not in ({}, [])}
+
+
+def _named_in(study: Definition, filename: str) -> dict[str, str | None]:
+    """A study's names for an upload, each with the instance that it picks as "FILE#NAME"."""
+    labels: dict[str | None, str] = {}
+    for label in study.all_instances:
+        # A study file names its instances by path, and a browser gives only the last part.
+        last = label.replace("\\", "/").split("/")[-1]
+        file, _, pick = last.rpartition("#")
+        if filename in (last, file):
+            labels.setdefault(None if last == filename else pick, label)
+    return {label: pick for pick, label in labels.items()}

@@ -9,8 +9,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-import psutil
-
+from orthoshop_orchestrator.commands import warden
 from orthoshop_solver.engines.environment import user_environment
 
 MAX_LINE_BYTES = 65_536
@@ -63,6 +62,7 @@ class Process:
             stderr=subprocess.PIPE,
             start_new_session=True,
         )
+        warden.watch(self._child.pid)
         assert self._child.stdout and self._child.stderr
         self.output = Tail(MAX_LINE_BYTES)
         self.errors = Tail(MAX_ERROR_BYTES)
@@ -101,16 +101,9 @@ class Process:
 
     def kill(self) -> None:
         """Ends the process, its group, and descendants that have left the group."""
-        if self.status is not None:
-            return
-        # Stopped first, so that nothing forks between the listing and the kill.
-        self._signal_group(signal.SIGSTOP)
-        with suppress(psutil.Error):
-            for descendant in psutil.Process(self._child.pid).children(recursive=True):
-                with suppress(psutil.Error):
-                    descendant.kill()
-        self._signal_group(signal.SIGKILL)
-        self._reap(0)
+        if self.status is None:
+            warden.kill_tree(self._child.pid)
+            self._reap(0)
 
     def _read(self, seconds: float) -> None:
         for pipe, _ in self._pipes.select(seconds):
@@ -126,13 +119,10 @@ class Process:
         self._child.returncode = os.waitstatus_to_exitcode(status)
         self.cpu_seconds = usage.ru_utime + usage.ru_stime
         # Whatever it left running would take time from the trials that follow.
-        self._signal_group(signal.SIGKILL)
+        warden.signal_group(self._child.pid, signal.SIGKILL)
+        warden.forget(self._child.pid)
         self._read(0)
         for pipe in (self._child.stdin, self._child.stdout, self._child.stderr):
             if pipe:
                 with suppress(BrokenPipeError):
                     pipe.close()
-
-    def _signal_group(self, number: signal.Signals) -> None:
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._child.pid, number)
