@@ -78,6 +78,7 @@ class MemeticParameters:
     tenure: int = _setting("shortest tabu tenure, before adding jobs/machines", 5, high=1000)
     tenure_spread: int = _setting("random extra tenure", 6, low=1, high=1000)
     diversity: float = _setting("distance kept between members at first, as a share", 0.5)
+    annealing: float = _setting("share of the budget that anneals the first members", 0.4)
     topology: str = _setting("who sends elites to whom", "complete", choices=TOPOLOGIES)
 
 

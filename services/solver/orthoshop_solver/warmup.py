@@ -11,9 +11,9 @@ from orthoshop_solver.search import Search
 from orthoshop_solver.shop import Shop
 from orthoshop_solver.stop import Stop
 
-_SMALL: dict[str, Parameters] = {
-    "ga": GaParameters(NIND=4),
-    "memetic": MemeticParameters(population=2, patience=2),
+_SMALL: dict[str, list[Parameters]] = {
+    "ga": [GaParameters(NIND=4)],
+    "memetic": [MemeticParameters(population=2, patience=2, annealing=each) for each in (0, 1)],
 }
 
 
@@ -30,8 +30,8 @@ def compile_kernels(algorithms: Iterable[str], announce: Callable[[str], None]) 
 def warm_up(algorithms: Iterable[str]) -> None:
     """Run each algorithm through all of its kernels."""
     shop = Shop.from_routes("warm-up", [[[(0, 1)], [(1, 2)]] * (FEWEST_TO_PACK // 4)] * 2, 2)
-    for name in algorithms:
-        search = Search(shop, _SMALL[name], Stop(evaluations=1000), seed=0)
+    for parameters in (each for name in algorithms for each in _SMALL[name]):
+        search = Search(shop, parameters, Stop(evaluations=10**6), seed=0)
         search.lower_bound = 0
         (island,) = search.islands(range(1))
         report = island.advance(Order([], 100, UNLIMITED, inf), inf)

@@ -1,5 +1,6 @@
 """An island of tabu-searched solutions, recombined by path relinking."""
 
+import math
 from collections.abc import Callable, Generator, Sequence
 from functools import partial
 from time import monotonic
@@ -7,10 +8,18 @@ from typing import TypeVar
 
 import numpy as np
 
+from orthoshop_solver.islands.cooling import climate_at
 from orthoshop_solver.islands.island import OPERATIONS_PER_CALL, Island, Order
 from orthoshop_solver.islands.members import Member, Members
 from orthoshop_solver.islands.plan import FEWEST_TO_PACK, UNLIMITED, Plan, iteration_cost
 from orthoshop_solver.kernels import tabu
+from orthoshop_solver.kernels.annealing import (
+    STEPS_PER_SWEEP,
+    anneal,
+    annealed_order,
+    begin_stage,
+    new_annealing,
+)
 from orthoshop_solver.kernels.chance import new_stream
 from orthoshop_solver.kernels.dispatch import dispatch, new_floor
 from orthoshop_solver.kernels.graph import Solution, load, new_graph, new_solution
@@ -29,6 +38,7 @@ _FIRST_NOISE, _NOISE = 0.05, 0.5
 # Packing goes on for twice the looks that its last gain took, and a few more.
 _ROUNDS_PER_LOOK, _SPARE_LOOKS = 20, 6
 _ITERATIONS_PER_ROUND = 10
+_SWEEPS_PER_STAGE = 100
 
 Result = TypeVar("Result")
 # The algorithm reads from top to bottom, and yields wherever the island may pause.
@@ -62,15 +72,12 @@ class MemeticIsland(Island):
         self._first_spread: float | None = None
         self._newborn: list[Member] = []
         self._began = monotonic()
-        self._life = self._live(packs=index == 0 and shop.operations >= FEWEST_TO_PACK)
+        self._life = self._live(leads=index == 0)
 
-    def _live(self, packs: bool) -> Pausable[None]:
+    def _live(self, leads: bool) -> Pausable[None]:
         while True:
             if len(self._members.all) < self._parameters.population:
-                start = self._dispatched()
-                if packs and not self.generations:
-                    start = yield from self._packed(start)
-                child = yield from self._improve(start, self._parameters.patience)
+                child = yield from self._founder(first=leads and not self.generations)
             else:
                 one, other = self._random.choice(len(self._members.all), 2, replace=False)
                 parents = self._members.all[one].solution, self._members.all[other].solution
@@ -78,6 +85,16 @@ class MemeticIsland(Island):
             self.generations += 1
             self._newborn.append(child)
             self._admit(child)
+
+    def _founder(self, first: bool) -> Pausable[Member]:
+        """The very first is not annealed: many a shop meets its bound sooner without."""
+        start, parameters = self._dispatched(), self._parameters
+        if first and len(start.order) >= FEWEST_TO_PACK:
+            start = yield from self._packed(start)
+        elif not first and parameters.annealing:
+            founders = math.ceil(parameters.population / (1 + len(self._plan.senders_to([0]))))
+            start = yield from self._annealed(start, parameters.annealing / founders)
+        return (yield from self._improve(start, parameters.patience))
 
     def _dispatched(self) -> Solution:
         """Most work remaining first, with each job's urgency scaled at random."""
@@ -94,17 +111,33 @@ class MemeticIsland(Island):
         looks = last_gain = 0
         most_looks = self._parameters.patience // _ROUNDS_PER_LOOK
         while looks <= min(2 * last_gain + _SPARE_LOOKS, most_looks):
-            look_at = self.steps + _ROUNDS_PER_LOOK
-            while (left := min(look_at, self._order.until_step) - self.steps) > 0:
-                rounds = min(left, self._steps_per_call // _ITERATIONS_PER_ROUND + 1)
-                pack(packing, rounds)
-                self.steps += rounds
-                yield
+            most = self._steps_per_call // _ITERATIONS_PER_ROUND + 1
+            yield from self._spend(_ROUNDS_PER_LOOK, most, partial(pack, packing))
             seen = yield from self._improve(packed_solution(self._shop, packing), 0)
             looks += 1
             if seen.makespan < packed.makespan:
                 packed, last_gain = seen, looks
         return min(unpacked, packed, key=lambda member: member.makespan).solution
+
+    def _annealed(self, solution: Solution, share: float) -> Pausable[Solution]:
+        """A solution cooled over a share of the budget."""
+        yield from self._improve(solution, 0)  # so that there is a schedule to report
+        annealing = new_annealing(self._shop, solution, self._random)
+        durations, began = self._shop.duration[solution.choice], self._progress()
+        sweep = partial(anneal, annealing, self._stream)
+        while (progress := (self._progress() - began) / share) < 1:
+            makespan = load(self._shop, self._graph, solution)
+            begin_stage(annealing, durations, makespan, climate_at(progress, durations, makespan))
+            yield from self._spend(_SWEEPS_PER_STAGE * STEPS_PER_SWEEP, self._steps_per_call, sweep)
+            solution = Solution(annealed_order(annealing), solution.choice)
+        return solution
+
+    def _spend(self, steps: int, per_call: int, work: Callable[[int], None]) -> Pausable[None]:
+        end = self.steps + steps
+        while (left := min(end, self._order.until_step, self.steps + per_call) - self.steps) > 0:
+            work(left)
+            self.steps += left
+            yield
 
     def _relink(self, start: Solution, guide: Solution) -> Pausable[Member]:
         """Search briefly from points between two solutions, and at length from the best."""

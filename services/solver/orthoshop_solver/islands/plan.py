@@ -18,7 +18,8 @@ FEWEST_TO_PACK = 500
 
 _OPERATIONS_PER_MEMETIC_EPOCH = 10_000_000
 _MOST_MEMBERS = 30
-_SEARCHES_PER_MEMBER = 40
+# Annealing gains nothing on smaller shops, or in fewer steps of an island.
+_FEWEST_TO_ANNEAL, _FEWEST_STEPS_TO_ANNEAL = 400, 20_000
 # It only sizes the population, which a machine several times faster or slower still suits.
 _TABU_OPERATIONS_PER_SECOND = 3e8
 
@@ -96,18 +97,24 @@ def iteration_cost(shop: Shop) -> int:
 
 
 def suited_to_budget(shop: Shop, parameters: MemeticParameters, stop: Stop) -> MemeticParameters:
-    """With a population and a patience, where the user left them open."""
+    """With a population and a patience where the user left them open, and annealing if it pays."""
     if stop.evaluations is not None:
         own = stop.evaluations / parameters.islands
     else:
         own = (stop.seconds or 0) * _TABU_OPERATIONS_PER_SECOND / iteration_cost(shop)
     # An island also gets the children of those that feed it.
     iterations = own * (1 + len(_senders(0, parameters.islands, parameters.topology)))
-    suited = min(round(math.sqrt(iterations / shop.operations / 130)), _MOST_MEMBERS)
+    anneals = shop.operations >= _FEWEST_TO_ANNEAL and own >= _FEWEST_STEPS_TO_ANNEAL
+    # Members of a large shop start far apart, so they take more and shorter searches to converge.
+    thrift, searches_per_member = (360, 130) if anneals else (130, 40)
+    suited = min(round(math.sqrt(iterations / shop.operations / thrift)), _MOST_MEMBERS)
     population = max(parameters.population or suited, 2)
-    patience = min(int(iterations / population / _SEARCHES_PER_MEMBER), 1000 * shop.operations)
+    patience = min(int(iterations / population / searches_per_member), 1000 * shop.operations)
     return replace(
-        parameters, population=population, patience=parameters.patience or patience + 100
+        parameters,
+        population=population,
+        patience=parameters.patience or patience + 100,
+        annealing=parameters.annealing if anneals else 0,
     )
 
 

@@ -68,3 +68,15 @@ def copy(context: Any, source: Any, target: Any) -> Any:
     return (
         (numba.void(source, target), generate) if source == target and source.is_c_contig else None
     )
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def either(context: Any, condition: Any, this: Any, that: Any) -> Any:
+    """`this if condition else that`, as the second one's type, and never as a branch."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        chosen = builder.select(values[0], context.cast(builder, values[1], this, that), values[2])
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    return that(numba.boolean, this, that), generate
