@@ -9,7 +9,8 @@ import secrets
 import socket
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
+from multiprocessing import AuthenticationError
 from multiprocessing.connection import Client, Connection, Listener, wait
 from queue import SimpleQueue
 from typing import NamedTuple
@@ -38,16 +39,16 @@ class LinkedHost:
         self._listener = Listener(address, "AF_UNIX", authkey=self.invitation.key)
 
     def serve(self) -> None:
+        with self._admit() as link, closing(Host()) as host, suppress(EOFError, ConnectionError):
+            while True:
+                jobs, *rest = link.recv()
+                link.send_bytes(pickle.dumps(host.work(Batch(pickle.loads(jobs), *rest))))
+
+    def _admit(self) -> Connection:
         with self._listener:
-            link = _widened(self._listener.accept())
-        host = Host()
-        with link, suppress(EOFError, ConnectionError):
-            try:
-                while True:
-                    jobs, *rest = link.recv()
-                    link.send_bytes(pickle.dumps(host.work(Batch(pickle.loads(jobs), *rest))))
-            finally:
-                host.close()
+            while True:
+                with suppress(AuthenticationError, EOFError, ConnectionError):
+                    return _widened(self._listener.accept())
 
 
 class LinkedHosts:

@@ -1,4 +1,4 @@
-"""A pool on Ray: island actors, and the migration actor that drives them."""
+"""A pool on Ray: island actors, and the migration actor that drives them over links."""
 
 import pickle
 from collections.abc import Sequence
