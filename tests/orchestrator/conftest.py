@@ -1,6 +1,5 @@
 import subprocess
 import sys
-import time
 from contextlib import ExitStack
 
 import pytest
@@ -96,18 +95,6 @@ def launch(tmp_path, db):
     for process in processes:
         process.kill()
         process.communicate()
-
-
-@pytest.fixture(scope="session")
-def until():
-    def wait(condition):
-        deadline = time.monotonic() + 120
-        while not (value := condition()):
-            assert time.monotonic() < deadline, "it never happened"
-            time.sleep(0.02)
-        return value
-
-    return wait
 
 
 @pytest.fixture
