@@ -1,3 +1,4 @@
+import pickle
 import threading
 from dataclasses import dataclass
 from multiprocessing import AuthenticationError
@@ -31,7 +32,7 @@ def invitation():
 
 
 def test_messages_larger_than_any_buffer_cross_without_deadlock(invitation, tmp_path, until):
-    hosts, closed = LinkedHosts([invitation]), tmp_path / "closed"
+    hosts, closed = LinkedHosts([invitation], pickle.dumps), tmp_path / "closed"
     orders = [(1, bytes([number]) * 2**24) for number in range(3)]
     for order in orders:
         hosts.send(0, Batch({1: Tenant(Echo(closed), range(1), "lane")}, [order]))
@@ -44,8 +45,8 @@ def test_messages_larger_than_any_buffer_cross_without_deadlock(invitation, tmp_
 
 def test_a_stranger_is_turned_away(invitation):
     with pytest.raises(AuthenticationError):
-        LinkedHosts([invitation._replace(key=b"a guess")])
-    hosts = LinkedHosts([invitation])
+        LinkedHosts([invitation._replace(key=b"a guess")], pickle.dumps)
+    hosts = LinkedHosts([invitation], pickle.dumps)
     hosts.send(0, Batch())
     assert list(hosts.receive(60)) == [(0, [])]
     hosts.close()

@@ -13,6 +13,7 @@ from orthoshop_solver.stop import Stop
 
 _SMALL: dict[str, list[Parameters]] = {
     "ga": [GaParameters(NIND=4)],
+    # An island that anneals does not get as far as path relinking.
     "memetic": [MemeticParameters(population=2, patience=2, annealing=each) for each in (0, 1)],
 }
 

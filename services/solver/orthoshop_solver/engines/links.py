@@ -8,14 +8,12 @@ import pickle
 import secrets
 import socket
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
 from multiprocessing import AuthenticationError
 from multiprocessing.connection import Client, Connection, Listener, wait
 from queue import SimpleQueue
 from typing import NamedTuple
-
-from ray import cloudpickle
 
 from orthoshop_solver.engines.host import Batch, Host, Letter
 
@@ -52,7 +50,12 @@ class LinkedHost:
 
 
 class LinkedHosts:
-    def __init__(self, invitations: Sequence[Invitation]) -> None:
+    """Jobs may hold code, so they get a pickler of their own, which may be a slow one."""
+
+    def __init__(
+        self, invitations: Sequence[Invitation], pickle_jobs: Callable[[object], bytes]
+    ) -> None:
+        self._pickle_jobs = pickle_jobs
         self._links = [_widened(Client(address, "AF_UNIX", key)) for address, key in invitations]
         self._outboxes: list[SimpleQueue[bytes]] = [SimpleQueue() for _ in self._links]
         # A host reads only between turns. To wait for that here would hold up the others, or
@@ -64,8 +67,7 @@ class LinkedHosts:
         return len(self._links)
 
     def send(self, host: int, batch: Batch) -> None:
-        # Only jobs need the slower cloudpickle.
-        jobs = (cloudpickle if batch.jobs else pickle).dumps(batch.jobs)
+        jobs = (self._pickle_jobs if batch.jobs else pickle.dumps)(batch.jobs)
         self._outboxes[host].put(pickle.dumps((jobs, batch.orders, batch.dropped, batch.only)))
 
     def receive(self, timeout: float) -> Iterator[tuple[int, list[Letter]]]:

@@ -30,7 +30,7 @@ class IslandActor:
 
 class MigrationActor:
     def link(self, *invitations: Invitation) -> None:
-        self._pool = Pool(LinkedHosts(invitations))
+        self._pool = Pool(LinkedHosts(invitations, cloudpickle.dumps))
 
     def run(self, changes: bytes) -> bytes:
         return pickle.dumps(self._pool.run(pickle.loads(changes)))

@@ -39,6 +39,8 @@ _FIRST_NOISE, _NOISE = 0.05, 0.5
 _ROUNDS_PER_LOOK, _SPARE_LOOKS = 20, 6
 _ITERATIONS_PER_ROUND = 10
 _SWEEPS_PER_STAGE = 100
+# An annealing that the budget cut off would be lost, so it ends by this share of it.
+_LATEST_COOLING = 0.95
 
 Result = TypeVar("Result")
 # The algorithm reads from top to bottom, and yields wherever the island may pause.
@@ -110,9 +112,9 @@ class MemeticIsland(Island):
         packing, packed = new_packing(self._shop, start), Member(UNLIMITED, start)
         looks = last_gain = 0
         most_looks = self._parameters.patience // _ROUNDS_PER_LOOK
+        per_call = self._steps_per_call // _ITERATIONS_PER_ROUND + 1
         while looks <= min(2 * last_gain + _SPARE_LOOKS, most_looks):
-            most = self._steps_per_call // _ITERATIONS_PER_ROUND + 1
-            yield from self._spend(_ROUNDS_PER_LOOK, most, partial(pack, packing))
+            yield from self._spend(_ROUNDS_PER_LOOK, per_call, partial(pack, packing))
             seen = yield from self._improve(packed_solution(self._shop, packing), 0)
             looks += 1
             if seen.makespan < packed.makespan:
@@ -125,9 +127,11 @@ class MemeticIsland(Island):
         annealing = new_annealing(self._shop, solution, self._random)
         durations, began = self._shop.duration[solution.choice], self._progress()
         sweep = partial(anneal, annealing, self._stream)
-        while (progress := (self._progress() - began) / share) < 1:
+        end = min(began + share, _LATEST_COOLING)
+        while (now := self._progress()) < end:
             makespan = load(self._shop, self._graph, solution)
-            begin_stage(annealing, durations, makespan, climate_at(progress, durations, makespan))
+            climate = climate_at((now - began) / (end - began), durations, makespan)
+            begin_stage(annealing, durations, makespan, climate)
             yield from self._spend(_SWEEPS_PER_STAGE * STEPS_PER_SWEEP, self._steps_per_call, sweep)
             solution = Solution(annealed_order(annealing), solution.choice)
         return solution

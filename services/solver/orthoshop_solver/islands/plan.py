@@ -18,7 +18,7 @@ FEWEST_TO_PACK = 500
 
 _OPERATIONS_PER_MEMETIC_EPOCH = 10_000_000
 _MOST_MEMBERS = 30
-# Annealing gains nothing on smaller shops, or in fewer steps of an island.
+# Annealing pays on large shops, and only if an island has the steps to cool slowly.
 _FEWEST_TO_ANNEAL, _FEWEST_STEPS_TO_ANNEAL = 400, 20_000
 # It only sizes the population, which a machine several times faster or slower still suits.
 _TABU_OPERATIONS_PER_SECOND = 3e8
