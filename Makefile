@@ -6,7 +6,7 @@ PINNED := --quiet --constraint constraints.txt
 install = $(BIN)/uv pip install --python $(BIN)/python --compile-bytecode $(PINNED) --editable $(1) \
 	|| $(BIN)/pip install $(PINNED) --editable $(1)
 
-.PHONY: demo test lint format stubs
+.PHONY: demo test lint format stubs surface
 
 demo: .venv/.product
 	$(BIN)/orthoshop run paper
@@ -14,7 +14,7 @@ demo: .venv/.product
 # The tests start many commands, and each would compile the sources where Python keeps no
 # bytecode by itself.
 test: .venv/.test
-	$(BIN)/python -m compileall -q analysis client proto services ui
+	$(BIN)/python -m compileall -q analysis client core proto services ui
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.lint .venv/.test
@@ -30,6 +30,9 @@ format: .venv/.lint
 
 stubs: .venv/.test
 	$(BIN)/python proto/generate.py
+
+surface: .venv/.test
+	$(BIN)/python -m tests.promises.surface
 
 # `make bench-ga` runs benchmarks/ga.py.
 bench-%: .venv/.bench .peers/.cpsat

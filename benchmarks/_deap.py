@@ -11,9 +11,9 @@ from operator import attrgetter
 
 from deap import base, creator, tools
 
-from orthoshop_solver.islands.plan import offspring_count, round_half_up
-from orthoshop_solver.parameters import GaParameters
-from orthoshop_solver.shop import Shop
+from orthoshop_solver.search.islands.plan import offspring_count, round_half_up
+from orthoshop_solver.search.parameters import GaParameters
+from orthoshop_solver.shops import Shop
 
 creator.create("Makespan", base.Fitness, weights=(-1.0,))
 creator.create("Chromosome", list, fitness=creator.Makespan)

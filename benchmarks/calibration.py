@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from orthoshop_analysis.analysis import analyze, confirm
-from orthoshop_analysis.design.planner import plan
+from orthoshop_analysis.design import plan
+from orthoshop_analysis.stats import analyze, confirm
 
 DESIGN = plan({name: [1, 2, 3] for name in "ABCDEFGH"}, ["A:B", "B:C"])
 FRESH_TRIALS = 20

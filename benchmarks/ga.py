@@ -11,12 +11,12 @@ import numpy as np
 import orthoshop
 from benchmarks import _deap
 from benchmarks._common import print_machine, print_table
-from orthoshop_solver.islands.genetic import GeneticIsland, Nursery
-from orthoshop_solver.islands.island import Order
-from orthoshop_solver.islands.plan import GENE, offspring_count
 from orthoshop_solver.kernels.decode import SPARE_ROWS, evaluate, new_decoder
 from orthoshop_solver.kernels.routing import routing_of
-from orthoshop_solver.parameters import GaParameters
+from orthoshop_solver.search.islands.genetic import GeneticIsland, Nursery
+from orthoshop_solver.search.islands.island import Order
+from orthoshop_solver.search.islands.plan import GENE, offspring_count
+from orthoshop_solver.search.parameters import GaParameters
 
 PAPER_FT10 = {"SUBPOP": 7, "NIND": 300, "MIGR": 0.4, "MIGGEN": 4}
 SHOP = orthoshop.read("ft10")

@@ -8,8 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks._common import print_machine, print_table
-from orthoshop_solver.formats import write_shop
-from orthoshop_solver.formats.taillard import generate
+from orthoshop_solver.formats import generate, write_shop
 
 SECONDS = 3
 

@@ -23,14 +23,13 @@ from orthoshop import Client, Study
 from orthoshop_orchestrator.database.connection import open_for_writing
 from orthoshop_orchestrator.database.rows import trial_rows
 from orthoshop_orchestrator.database.store import Store
-from orthoshop_orchestrator.orchestrator import Orchestrator
-from orthoshop_orchestrator.rpc.access import Listener
+from orthoshop_orchestrator.listener import Listener
 from orthoshop_orchestrator.rpc.server import Server
-from orthoshop_orchestrator.targets import target_of
-from orthoshop_orchestrator.trials import Measurement, Trial
+from orthoshop_orchestrator.running.jobs import target_of
+from orthoshop_orchestrator.running.orchestrator import Orchestrator
+from orthoshop_orchestrator.studies.trials import Measurement, Trial
 from orthoshop_solver.engines import start_engine
-from orthoshop_solver.outcome import Outcome
-from orthoshop_solver.search import Search
+from orthoshop_solver.search import Outcome, Search
 
 TOKEN = "benchmark"
 WATCHERS = 50
@@ -77,7 +76,7 @@ def running(engine: Replay, replicates: int) -> Iterator[Orchestrator]:
         closing(Store(Path(folder, "bench.duckdb"))) as store,
         closing(Orchestrator(store, engine, "local", allow_commands=False)) as orchestrator,
     ):
-        orchestrator.submit(study._definition, study._shops)
+        orchestrator.submit(study.definition, study._shops)
         yield orchestrator
 
 

@@ -18,9 +18,9 @@ import pandas as pd
 
 import orthoshop
 from benchmarks._common import ROOT, instance, print_machine, print_table
-from orthoshop_analysis.charts.save import save_chart
+from orthoshop_analysis.charts import save_chart
 from orthoshop_analysis.charts.theme import themed
-from orthoshop_solver.shop import Shop
+from orthoshop_solver.shops import Shop
 
 WORKERS = 2
 Curve = list[tuple[float, int]]

@@ -12,9 +12,8 @@ from functools import partial
 import openpyxl
 import pandas as pd
 
-from orthoshop_solver.formats import read_shop, write_shop
-from orthoshop_solver.formats.taillard import generate
-from orthoshop_solver.shop import Shop
+from orthoshop_solver.formats import generate, read_shop, write_shop
+from orthoshop_solver.shops import Shop
 
 MACHINES = 20
 

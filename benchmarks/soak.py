@@ -21,8 +21,8 @@ import psutil
 
 from benchmarks._common import print_machine, print_table
 from orthoshop import Client, Study
-from orthoshop._results import Results
-from orthoshop_orchestrator.claim import find_holder
+from orthoshop._studies.results import Results
+from orthoshop_orchestrator.hosting.claim import find_holder
 
 # Out of every 50 kills.
 KILLS = {

@@ -13,9 +13,9 @@ import pandas as pd
 from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
 
-from orthoshop_analysis.analysis import analyze
-from orthoshop_analysis.design.planner import plan
-from orthoshop_analysis.result_tables import result_tables
+from orthoshop_analysis.design import plan
+from orthoshop_analysis.reports import result_tables, to_json
+from orthoshop_analysis.stats import analyze
 from orthoshop_analysis.stats.anova import anova
 from orthoshop_analysis.stats.experiment import Layout, read_experiment
 from orthoshop_analysis.stats.model import Model
@@ -45,7 +45,7 @@ def peer_f_values(table: pd.DataFrame) -> list[float]:
 
 def whole_analysis(table: pd.DataFrame) -> None:
     found = analyze(table, "y", DESIGN.factors, interactions=DESIGN.interactions, reached="reached")
-    found.to_json()
+    to_json(found)
     result_tables(found)
 
 

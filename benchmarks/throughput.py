@@ -12,9 +12,8 @@ import psutil
 import orthoshop
 from benchmarks._common import print_machine, print_table
 from orthoshop_solver.engines import Engine, start_engine
-from orthoshop_solver.parameters import GaParameters, MemeticParameters
-from orthoshop_solver.search import Search
-from orthoshop_solver.stop import Stop
+from orthoshop_solver.search import Search, Stop
+from orthoshop_solver.search.parameters import GaParameters, MemeticParameters
 
 TRIALS = 64
 ROUNDS = 5

@@ -15,12 +15,9 @@ import optuna
 from threadpoolctl import threadpool_limits
 
 from benchmarks.tuning_targets import TARGETS, Target
+from orthoshop_analysis.tuning import Choice, Factor, Problem, Round, Settings, Space, next_plan
 from orthoshop_analysis.tuning.confirmation import Estimate
-from orthoshop_analysis.tuning.factors import Choice, Factor, Settings, Value
-from orthoshop_analysis.tuning.history import Round
-from orthoshop_analysis.tuning.problem import Problem
-from orthoshop_analysis.tuning.space import Space
-from orthoshop_analysis.tuning.strategy import next_plan
+from orthoshop_analysis.tuning.factors import Value
 from orthoshop_solver.engines.environment import usable_cores
 
 TUNERS = ("random search", "TPE", "tune", "tune, half the trials")

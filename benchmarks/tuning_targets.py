@@ -8,12 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orthoshop_analysis.tuning.factors import Choice, Factor, Interval, Settings
+from orthoshop_analysis.tuning import Choice, Factor, Interval, Settings
 from orthoshop_solver.instances import find_instance
-from orthoshop_solver.outcome import Outcome
-from orthoshop_solver.parameters import TOPOLOGIES, make_parameters
-from orthoshop_solver.search import Search
-from orthoshop_solver.stop import Stop
+from orthoshop_solver.search import Outcome, Search, Stop, make_parameters
+from orthoshop_solver.search.parameters import TOPOLOGIES
 
 
 class Target(NamedTuple):

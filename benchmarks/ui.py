@@ -23,9 +23,8 @@ from benchmarks._common import print_machine, print_table
 from benchmarks.orchestrator import Replay, real_trials
 from orthoshop import Study
 from orthoshop_orchestrator.database.store import Store
-from orthoshop_orchestrator.orchestrator import Orchestrator
-from orthoshop_solver.formats import write_shop
-from orthoshop_solver.formats.taillard import generate
+from orthoshop_orchestrator.running.orchestrator import Orchestrator
+from orthoshop_solver.formats import generate, write_shop
 
 COMMAND = [sys.executable, "-m", "orthoshop"]
 QUIET_BROWSER = [
@@ -46,7 +45,7 @@ def fill(database: Path, replicates: list[int]) -> None:
     ):
         for count in replicates:
             study = Study.load("paper", replicates=count)
-            status = orchestrator.submit(study._definition, study._shops)
+            status = orchestrator.submit(study.definition, study._shops)
             while status.state == "running":
                 status = orchestrator.board.after(status, 1)
             assert status.state == "finished", status

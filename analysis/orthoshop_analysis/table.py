@@ -1,8 +1,5 @@
 """A table of results, which the terminal, the pages, the report and the exports all show."""
 
-import csv
-import io
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -11,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from orthoshop_analysis.wording import number
+from orthoshop_core.tables import write_csv
 
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
@@ -31,8 +29,6 @@ _LATEX = str.maketrans(
         "\n": " ",
     }
 )
-_FORMULA = re.compile(r"'*(\s*[=+\-@＝＋－＠]|[\t\r])")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,17 +68,10 @@ class Table:
                 row[0] = "" if row[0] == above[0] else row[0]
         return rows
 
-    def to_csv(self) -> str:
-        """With every digit."""
-        text = io.StringIO()
+    def to_csv(self) -> bytes:
+        """As a file, with every digit."""
         rows = [self.headers, *self.frame.itertuples(index=False, name=None)]
-        csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
-        return text.getvalue()
-
-    def csv_bytes(self) -> bytes:
-        """As a file. Excel needs the byte-order mark to see UTF-8."""
-        text = self.to_csv()
-        return text.encode("ascii" if text.isascii() else "utf-8-sig")
+        return write_csv((map(_plain, row) for row in rows), line_end="\n")
 
     def to_latex(self) -> str:
         """A float for a paper. It needs the booktabs package."""
@@ -111,9 +100,3 @@ class Table:
 
 def _plain(cell: object) -> str:
     return "" if pd.isna(cell) else str(cell)
-
-
-def _csv_cell(cell: object) -> str:
-    text = _plain(cell)
-    # The apostrophe keeps a spreadsheet from running a name such as =1+1.
-    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text

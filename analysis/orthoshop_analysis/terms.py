@@ -1,9 +1,9 @@
 """Terms of a model: factors, and interactions of two."""
 
 from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
 
-from orthoshop_analysis.errors import AnalysisError
+from orthoshop_core.errors import InputError
+from orthoshop_core.phrases import suggestion
 
 Level = bool | int | float | str
 Term = tuple[str, ...]
@@ -28,18 +28,11 @@ def _parse_pair(text: str, factors: Sequence[str]) -> Term:
     for first, second in splits:
         if first in factors and second in factors:
             if first == second:
-                raise AnalysisError(f'interaction "{text}" needs two different factors.')
+                raise InputError(f'interaction "{text}" needs two different factors.')
             return first, second
     if len(splits) != 1:
-        raise AnalysisError(f'interaction "{text}" must name two factors, as in "A:B".')
+        raise InputError(f'interaction "{text}" must name two factors, as in "A:B".')
     unknown = next(name for name in splits[0] if name not in factors)
-    raise AnalysisError(
+    raise InputError(
         f'interaction "{text}" names the unknown factor "{unknown}". {suggestion(unknown, factors)}'
     )
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    by_folded = {name.casefold(): name for name in known}
-    if close := get_close_matches(word.casefold(), by_folded, n=1):
-        return f'Did you mean "{by_folded[close[0]]}"?'
-    return f"Choose from: {', '.join(by_folded.values())}."

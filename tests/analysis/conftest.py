@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from orthoshop_analysis.design.planner import plan
+from orthoshop_analysis.design import plan
 
 
 @pytest.fixture

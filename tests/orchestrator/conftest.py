@@ -5,9 +5,8 @@ from contextlib import ExitStack
 import pytest
 
 from orthoshop import Client, Study
-from orthoshop_orchestrator.claim import Claim, find_holder
-from orthoshop_orchestrator.host import Host
-from orthoshop_orchestrator.startup import Startup
+from orthoshop_orchestrator.hosting import Claim, Host, Startup
+from orthoshop_orchestrator.hosting.claim import find_holder
 
 # What an evaluation budget fixes, whatever happens on the way.
 REPEATABLE = ["trial", "run", "replicate", "seed", "makespan", "evaluations", "generations"]

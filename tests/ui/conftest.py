@@ -13,7 +13,7 @@ from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect, sync_playwright
 
 from orthoshop import Client, Study
-from orthoshop_orchestrator.claim import find_holder
+from orthoshop_orchestrator.hosting.claim import find_holder
 
 QUIET_BROWSER = [
     *("--disable-background-networking", "--disable-component-update", "--disable-sync"),

@@ -1,7 +1,7 @@
 import pytest
 
-from orthoshop_solver.errors import InputError
-from orthoshop_solver.parameters import Setting
+from orthoshop_core.errors import InputError
+from orthoshop_solver.search import Setting
 from orthoshop_ui.draft import read_levels, write_levels
 
 RATE = Setting("a rate", 0.5)

@@ -4,7 +4,7 @@ import json
 import sys
 from contextlib import suppress
 
-from orthoshop_solver.errors import InputError, RunError
+from orthoshop.errors import InputError, RunError
 from orthoshop_ui.options import Options
 from orthoshop_ui.server import serve
 

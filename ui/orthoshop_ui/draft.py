@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from orthoshop_solver.errors import InputError
-from orthoshop_solver.parameters import Setting, Value
+from orthoshop.errors import InputError
+from orthoshop.shops import Setting
 
 _RANGE = re.compile(r"(\S+)\s+to\s+([^\s,]+)(,?\s+log)?", re.IGNORECASE)
 # In "0,05" and "1,000" the comma does not part two levels.
@@ -17,7 +17,7 @@ def write_levels(factor: object) -> str:
     return ", ".join(map(str, factor)) if isinstance(factor, list) else str(factor)
 
 
-def read_levels(name: str, setting: Setting, text: str) -> list[Value] | dict[str, Any]:
+def read_levels(name: str, setting: Setting, text: str) -> list[int | float | str] | dict[str, Any]:
     """Checked levels, or the table of a range."""
     if _COMMA_IN_NUMBER.search(text):
         raise InputError(

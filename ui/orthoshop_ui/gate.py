@@ -16,8 +16,8 @@ from starlette.responses import HTMLResponse, PlainTextResponse, RedirectRespons
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from starlette.websockets import WebSocketDisconnected
 
-from orthoshop_orchestrator.rpc.access import is_loopback
-from orthoshop_solver.errors import InputError
+from orthoshop.errors import InputError
+from orthoshop_ui.options import Options
 
 MIN_PASSWORD_LENGTH = 8
 LOGIN_SECONDS = 7 * 24 * 3600
@@ -28,12 +28,12 @@ _HEALTH = "/_stcore/health"
 _POLICY = "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'; frame-ancestors 'self'"
 
 
-def required_password(host: str) -> str | None:
+def required_password(options: Options) -> str | None:
     # Taken out, so that the programs that studies run do not inherit it.
     password = os.environ.pop("ORTHOSHOP_UI_PASSWORD", "")
-    if not password and not is_loopback(host):
+    if not password and not options.loopback:
         raise InputError(
-            f"{host} can be reached from other machines, so the pages need a login. "
+            f"{options.host} can be reached from other machines, so the pages need a login. "
             "Set ORTHOSHOP_UI_PASSWORD."
         )
     if 0 < len(password) < MIN_PASSWORD_LENGTH:

@@ -3,23 +3,21 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from orthoshop_solver.formats.limits import MAX_FILE_BYTES, MEGABYTE
-
-MAX_UPLOAD_MEGABYTES = MAX_FILE_BYTES // MEGABYTE
-
 
 @dataclass(frozen=True)
 class Options:
-    """The options of `orthoshop ui`."""
+    """The options of `orthoshop ui`, which has checked the address and the certificate."""
 
     db: str | None
     server: str | None
+    # The server or the file, as the pages name it.
+    place: str
     host: str
+    loopback: bool
     port: int
     engine: Literal["ray", "local"]
     ray_address: str | None
     workers: int | None
     tls_cert: str | None
     tls_key: str | None
-    no_tls: bool
     allow_commands: bool

@@ -4,9 +4,8 @@ import threading
 from concurrent.futures import Future
 from typing import Any
 
-from orthoshop._solution import Solution
-from orthoshop._solve import Progress, solve
-from orthoshop_solver.shop import Shop
+from orthoshop import solve
+from orthoshop.shops import Progress, Shop, Solution
 
 
 class Searching:

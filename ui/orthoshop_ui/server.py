@@ -5,11 +5,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from orthoshop_orchestrator.rpc.access import Listener, is_loopback
-from orthoshop_solver.errors import RunError
+from orthoshop.errors import RunError
+from orthoshop.shops import MAX_FILE_BYTES
 from orthoshop_ui.gate import Gate, required_password
 from orthoshop_ui.look import THEME
-from orthoshop_ui.options import MAX_UPLOAD_MEGABYTES, Options
+from orthoshop_ui.options import Options
 
 _SETTINGS = {
     "browser.gatherUsageStats": False,
@@ -24,36 +24,34 @@ _SETTINGS = {
     "server.baseUrlPath": "",
     "server.fileWatcherType": "none",
     "server.headless": True,
-    "server.maxUploadSize": MAX_UPLOAD_MEGABYTES,
+    "server.maxUploadSize": MAX_FILE_BYTES // 10**6,
     "server.showEmailPrompt": False,
 }
 _LOOPBACK_NAMES = ["localhost", "127.0.0.1", "::1"]
 
 
 def serve(options: Options) -> None:
-    certificate, key = (Path(f) if f else None for f in (options.tls_cert, options.tls_key))
-    listener = Listener(options.host.strip("[]"), options.port, certificate, key, options.no_tls)
-    password = required_password(listener.host)
+    password = required_password(options)
     # Without a login, a site could point its own name at loopback and read the pages.
-    hosts = [] if password else [*_LOOPBACK_NAMES, listener.host]
+    hosts = [] if password else [*_LOOPBACK_NAMES, options.host]
 
     import uvicorn
 
     from orthoshop_ui import backend
 
     backend.connect(options)
-    with _listen(listener) as listening:
+    with _listen(options.host, options.port) as listening:
         port = listening.getsockname()[1]
-        place = {"server.address": listener.host, "server.port": port, "server.allowedHosts": hosts}
+        place = {"server.address": options.host, "server.port": port, "server.allowedHosts": hosts}
         config = uvicorn.Config(
             Gate(_application(place), password, hosts),
-            ssl_certfile=certificate,
-            ssl_keyfile=key,
+            ssl_certfile=options.tls_cert,
+            ssl_keyfile=options.tls_key,
             log_level="warning",
             timeout_graceful_shutdown=2,
         )
-        address = f"{'https' if certificate else 'http'}://{_public_name(listener.host)}:{port}"
-        print(f"Orthoshop is at {address} ({backend.place()}). Ctrl-C stops it.", flush=True)
+        address = f"{'https' if options.tls_cert else 'http'}://{_public_name(options)}:{port}"
+        print(f"Orthoshop is at {address} ({options.place}). Ctrl-C stops it.", flush=True)
         uvicorn.Server(config).run([listening])
 
 
@@ -71,18 +69,19 @@ def _application(place: dict[str, Any]) -> Any:
     return application
 
 
-def _listen(listener: Listener) -> socket.socket:
-    family = socket.AF_INET6 if ":" in listener.host else socket.AF_INET
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((listener.host, listener.port), family=family)
+        return socket.create_server((host, port), family=family)
     except OSError as error:
         raise RunError(
-            f"cannot listen on {listener.host}:{listener.port}: "
+            f"cannot listen on {host}:{port}: "
             f"{str(error.strerror).partition(' (')[0]}. Choose another --host or --port."
         ) from None
 
 
-def _public_name(host: str) -> str:
-    if not is_loopback(host) and not host.strip("0.:"):
+def _public_name(options: Options) -> str:
+    host = options.host
+    if not options.loopback and not host.strip("0.:"):
         return socket.gethostname()
     return f"[{host}]" if ":" in host else host

@@ -1,1 +1,18 @@
 """Altair charts. Each holds aggregates only, however many trials there are."""
+
+from orthoshop_analysis.charts.convergence import convergence_chart
+from orthoshop_analysis.charts.figure import Figure
+from orthoshop_analysis.charts.figures import result_figures
+from orthoshop_analysis.charts.gantt import gantt_chart, utilisation_chart
+from orthoshop_analysis.charts.save import save_chart
+from orthoshop_analysis.charts.tuning import tuning_figures
+
+__all__ = [
+    "Figure",
+    "convergence_chart",
+    "gantt_chart",
+    "result_figures",
+    "save_chart",
+    "tuning_figures",
+    "utilisation_chart",
+]

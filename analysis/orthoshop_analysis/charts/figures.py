@@ -1,32 +1,22 @@
 """The figures of an analysis."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
+from orthoshop_analysis.charts.figure import Figure
 from orthoshop_analysis.charts.interactions import interaction_chart
 from orthoshop_analysis.charts.main_effects import main_effects_chart
 from orthoshop_analysis.charts.residuals import MAX_POINTS, residual_chart
 from orthoshop_analysis.charts.run_times import run_time_chart
-from orthoshop_analysis.charts.theme import Chart
-from orthoshop_analysis.results import Analysis
+from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.wording import p_phrase
 
 _MAX_INTERACTIONS = 12
 _MAX_DISTRIBUTIONS = 9
 
 
-@dataclass(frozen=True, eq=False)
-class Figure:
-    # Names the files of an export.
-    key: str
-    title: str
-    chart: Chart
-    caption: str = ""
-
-
-def figures(analysis: Analysis, dark: bool = False) -> list[Figure]:
+def result_figures(analysis: Analysis, dark: bool = False) -> list[Figure]:
     makers = (_main_effects, _interactions, _signal_noise, _run_times, _residuals)
     return [figure for make in makers for figure in make(analysis, dark)]
 

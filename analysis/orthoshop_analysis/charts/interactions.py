@@ -7,7 +7,7 @@ import pandas as pd
 
 from orthoshop_analysis.charts.names import factor_lines, label_angle, level_names
 from orthoshop_analysis.charts.theme import Chart, themed
-from orthoshop_analysis.results import Analysis
+from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.terms import Term
 
 _WIDTH = 320

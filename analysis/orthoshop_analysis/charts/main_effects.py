@@ -8,8 +8,8 @@ import pandas as pd
 
 from orthoshop_analysis.charts.names import factor_lines, label_angle, level_names
 from orthoshop_analysis.charts.theme import Chart, colours, themed
-from orthoshop_analysis.results import Analysis
 from orthoshop_analysis.stats.observations import Floats
+from orthoshop_analysis.stats.results import Analysis
 
 _WIDTH = 150
 

@@ -2,7 +2,7 @@
 
 from textwrap import wrap
 
-from orthoshop_analysis.results import Analysis
+from orthoshop_analysis.stats.results import Analysis
 
 
 def factor_lines(analysis: Analysis, factor: str, width: int = 24) -> list[str]:

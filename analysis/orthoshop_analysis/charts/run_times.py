@@ -6,8 +6,8 @@ import pandas as pd
 
 from orthoshop_analysis.charts.names import level_names
 from orthoshop_analysis.charts.theme import Chart, themed
-from orthoshop_analysis.results import Analysis
 from orthoshop_analysis.stats.censored import time_floor
+from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.stats.run_times import solved_shares
 
 _POINTS = 48

@@ -9,7 +9,8 @@ import vl_convert
 from jinja2 import Template
 
 from orthoshop_analysis.charts.theme import Chart
-from orthoshop_analysis.errors import AnalysisError
+from orthoshop_core.errors import InputError
+from orthoshop_core.files import write_file
 
 SUFFIXES = (".html", ".svg", ".png", ".pdf")
 # Journals ask for 300 dots an inch. Huge charts get fewer, to bound the memory.
@@ -33,8 +34,8 @@ _PAGE = Template(
 def save_chart(chart: Chart, path: str | os.PathLike[str]) -> None:
     path = Path(path)
     if path.suffix.lower() not in SUFFIXES:
-        raise AnalysisError(f"{path}: a chart's file must end in one of {', '.join(SUFFIXES)}.")
-    path.write_bytes(chart_bytes(chart, path.suffix.lower(), title=path.stem))
+        raise InputError(f"{path}: a chart's file must end in one of {', '.join(SUFFIXES)}.")
+    write_file(path, chart_bytes(chart, path.suffix.lower(), title=path.stem))
 
 
 def chart_bytes(chart: Chart, suffix: str, title: str = "Chart") -> bytes:

@@ -18,9 +18,10 @@ from orthoshop_analysis.design.assignment import (
 )
 from orthoshop_analysis.design.columns import carriers, members, merge, merged_codes
 from orthoshop_analysis.design.design import Design
-from orthoshop_analysis.errors import AnalysisError
-from orthoshop_analysis.terms import Level, Term, parse_interactions, suggestion, term_name
+from orthoshop_analysis.terms import Level, Term, parse_interactions, term_name
 from orthoshop_analysis.wording import listing
+from orthoshop_core.errors import InputError
+from orthoshop_core.phrases import suggestion
 
 MAX_FACTORS = 100
 MAX_LEVELS = 100
@@ -56,32 +57,30 @@ def plan(
     if array is None:
         smallest = _smallest(request)
         if smallest is None:
-            raise AnalysisError(f"no array can hold this design. {_way_out(request)}")
+            raise InputError(f"no array can hold this design. {_way_out(request)}")
         if not columns:
             return smallest
         array = smallest.notation
     if array.strip().casefold().startswith("full"):
         if columns:
-            raise AnalysisError("a full factorial has no columns to choose. Name an array.")
+            raise InputError("a full factorial has no columns to choose. Name an array.")
         return _full_factorial(request)
     return _in_named_array(request, array, columns or {})
 
 
 def _check_factors(factors: Mapping[str, Sequence[Level]]) -> None:
     if not 1 <= len(factors) <= MAX_FACTORS:
-        raise AnalysisError(f"a design needs 1 to {MAX_FACTORS} factors, not {len(factors)}.")
+        raise InputError(f"a design needs 1 to {MAX_FACTORS} factors, not {len(factors)}.")
     for name, levels in factors.items():
         if isinstance(levels, str | Mapping) or not hasattr(levels, "__len__"):
-            raise AnalysisError(f'factor "{name}" needs a list of levels, such as [1, 2, 3].')
+            raise InputError(f'factor "{name}" needs a list of levels, such as [1, 2, 3].')
         if not 2 <= len(levels) <= MAX_LEVELS:
-            raise AnalysisError(
-                f'factor "{name}" needs 2 to {MAX_LEVELS} levels, not {len(levels)}.'
-            )
+            raise InputError(f'factor "{name}" needs 2 to {MAX_LEVELS} levels, not {len(levels)}.')
         for i, level in enumerate(levels):
             if not isinstance(level, Level) or (isinstance(level, float) and not isfinite(level)):
-                raise AnalysisError(f'factor "{name}": {level!r} is not a finite number or text.')
+                raise InputError(f'factor "{name}": {level!r} is not a finite number or text.')
             if any(level == other or str(level) == str(other) for other in levels[:i]):
-                raise AnalysisError(f'factor "{name}" has the level {level} twice.')
+                raise InputError(f'factor "{name}" has the level {level} twice.')
 
 
 def _smallest(request: _Request, at_least: int = 0) -> Design | None:
@@ -122,11 +121,11 @@ def _in_named_array(request: _Request, name: str, columns: Columns) -> Design:
     ]
     if not arrays:
         known = ", ".join(dict.fromkeys(array.name for array in ARRAYS))
-        raise AnalysisError(f'unknown array "{name}". Choose from: {known}, full.')
+        raise InputError(f'unknown array "{name}". Choose from: {known}, full.')
     for factor in columns:
         if factor not in request.factors:
             hint = suggestion(factor, request.factors)
-            raise AnalysisError(f'columns names the unknown factor "{factor}". {hint}')
+            raise InputError(f'columns names the unknown factor "{factor}". {hint}')
     arrays = _closest_first(arrays, request)
     # Column numbers refer to one array, so its namesakes are no fallback for them.
     for array in arrays[:1] if columns else arrays:
@@ -134,25 +133,25 @@ def _in_named_array(request: _Request, name: str, columns: Columns) -> Design:
         _check_given(request, array, given)
         if placed := assign(array, request.levels, request.pairs, given):
             return _design(request, array, placed)
-    raise AnalysisError(f"{_why_not(request, arrays[0], columns)} {_way_out(request, arrays[0])}")
+    raise InputError(f"{_why_not(request, arrays[0], columns)} {_way_out(request, arrays[0])}")
 
 
 def _given_place(request: _Request, array: Array, factor: str, numbers: int | Sequence[int]) -> int:
     chosen = {numbers} if isinstance(numbers, int) else set(numbers)
     if not chosen or not all(1 <= number <= len(array.levels) for number in chosen):
-        raise AnalysisError(
+        raise InputError(
             f'factor "{factor}" cannot go in column {numbers}: {array.notation} has columns 1 to '
             f"{len(array.levels)}. {_way_out(request, array)}"
         )
     if len(chosen) > 1 and not array.regular and max(chosen) > array.mergeable:
-        raise AnalysisError(
+        raise InputError(
             f'factor "{factor}": columns {listing(sorted(chosen))} of {array.notation} cannot be '
             f"merged. {_way_out(request, array)}"
         )
     place = merge(array, sum(1 << number - 1 for number in chosen))
     room = len(np.unique(merged_codes(array, place)))
     if room < request.levels[factor]:
-        raise AnalysisError(
+        raise InputError(
             f'factor "{factor}" has {request.levels[factor]} levels, but column {numbers} of '
             f"{array.notation} has {room}. {_way_out(request, array)}"
         )
@@ -167,7 +166,7 @@ def _check_given(request: _Request, array: Array, given: Assignment) -> None:
     first, second = (_term_columns(array, given, term) for term in clash)
     common = [number for number in first if number in second]
     where = f"column{'s' * (len(common) > 1)} {listing(common)} of " if common else ""
-    raise AnalysisError(
+    raise InputError(
         f"{term_name(clash[0])} is confounded with {term_name(clash[1])} in {where}"
         f"{array.notation}. {_way_out(request, array)}"
     )
@@ -220,7 +219,7 @@ def _design(request: _Request, array: Array, placed: Assignment) -> Design:
 def _full_factorial(request: _Request) -> Design:
     counts = list(request.levels.values())
     if prod(counts) > MAX_RUNS:
-        raise AnalysisError(
+        raise InputError(
             f"the full factorial has {prod(counts):,} runs, over the limit of {MAX_RUNS:,}. "
             f"{_way_out(request)}"
         )

@@ -1,1 +1,6 @@
 """The statistics, one method a file."""
+
+from orthoshop_analysis.stats.analysis import analyze, confirm
+from orthoshop_analysis.stats.results import Analysis
+
+__all__ = ["Analysis", "analyze", "confirm"]

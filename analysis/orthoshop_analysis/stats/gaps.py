@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from orthoshop_analysis.errors import AnalysisError
 from orthoshop_analysis.stats.experiment import Experiment
 from orthoshop_analysis.stats.observations import Floats, Integers
+from orthoshop_core.errors import InputError
 
 
 def complete_references(
@@ -21,7 +21,7 @@ def complete_references(
         if reference is None:
             reference = float(values.max() if maximise else values.min())
         if reference == 0 and values.any():
-            raise AnalysisError(
+            raise InputError(
                 f'the best value of "{name}" is 0, so a gap to it in percent is undefined. '
                 "Analyse the response itself."
             )

@@ -7,10 +7,10 @@ from math import prod
 
 import numpy as np
 
-from orthoshop_analysis.errors import AnalysisError
 from orthoshop_analysis.stats.experiment import Experiment
 from orthoshop_analysis.stats.observations import Floats, Integers
 from orthoshop_analysis.terms import Term
+from orthoshop_core.errors import InputError
 
 ALPHA = 0.05
 # Singular values below this share of the largest count as zero.
@@ -31,7 +31,7 @@ class Model:
             self.size += df
         cells = len(experiment.counts)
         if self.size > MAX_PARAMETERS or self.size * cells > MAX_MATRIX_ENTRIES:
-            raise AnalysisError(
+            raise InputError(
                 f"the model is too large: {self.size:,} parameters for {cells:,} distinct rows. "
                 f"The limits are {MAX_PARAMETERS:,} parameters and {MAX_MATRIX_ENTRIES:,} for the "
                 "product. Use fewer factors, levels or interactions."

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from orthoshop_analysis.errors import AnalysisError
-from orthoshop_analysis.terms import Level, suggestion
+from orthoshop_analysis.terms import Level
+from orthoshop_core.errors import InputError
+from orthoshop_core.phrases import suggestion
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -26,7 +27,7 @@ def refuse(table: pd.DataFrame, cause: str, row: Hashable | None = None) -> NoRe
     place = [str(table.attrs.get("source") or "the table")]
     if row is not None:
         place.append(f"{table.index.name or 'row'} {row}")
-    raise AnalysisError(f"{', '.join(place)}: {cause}")
+    raise InputError(f"{', '.join(place)}: {cause}")
 
 
 def require_columns(table: pd.DataFrame, names: Sequence[str]) -> None:

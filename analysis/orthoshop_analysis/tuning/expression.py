@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any, NoReturn
 
-from orthoshop_analysis.errors import AnalysisError
+from orthoshop_core.errors import InputError
 
 Node = Callable[[Mapping[str, Any]], Any]
 
@@ -103,7 +103,7 @@ class Expression:
         self.names: set[str] = set()
         self._tokens = _TOKEN.findall(text)[::-1]
         if len(self._tokens) > MAX_TOKENS:
-            raise AnalysisError(f"{text[:60]}…: an expression has at most {MAX_TOKENS} parts.")
+            raise InputError(f"{text[:60]}…: an expression has at most {MAX_TOKENS} parts.")
         self._root = self._parse(0, depth=0)
         if self._tokens:
             self._refuse(self._tokens[-1])
@@ -114,7 +114,7 @@ class Expression:
         except (TypeError, ValueError):
             value = ()
         if isinstance(value, str | tuple):
-            raise AnalysisError(
+            raise InputError(
                 f"{self.text}: this is neither true nor false. "
                 "To compute with a level that is text, put it in as.numeric()."
             )
@@ -122,7 +122,7 @@ class Expression:
 
     def _parse(self, tighter_than: int, depth: int) -> Node:
         if depth > MAX_DEPTH:
-            raise AnalysisError(f"{self.text}: this is nested more than {MAX_DEPTH} deep.")
+            raise InputError(f"{self.text}: this is nested more than {MAX_DEPTH} deep.")
         node = self._operand(depth + 1)
         while self._tokens and _INFIX.get(self._tokens[-1], (0,))[0] > tighter_than:
             sign = self._tokens.pop()
@@ -155,7 +155,7 @@ class Expression:
 
     def _call(self, name: str, depth: int) -> Node:
         if name not in _FUNCTIONS:
-            raise AnalysisError(
+            raise InputError(
                 f"{self.text}: the function {name}() is not supported. "
                 f"These are: {', '.join(_FUNCTIONS)}."
             )
@@ -174,7 +174,7 @@ class Expression:
 
     def _refuse(self, token: str) -> NoReturn:
         cause = f'"{token}" is not understood here' if token else "it ends too early"
-        raise AnalysisError(f"{self.text}: {cause}.")
+        raise InputError(f"{self.text}: {cause}.")
 
 
 def _applied(apply: Callable[..., Any], *operands: Node) -> Node:

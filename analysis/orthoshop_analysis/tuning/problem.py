@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orthoshop_analysis.errors import AnalysisError
 from orthoshop_analysis.tuning.space import Space
+from orthoshop_core.errors import InputError
 
 SMALLEST_ARRAY = 9
 # Fitting the surface takes the cube of the number of runs, so larger budgets buy replicates.
@@ -31,7 +31,7 @@ class Problem:
     def __post_init__(self) -> None:
         least = SMALLEST_ARRAY + self._contestants * (2 + self._transfer_trials(2))
         if self.budget < least:
-            raise AnalysisError(
+            raise InputError(
                 f"a budget of {self.budget} trials is too small. "
                 f"One array and the confirmation take {least}."
             )

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from orthoshop_analysis.errors import AnalysisError
 from orthoshop_analysis.tuning.factors import Factor, Value
 from orthoshop_analysis.tuning.layouts import SIZES, Layout, distinct, runs_at, three_level_columns
 from orthoshop_analysis.tuning.space import Space
+from orthoshop_core.errors import InputError
 
 # Later screenings fall between the levels of the first, and reach further to either end.
 FIRST_LEVELS = (0.15, 0.5, 0.85)
@@ -28,7 +28,7 @@ def screen(space: Space, runs: int, earlier: int, random: np.random.Generator) -
     scattered = runs_at(space, random.random((RANDOM_POINTS, len(space.factors))))
     if found := distinct(runs_at(space, points) + scattered)[:size]:
         return Layout(None, found)
-    raise AnalysisError(f"all of {RANDOM_POINTS:,} random settings are forbidden. Allow more.")
+    raise InputError(f"all of {RANDOM_POINTS:,} random settings are forbidden. Allow more.")
 
 
 def _size(factors: int, runs: int) -> int:

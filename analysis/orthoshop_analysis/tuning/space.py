@@ -6,9 +6,9 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from orthoshop_analysis.errors import AnalysisError
 from orthoshop_analysis.tuning.expression import Expression
 from orthoshop_analysis.tuning.factors import Factor, Settings, Value
+from orthoshop_core.errors import InputError
 
 MAX_FACTORS = 100
 
@@ -26,7 +26,7 @@ class Space:
         forbidden: Sequence[str] = (),
     ) -> None:
         if not 1 <= len(factors) <= MAX_FACTORS:
-            raise AnalysisError(f"a tuning takes 1 to {MAX_FACTORS} factors, not {len(factors)}.")
+            raise InputError(f"a tuning takes 1 to {MAX_FACTORS} factors, not {len(factors)}.")
         self.factors = dict(factors)
         self.names = list(factors)
         self._fixed = dict(fixed)
@@ -94,17 +94,17 @@ class Space:
             return [name for name in TopologicalSorter(parents).static_order() if name in parents]
         except CycleError as cycle:
             circle = " → ".join(cycle.args[1])
-            raise AnalysisError(f"the conditions go round in a circle: {circle}.") from None
+            raise InputError(f"the conditions go round in a circle: {circle}.") from None
 
     def _checked_defaults(self, defaults: Mapping[str, Value]) -> Settings:
         middle = {name: factor.value(0.5) for name, factor in self.factors.items()}
         settings = self._in_use({**middle, **defaults})
         if missing := [name for name in settings if name not in defaults]:
-            raise AnalysisError(
+            raise InputError(
                 f'defaults: "{missing[0]}" has none. Give one for every factor, or for none.'
             )
         if rule := self._broken_rule(settings):
-            raise AnalysisError(f"defaults: they are forbidden by {rule.text}.")
+            raise InputError(f"defaults: they are forbidden by {rule.text}.")
         return settings
 
 
@@ -112,4 +112,4 @@ def _refuse_unknown(place: str, names: Iterable[str], known: list[str]) -> None:
     if unknown := sorted(set(names) - set(known)):
         close = get_close_matches(unknown[0], known, n=1)
         hint = f' Did you mean "{close[0]}"?' if close else ""
-        raise AnalysisError(f'{place}: "{unknown[0]}" is not a factor.{hint}')
+        raise InputError(f'{place}: "{unknown[0]}" is not a factor.{hint}')

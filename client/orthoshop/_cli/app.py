@@ -9,7 +9,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from orthoshop_solver.cache import build
+        from orthoshop_solver.engines import build
 
         print(build())
         raise typer.Exit

@@ -10,15 +10,15 @@ from pathlib import Path
 import typer
 from rich import progress
 
-from orthoshop._cli.output import err, out, print_json, tell
+from orthoshop._cli.output import print_json
 from orthoshop._cli.render import print_analysis, print_table
 from orthoshop._cli.study_options import command_line
-from orthoshop._client import Client
-from orthoshop._results import Results
-from orthoshop._tuning_results import TuningResults
-from orthoshop_orchestrator.errors import UnavailableError
-from orthoshop_orchestrator.status import Status
-from orthoshop_solver.errors import RunError
+from orthoshop._console import err, out, tell
+from orthoshop._studies.client import Client
+from orthoshop._studies.results import Results
+from orthoshop._studies.tuning_results import TuningResults
+from orthoshop_core.errors import RunError, UnavailableError
+from orthoshop_orchestrator.studies import Status
 
 # In a log file, progress is a line this often.
 _LOG_SECONDS = 10
@@ -73,19 +73,19 @@ def print_results(results: Results, as_json: bool) -> None:
     out.print(results.status.summary(), soft_wrap=True)
     if isinstance(results, TuningResults):
         return _print_tuning(results)
-    if failures := results._findings.failures():
+    if failures := results.failures:
         print_table(failures)
-    if isinstance(results._analysis, str):
-        out.print(f"There is no analysis: {results._analysis}", soft_wrap=True)
+    if results.analysis:
+        print_analysis(results.analysis)
     else:
-        print_analysis(results._analysis)
+        out.print(f"There is no analysis: {results.why_no_analysis}", soft_wrap=True)
     return None
 
 
 def _print_tuning(results: TuningResults) -> None:
-    for table in results._tables():
+    for table in results.tables():
         print_table(table)
-    for text in filter(None, [*results._summary.verdicts(), results._paste()]):
+    for text in filter(None, [*results.verdicts, results.to_paste()]):
         out.print(f"\n{text}", soft_wrap=True)
 
 

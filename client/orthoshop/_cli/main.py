@@ -6,10 +6,11 @@ import sys
 from importlib import import_module
 from typing import NoReturn
 
+import typer
+
 from orthoshop._cli.app import app
-from orthoshop._cli.output import tell
-from orthoshop_analysis.errors import AnalysisError
-from orthoshop_solver.errors import InputError, RunError
+from orthoshop._console import tell
+from orthoshop_core.errors import InputError, RunError
 
 # In the order of `--help`.
 _COMMANDS = (
@@ -20,14 +21,19 @@ _COMMANDS = (
 )
 
 
+def full_app() -> typer.Typer:
+    """A command registers itself when it is imported."""
+    for name in _COMMANDS:
+        import_module(f"orthoshop._cli.commands.{name}")
+    return app
+
+
 def main() -> None:
     # Collecting the objects of Ray, pandas and scipy at exit would take most of a second.
     atexit.register(gc.freeze)
-    for name in _COMMANDS:
-        import_module(f"orthoshop._cli.commands.{name}")
     try:
-        app(prog_name="orthoshop")
-    except (InputError, AnalysisError) as error:
+        full_app()(prog_name="orthoshop")
+    except InputError as error:
         _fail(str(error), status=2)
     except RunError as error:
         _fail(str(error), status=1)

@@ -7,13 +7,10 @@ from rich.cells import cell_len
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from orthoshop._cli.output import out
-from orthoshop_analysis.conclusion import conclusion
-from orthoshop_analysis.design.design import Design
-from orthoshop_analysis.design.summary import design_summary, design_tables
-from orthoshop_analysis.result_tables import result_tables
-from orthoshop_analysis.results import Analysis
-from orthoshop_analysis.table import Table
+from orthoshop._analyses.analyze import Analysis
+from orthoshop._analyses.design import Design
+from orthoshop._console import out
+from orthoshop_analysis.reports import Table, cautions_of, conclusion_of
 
 # Prose is hard to read in longer lines.
 _PROSE_WIDTH = 100
@@ -24,22 +21,23 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def print_design(design: Design) -> None:
-    _print_prose(" ".join(design_summary(design)))
-    for table in design_tables(design):
+    _print_prose(str(design))
+    for table in design.tables():
         print_table(table)
 
 
 def print_analysis(analysis: Analysis) -> None:
     """The main tables, and last the conclusion, where it stays in view. The report has the rest."""
-    for table in result_tables(analysis):
-        if table.key != "runs" and (table.key != "interactions" or analysis.recommendation.pairs):
+    found = analysis._analysis
+    for table in analysis.tables():
+        if table.key != "runs" and (table.key != "interactions" or found.recommendation.pairs):
             print_table(table)
-    if warnings := analysis.warnings:
+    if warnings := cautions_of(found):
         out.print("\nWarnings", style="bold yellow")
         for warning in warnings:
             _print_prose(warning, bullet="- ")
     out.print("\nConclusion", style="bold")
-    for paragraph in conclusion(analysis):
+    for paragraph in conclusion_of(found):
         _print_prose(paragraph, bullet="- ")
 
 

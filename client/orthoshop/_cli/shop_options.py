@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from orthoshop._cli.output import tell
-from orthoshop_solver.errors import InputError
+from orthoshop._console import tell
+from orthoshop_core.errors import InputError
 
 if TYPE_CHECKING:
     from orthoshop_solver.instances import Instance

@@ -1,13 +1,15 @@
 """Where the commands that write a shop put it."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from orthoshop._cli.output import tell
-from orthoshop_solver.errors import InputError
+from orthoshop._console import tell
+from orthoshop_core.errors import InputError
+from orthoshop_core.files import check_folder, write_file
 
 OutOption = Annotated[
     Path | None,
@@ -28,11 +30,8 @@ def deliver(content: bytes, out: Path | None, *, force: bool) -> None:
     if out is None:
         sys.stdout.buffer.write(content)
         return
-    try:
-        with out.open("wb" if force else "xb") as file:
-            file.write(content)
-    except FileExistsError:
-        raise InputError(f"{out}: the file exists. Replace it with --force.") from None
-    except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"{out}: there is no folder {out.parent}.") from None
+    check_folder(out)
+    if os.path.lexists(out) and not force:
+        raise InputError(f"{out}: the file exists. Replace it with --force.")
+    write_file(out, content)
     tell(f"Wrote {out}.")

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from orthoshop._cli.output import tell
-from orthoshop_solver.errors import InputError
+from orthoshop._console import tell
+from orthoshop._studies import DEFAULT_DATABASE
 
 if TYPE_CHECKING:
-    from orthoshop._client import Client
+    from orthoshop._studies.client import Client
 
 
 class Engine(StrEnum):
@@ -22,7 +22,7 @@ class Engine(StrEnum):
 StudyId = Annotated[int, typer.Argument(metavar="ID", help="As `orthoshop studies` lists it.")]
 Database = Annotated[
     Path | None,
-    typer.Option("--db", metavar="FILE", help="The database.", show_default="orthoshop.duckdb"),
+    typer.Option("--db", metavar="FILE", help="The database.", show_default=DEFAULT_DATABASE),
 ]
 Server = Annotated[
     str | None,
@@ -50,7 +50,7 @@ Response = Annotated[
 
 
 def connect(db: Path | None, server: str | None, **options: Any) -> "Client":
-    from orthoshop._client import Client
+    from orthoshop._studies.client import Client
 
     return Client(db, server=server, announce=tell, **options)
 
@@ -59,8 +59,3 @@ def command_line(verb: str, study: int, db: Path | None, server: str | None) -> 
     """A command about a study, ready to paste."""
     place = ["--server", server] if server else ["--db", str(db)] if db else []
     return shlex.join(["orthoshop", verb, str(study), *place])
-
-
-def check_folder(out: Path) -> None:
-    if not out.parent.is_dir():
-        raise InputError(f"{out}: there is no folder {out.parent}.")

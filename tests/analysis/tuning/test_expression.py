@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from orthoshop_analysis.errors import AnalysisError
-from orthoshop_analysis.tuning.expression import Expression
+from orthoshop_analysis.tuning import Expression
+from orthoshop_core.errors import InputError
 
 SETTINGS = {"kind": "acs", "level": "2", "a": 0.0, "b.c": 3, "on": True}
 
@@ -44,7 +44,7 @@ def test_it_reads_as_in_r(text, truth):
     ],
 )
 def test_the_rest_is_refused_by_name(text, message):
-    with pytest.raises(AnalysisError, match=message):
+    with pytest.raises(InputError, match=message):
         Expression(text).holds(SETTINGS)
 
 
@@ -52,5 +52,5 @@ def test_the_rest_is_refused_by_name(text, message):
 def test_no_text_raises_another_error(text):
     try:
         assert Expression(text).holds(SETTINGS) in (True, False)
-    except AnalysisError as error:
+    except InputError as error:
         assert str(error).startswith(text[:60])

@@ -10,15 +10,11 @@ from scipy.optimize import approx_fprime
 from scipy.stats import ttest_rel
 from threadpoolctl import threadpool_limits
 
-from orthoshop_analysis.errors import AnalysisError
+from orthoshop_analysis.tuning import Choice, Interval, Plan, Problem, Round, Space, next_plan
 from orthoshop_analysis.tuning.confirmation import Confirmation
-from orthoshop_analysis.tuning.factors import Choice, Interval
-from orthoshop_analysis.tuning.history import Plan, Round
-from orthoshop_analysis.tuning.problem import Problem
 from orthoshop_analysis.tuning.scores import score
-from orthoshop_analysis.tuning.space import Space
-from orthoshop_analysis.tuning.strategy import next_plan
 from orthoshop_analysis.tuning.surface import Shape, Surface
+from orthoshop_core.errors import InputError
 
 UNIT = Interval(0.0, 1.0)
 
@@ -182,7 +178,7 @@ def test_any_tuning_ends_confirmed_and_within_budget(
     ],
 )
 def test_a_space_that_makes_no_sense_is_refused(options, message):
-    with pytest.raises(AnalysisError, match=message):
+    with pytest.raises(InputError, match=message):
         next_plan(Problem(Space({"x": UNIT, "y": UNIT}, **options), 50, 0), [])
 
 

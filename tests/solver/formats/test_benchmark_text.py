@@ -1,8 +1,7 @@
 import pytest
 
-from orthoshop_solver.errors import InputError
+from orthoshop_core.errors import FormatNeeded, InputError, InstanceNeeded
 from orthoshop_solver.formats import read_shop
-from orthoshop_solver.formats.questions import FormatNeeded, InstanceNeeded
 
 FROM_0 = "0: 0 13, 1 12, 2 17; 1: 2 14, 0 11, 1 15"
 FROM_1 = "0: 1 13, 2 12, 3 17; 1: 3 14, 1 11, 2 15"

@@ -2,9 +2,8 @@ import json
 
 import pytest
 
-from orthoshop_solver.errors import InputError
+from orthoshop_core.errors import InputError, InstanceNeeded
 from orthoshop_solver.formats import read_shop
-from orthoshop_solver.formats.questions import InstanceNeeded
 
 PLAIN = "0: 1 3, 0 2.5; 1: 0 4"
 FLEXIBLE = "0: 0 3|1 5, 1 2"

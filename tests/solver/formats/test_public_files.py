@@ -3,9 +3,9 @@ import re
 
 import pytest
 
-from orthoshop_solver.errors import InputError
-from orthoshop_solver.formats import read_shop, read_shop_file
-from orthoshop_solver.formats.taillard import _PUBLISHED_FILES, generate, published_names
+from orthoshop_core.errors import InputError
+from orthoshop_solver.formats import generate, read_shop, read_shop_file
+from orthoshop_solver.formats.taillard import _PUBLISHED_FILES, published_names
 from orthoshop_solver.instances import find_instance
 
 

@@ -1,8 +1,7 @@
 import pytest
 
-from orthoshop_solver.errors import InputError
+from orthoshop_core.errors import ColumnsNeeded, FormatNeeded, InputError
 from orthoshop_solver.formats import read_shop
-from orthoshop_solver.formats.questions import ColumnsNeeded, FormatNeeded
 
 HEAD = "job,step,machine,duration\n"
 BODY = "A,1,Saw,3\nA,2,Mill,2\nB,1,Mill,4\n"

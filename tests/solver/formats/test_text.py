@@ -1,31 +1,14 @@
 import pytest
 
-from orthoshop_solver.errors import InputError
-from orthoshop_solver.formats import limits, read_shop, read_shop_file
-from orthoshop_solver.formats.text import decode
+from orthoshop_core.errors import InputError
+from orthoshop_core.files import MAX_FILE_BYTES
+from orthoshop_solver.formats import read_shop, read_shop_file
 
 TABLE = "job,machine,time\nA,{},3\n"
 
 
-@pytest.mark.parametrize(
-    ("name", "encoding"),
-    [
-        *(("Fräse 车床", e) for e in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
-        *((name, "cp1252") for name in ("Fräse", "Größe", "OPERAÇÃO", "Étuve à 80 °C", "Öl")),
-        *((name, "gbk") for name in ("车床", "镗床", "A线", "CNC镗", "1号机", "数控加工中心")),
-        ("Токарный станок номер один", "cp1251"),
-    ],
-)
-def test_encodings(name, encoding):
-    assert decode(TABLE.format(name).encode(encoding), "f") == TABLE.format(name)
-
-
 def test_an_inferred_encoding_is_announced():
     assert "cp1252" in read_shop(TABLE.format("Fräse").encode("cp1252"), "f").warnings[0]
-
-
-def test_line_ends_spaces_and_fences_are_tidied_and_lines_keep_their_numbers():
-    assert decode("```csv\r\na\u00a0b\rc\u200b\n```\n".encode(), "f") == "\na b\nc\n"
 
 
 @pytest.mark.parametrize(
@@ -49,7 +32,7 @@ def test_what_is_no_table_is_refused(content, message):
 
 def test_a_file_past_the_limit_is_refused(tmp_path):
     with (tmp_path / "huge").open("wb") as file:
-        file.truncate(limits.MAX_FILE_BYTES + 1)
+        file.truncate(MAX_FILE_BYTES + 1)
     with pytest.raises(InputError, match="limit of 200 MB"):
         read_shop_file(tmp_path / "huge")
 

@@ -4,9 +4,8 @@ from datetime import timedelta
 
 import pytest
 
-from orthoshop_solver.errors import InputError
+from orthoshop_core.errors import InputError, InstanceNeeded
 from orthoshop_solver.formats import read_shop
-from orthoshop_solver.formats.questions import InstanceNeeded
 
 HEAD = ["Job", "Step", "Machine", "Time"]
 ROWS = [HEAD, ["A", 1, "Saw", 3], [None, 2, "Mill", 0.1 + 0.2], ["B", 1, "Mill", 4]]
@@ -110,7 +109,7 @@ def test_a_stray_cell_far_away_is_refused_before_the_sheet_is_allocated(workbook
 
 
 def test_a_workbook_that_unpacks_too_far_is_refused(workbook, monkeypatch):
-    monkeypatch.setattr("orthoshop_solver.formats.workbook.MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr("orthoshop_core.tables.workbook.MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to more than"):
         read_shop(workbook({"S": ROWS}), "plan.xlsx")
 

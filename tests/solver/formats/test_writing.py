@@ -4,13 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from orthoshop_solver.errors import InputError
-from orthoshop_solver.formats import read_shop, write_shop
-from orthoshop_solver.formats.labels import fold
-from orthoshop_solver.formats.spreadsheet import as_text, from_text, write_csv
-from orthoshop_solver.formats.taillard import generate
-from orthoshop_solver.formats.writing import template
-from orthoshop_solver.shop import Shop
+from orthoshop_core.errors import InputError
+from orthoshop_core.tables import fold
+from orthoshop_solver.formats import generate, read_shop, template, write_shop
+from orthoshop_solver.shops import Shop
 
 AWKWARD = ["=1+1", "-x", "@a", "'=b", 'say "hi"', "a;b", "车床", "007", "Total", "#1", "job", "x"]
 names = st.sampled_from([*AWKWARD, "A/B", "A", "B", "M1, M2", "[1]", "-", "1.5", 3, 12])
@@ -80,16 +77,6 @@ def test_a_damaged_file_gives_a_valid_shop_or_a_clear_error(shop, layout, data):
         assert all(route and all(route) for route in back.routes())
         assert back.choice_ticks.min() >= 0
         assert 0 <= back.choice_machine.min() <= back.choice_machine.max() < back.machines
-
-
-@given(st.text("'=+-@ \ta1"))
-def test_the_apostrophe_can_be_undone(text):
-    assert from_text(as_text(text)) == text
-
-
-def test_formulas_stay_text_and_numbers_stay_numbers():
-    assert write_csv([["=1+1", "@x", -2, "-2", None, "a"]]) == b"'=1+1,'@x,-2,-2,,a\r\n"
-    assert write_csv([["车"]]).startswith(b"\xef\xbb\xbf")
 
 
 def test_the_template_is_a_shop():

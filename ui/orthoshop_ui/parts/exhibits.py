@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from html import escape
+from typing import Literal, get_args
 
 import altair as alt
 import streamlit as st
 from altair.utils.schemapi import disable_debug_mode
 
-from orthoshop_analysis.charts.figures import Figure
-from orthoshop_analysis.charts.save import chart_bytes
-from orthoshop_analysis.table import Table
+from orthoshop.exhibits import Figure, Table
 from orthoshop_ui.look import BACKGROUND
 from orthoshop_ui.parts.text import remark, section
 
@@ -25,6 +24,7 @@ _AXIS_AND_LEGEND = 90
 _MAX_PANEL_WIDTH = 300
 
 Maker = Callable[[], bytes | str]
+_Format = Literal["svg", "png", "pdf"]
 
 alt.data_transformers.disable_max_rows()
 # Else Altair checks each piece of a chart against its schema, which is most of the time to draw it.
@@ -53,7 +53,7 @@ def show_table(table: Table, files: Mapping[str, Maker] | None = None) -> None:
         pairs = zip(kinds, cells, strict=True)
         return f"<tr>{''.join(f'<{tag}{kind}>{escape(x)}</{tag}>' for kind, x in pairs)}</tr>"
 
-    usual: dict[str, Maker] = {"csv": table.csv_bytes, "tex": table.to_latex}
+    usual: dict[str, Maker] = {"csv": table.to_csv, "tex": table.to_latex}
     top = replace(table, frame=table.frame.head(MAX_ROWS))
     body = "".join(row("td", cells) for cells in top.text_rows())
     with st.container(key=f"table-{table.key}", gap="xsmall"):
@@ -79,8 +79,8 @@ def show_figure(draw: Callable[[bool], Figure], across: int | None = None) -> No
     dark = is_dark()
     figure = draw(dark)
 
-    def file(suffix: str) -> bytes:
-        return chart_bytes((draw(False) if dark else figure).chart, f".{suffix}", figure.title)
+    def file(format: _Format) -> bytes:
+        return (draw(False) if dark else figure).to_bytes(format)
 
     spec = json.loads(figure.chart.to_json(validate=False, indent=None))
     # Opaque, so that a chart stays readable between a change of theme and the next redraw.
@@ -94,7 +94,7 @@ def show_figure(draw: Callable[[bool], Figure], across: int | None = None) -> No
     for panel in (panels := spec.get("concat") or spec.get("hconcat") or []):
         roomy = _PANELS_WIDTH // spec.get("columns", len(panels)) - _AXIS_AND_LEGEND
         panel["width"] = max(panel.get("width", 0), roomy)
-    files = {suffix: partial(file, suffix) for suffix in ("svg", "png", "pdf")}
+    files = {format: partial(file, format) for format in get_args(_Format)}
     with st.container(key=f"figure-{figure.key}", gap="xsmall"):
         _title(figure.title, figure.key, files)
         st.vega_lite_chart(

@@ -8,10 +8,8 @@ from typing import Any
 
 import streamlit as st
 
-from orthoshop_analysis.charts.figures import Figure, figures
-from orthoshop_analysis.conclusion import conclusion
-from orthoshop_analysis.result_tables import result_tables
-from orthoshop_analysis.results import Analysis
+from orthoshop.analyses import Analysis
+from orthoshop.exhibits import Figure
 from orthoshop_ui.parts.exhibits import is_dark, show_figure, show_table
 from orthoshop_ui.parts.text import notice, paragraphs, remark, section, tiles
 
@@ -25,17 +23,17 @@ _TERMS = (
 
 
 def show_conclusion(analysis: Analysis) -> None:
-    paragraphs(conclusion(analysis))
-    if analysis.data.reached.any() and analysis.data.values.min() < analysis.data.values.max():
+    paragraphs(analysis.conclusion.split("\n"))
+    if analysis.has_best:
         section("Best levels", level=3)
         tiles((name, x, analysis.meanings.get(name, "")) for name, x in analysis.best.items())
-    if warnings := analysis.warnings:
+    if warnings := analysis.warnings[len(analysis.remarks) :]:
         notice("\n".join(warnings), "warning")
 
 
 def analysis_tabs(analysis: Analysis) -> Tabs:
     tabs = {"Effects and ANOVA": _effects, "Levels and runs": _levels}
-    if analysis.run_times:
+    if any(table.key == "run-times" for table in analysis.tables()):
         tabs["Run times"] = _run_times
     return {name: partial(view, analysis) for name, view in (tabs | {"Residuals": _checks}).items()}
 
@@ -66,7 +64,7 @@ def _effects(analysis: Analysis) -> None:
         for place, key in zip(st.columns(2, gap="large"), pairs[first:], strict=False):
             with place:
                 show_plot(analysis, key)
-    for table in result_tables(analysis):
+    for table in analysis.tables():
         if table.key in _FIRST_TABLES:
             show_table(
                 replace(table, note=f"{table.note} {_TERMS}") if table.key == "anova" else table
@@ -74,7 +72,7 @@ def _effects(analysis: Analysis) -> None:
 
 
 def _levels(analysis: Analysis) -> None:
-    for table in result_tables(analysis):
+    for table in analysis.tables():
         if table.key not in (*_FIRST_TABLES, "run-times"):
             show_table(table)
     show_plot(analysis, "signal-to-noise")
@@ -82,7 +80,7 @@ def _levels(analysis: Analysis) -> None:
 
 def _run_times(analysis: Analysis) -> None:
     show_plot(analysis, "run-time-distributions")
-    for table in result_tables(analysis):
+    for table in analysis.tables():
         if table.key == "run-times":
             show_table(table)
 
@@ -97,7 +95,7 @@ def _checks(analysis: Analysis) -> None:
 
 def _across(analysis: Analysis) -> int:
     """How many factors' panels go in a row: as many as their levels' names allow, evenly."""
-    levels = [analysis.data.levels[name] for name in analysis.means]
+    levels = list(analysis.level_means.values())
     letters = max(len(each) * max(len(str(level)) for level in each) for each in levels)
     rows = ceil(len(levels) / (8 if letters <= 15 else 4))
     return ceil(len(levels) / rows)
@@ -105,4 +103,4 @@ def _across(analysis: Analysis) -> int:
 
 @lru_cache(maxsize=8)
 def _figures(analysis: Analysis, dark: bool) -> dict[str, Figure]:
-    return {figure.key: figure for figure in figures(analysis, dark)}
+    return {figure.key: figure for figure in analysis.figures(dark)}

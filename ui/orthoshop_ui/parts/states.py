@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from orthoshop._study import Study
-from orthoshop_orchestrator.status import State, Status
+from orthoshop import Study
+from orthoshop.studies import Status
 from orthoshop_ui import backend
 from orthoshop_ui.parts.text import Tone, progress
 
-TONES: dict[State, Tone] = {
+TONES: dict[str, Tone] = {
     "running": "info",
     "finished": "good",
     "cancelled": "idle",

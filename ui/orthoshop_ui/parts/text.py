@@ -7,8 +7,7 @@ from typing import Literal
 
 import streamlit as st
 
-from orthoshop_analysis.errors import AnalysisError
-from orthoshop_solver.errors import InputError, RunError
+from orthoshop.errors import InputError, RunError
 
 Tone = Literal["info", "good", "warning", "error", "idle"]
 
@@ -57,7 +56,7 @@ def plain_errors() -> Iterator[None]:
     """Shows what went wrong in place of the rest of the block."""
     try:
         yield
-    except (InputError, AnalysisError, RunError, OSError) as error:
+    except (InputError, RunError, OSError) as error:
         notice(str(error), "error")
 
 

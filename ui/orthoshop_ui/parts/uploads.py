@@ -5,11 +5,8 @@ from collections.abc import Mapping
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from orthoshop_solver.errors import InputError
-from orthoshop_solver.formats import FORMATS, read_shop
-from orthoshop_solver.formats.questions import ColumnsNeeded, FormatNeeded, InstanceNeeded
-from orthoshop_solver.formats.tables.vocabulary import ROLES
-from orthoshop_solver.shop import Shop
+from orthoshop.errors import ColumnsNeeded, FormatNeeded, InputError, InstanceNeeded
+from orthoshop.shops import FORMATS, ROLES, Shop, read_shop
 from orthoshop_ui.parts.text import notice, remark
 
 SHOP_KINDS = "A spreadsheet, CSV, JSON or a benchmark file. The layout is told from the content."

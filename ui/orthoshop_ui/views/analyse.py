@@ -7,11 +7,10 @@ import pandas as pd
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from orthoshop._analyze import Analysis, analyze
-from orthoshop._result_columns import assign_roles
-from orthoshop._tables import read_table
-from orthoshop_analysis.table import Table
-from orthoshop_solver.formats.questions import InstanceNeeded
+from orthoshop import analyze
+from orthoshop.analyses import Analysis, read_table, usual_roles
+from orthoshop.errors import InstanceNeeded
+from orthoshop.exhibits import Table
 from orthoshop_ui.parts.exhibits import download, show_table
 from orthoshop_ui.parts.findings import analysis_tabs, show_conclusion, show_tabs
 from orthoshop_ui.parts.text import heading, notice, section
@@ -42,11 +41,11 @@ def show() -> None:
     analysis = _analyse(key, sheet, choices, table)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         section("Results")
-        download("Download the report", "analysis.html", analysis._html)
-    for remark in analysis._remarks:
+        download("Download the report", "analysis.html", analysis.to_html)
+    for remark in analysis.remarks:
         notice(remark, "warning")
-    show_conclusion(analysis._analysis)
-    show_tabs(analysis_tabs(analysis._analysis), "table-tabs")
+    show_conclusion(analysis)
+    show_tabs(analysis_tabs(analysis), "table-tabs")
 
 
 def _ask(table: pd.DataFrame, key: str) -> dict[str, Any] | None:
@@ -59,7 +58,7 @@ def _ask(table: pd.DataFrame, key: str) -> dict[str, Any] | None:
     if not responses:
         return None
     others = [name for name in columns if name not in responses]
-    usual = assign_roles(table, responses, [], None, None)
+    usual = usual_roles(table, responses)
     factors = second.multiselect("Factors", others, list(usual.factors))
     goal = third.selectbox("Goal", _GOALS, format_func=_GOALS.__getitem__)
     if not factors:

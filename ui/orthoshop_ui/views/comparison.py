@@ -1,16 +1,13 @@
 """Two studies side by side."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import pandas as pd
 import streamlit as st
 
-from orthoshop._results import Results
-from orthoshop_analysis.conclusion import conclusion
-from orthoshop_analysis.results import Analysis
-from orthoshop_analysis.table import Table
-from orthoshop_analysis.wording import UNDEFINED, number
-from orthoshop_orchestrator.status import Status
+from orthoshop.analyses import Analysis
+from orthoshop.exhibits import Table
+from orthoshop.studies import Results, Status
 from orthoshop_ui import backend
 from orthoshop_ui.parts import states
 from orthoshop_ui.parts.exhibits import show_table
@@ -27,8 +24,8 @@ def show_comparison(results: Results, studies: Sequence[Status]) -> None:
         "Compare with", others, format_func=lambda study: states.label(others[study]), width=360
     )
     other = backend.results(others[chosen], None)
-    if not isinstance(other._analysis, str) and other.response != results.response:
-        if results.response in other._findings.responses:
+    if other.analysis and other.response != results.response:
+        if results.response in other.responses:
             other = backend.results(others[chosen], results.response)
         else:
             notice(f"Study {chosen} has no {results.response}, so its own response is shown.")
@@ -37,11 +34,11 @@ def show_comparison(results: Results, studies: Sequence[Status]) -> None:
         with place:
             partial = "Partial: " * (each.status.state != "finished")
             section(states.label(each.status), partial + states.counts(each.status), level=3)
-            if isinstance(each._analysis, str):
-                notice(f"There is nothing to compare: {each._analysis}")
+            if each.analysis is None:
+                notice(f"There is nothing to compare: {each.why_no_analysis}")
             else:
-                paragraphs(conclusion(each._analysis))
-                analyses[each.status.study] = each._analysis
+                paragraphs(each.analysis.conclusion.split("\n"))
+                analyses[each.status.study] = each.analysis
     if len(analyses) == 2:
         show_table(_factors(analyses))
         for study, analysis in analyses.items():
@@ -50,17 +47,16 @@ def show_comparison(results: Results, studies: Sequence[Status]) -> None:
 
 
 def _factors(analyses: dict[int, Analysis]) -> Table:
-    names = list(dict.fromkeys(name for each in analyses.values() for name in each.best))
-    frame = pd.DataFrame({"factor": names})
-    for figure in ("best", "rank", "range"):
-        for study, analysis in analyses.items():
-            ranges = {name: number(means.range) for name, means in analysis.means.items()}
-            figures: dict[str, Mapping[str, object]] = {
-                "best": analysis.best,
-                "rank": analysis.ranks,
-                "range": ranges,
-            }
-            frame[f"{figure} in {study}"] = [
-                str(figures[figure].get(name, UNDEFINED)) for name in names
-            ]
+    ranges = {study: _range_analysis(analysis) for study, analysis in analyses.items()}
+    columns = {
+        f"{figure} in {study}": cells[figure]
+        for figure in ("best", "rank", "range")
+        for study, cells in ranges.items()
+    }
+    frame = pd.concat(columns, axis="columns", sort=False).fillna("–").reset_index()
     return Table("comparison", "Factors in both studies", frame, "A dash: not varied there.")
+
+
+def _range_analysis(analysis: Analysis) -> pd.DataFrame:
+    table = next(table for table in analysis.tables() if table.key == "ranges")
+    return pd.DataFrame(table.text_rows(), columns=table.headers).set_index("factor")

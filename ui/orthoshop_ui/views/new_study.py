@@ -6,20 +6,9 @@ from uuid import uuid4
 import streamlit as st
 import tomli_w
 
-from orthoshop._study import Study
-from orthoshop_analysis.design.summary import design_summary, design_tables
-from orthoshop_orchestrator.checks import check_settings
-from orthoshop_orchestrator.definition import Definition, make_definition
-from orthoshop_orchestrator.errors import NO_COMMANDS
-from orthoshop_orchestrator.limits import MAX_STUDY_FILE_BYTES
-from orthoshop_orchestrator.planning import plan_design
-from orthoshop_orchestrator.study_file import (
-    PAPER,
-    located,
-    parse_keys,
-    read_definition,
-    write_definition,
-)
+from orthoshop import Study
+from orthoshop.errors import InputError
+from orthoshop.studies import MAX_STUDY_FILE_BYTES, Definition, read_definition, write_definition
 from orthoshop_ui import backend
 from orthoshop_ui.parts import links, states
 from orthoshop_ui.parts.exhibits import download, show_table
@@ -33,12 +22,10 @@ def show() -> None:
     with form:
         limit = max(MAX_STUDY_FILE_BYTES // 2**20, 1)
         upload = st.file_uploader("Study file", max_upload_size=limit)
-        start, key = read_definition(PAPER), PAPER
         if upload:
-            keys, key = parse_keys(upload.getvalue(), upload.name), upload.file_id
-            with located(upload.name):
-                start = make_definition(keys)
-                check_settings(start)
+            start, key = read_definition(upload.name, upload.getvalue()), upload.file_id
+        else:
+            start, key = read_definition("paper"), "paper"
         complete, shops = True, {}
         if start.command:
             text = st.text_area(
@@ -53,47 +40,43 @@ def show() -> None:
         if not complete:
             notice("Settle what is marked in the form.", "warning")
             return
-        study = Study._parse(text.encode(), "The study", shops)
+        study = Study.parse(text.encode(), "The study", shops)
         _preview(study)
 
 
 def _preview(study: Study) -> None:
-    definition, plan = study._definition, study._plan
-    design = None
-    if definition.tune and definition.tune.budget:
-        tiles(
-            [("Factors", len(definition.factors), ""), ("Trials", f"{plan.planned:,}", "at most")]
-        )
+    definition, design, planned = study.definition, study.design, f"{study.planned:,}"
+    if definition.budget:
+        tiles([("Factors", len(definition.factors), ""), ("Trials", planned, "at most")])
         remark("A tuning picks each round's array from the results so far, and confirms the best.")
     else:
-        design = None if definition.design.runs else plan_design(definition)
-        each = f"{plan.layout.trials_per_run:,} a run"
+        runs = len(design.runs if design else definition.design.runs)
+        each = f"{study.planned // runs:,} a run"
         tiles(
             [
                 ("Array", design.array if design else "given", f"{len(definition.varied)} factors"),
-                ("Runs", f"{len(plan.runs):,}", "rows of the array"),
-                (
-                    "Trials",
-                    f"{plan.planned:,}",
-                    each + ", then the confirmation" * _confirms(definition),
-                ),
+                ("Runs", f"{runs:,}", "rows of the array"),
+                ("Trials", planned, each + ", then the confirmation" * _confirms(definition)),
             ]
         )
-    refused = bool(definition.command) and not backend.options.allow_commands
-    if refused:
-        notice(f"Not here: {NO_COMMANDS}", "error")
+    refused = False
+    try:
+        backend.client.check(study)
+    except InputError as error:
+        refused = True
+        notice(f"Not here: {error}", "error")
     with st.container(horizontal=True):
         pressed = st.button("Start the study", type="primary", disabled=refused)
         download("Download the study file", "study.toml", study.to_toml)
     if pressed:
         # A second click, while the engine is starting, is the same request.
         visit = st.session_state.setdefault("request", uuid4().hex)
-        number = states.start(study, sha256((visit + plan.fingerprint()).encode()).hexdigest()[:32])
+        number = states.start(study, sha256((visit + study.fingerprint).encode()).hexdigest()[:32])
         del st.session_state["request"]
         links.go("results", study=number)
     if design:
-        remark(" ".join(design_summary(design)))
-        for table in design_tables(design):
+        remark(str(design))
+        for table in design.tables():
             show_table(table)
 
 

@@ -5,8 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from orthoshop._results import Results
-from orthoshop_orchestrator.status import Status
+from orthoshop.studies import Results, Status, TuningResults
 from orthoshop_ui import backend
 from orthoshop_ui.parts import links, states
 from orthoshop_ui.parts.exhibits import download, show_table
@@ -27,15 +26,13 @@ def show() -> None:
     newest = next(number for number, status in studies.items() if status.parent is None)
     if (number := st.query_params.get("study", newest)) not in studies:
         heading("Results")
-        notice(f'There is no study "{number}" in {backend.place()}.', "error")
+        notice(f'There is no study "{number}" in {backend.options.place}.', "error")
         links.link("studies", "See the studies")
         return
     st.query_params["study"] = number
     status = studies[number]
     results = backend.results(status, None)
-    responses = (
-        [results.response] if backend.is_tuning(results) else list(results._findings.responses)
-    )
+    responses = results.responses
     if (response := st.query_params.get("response")) in responses and response != results.response:
         results = backend.results(status, response)
 
@@ -47,16 +44,16 @@ def show() -> None:
         labels = {number: states.label(each) for number, each in studies.items()}
         _choose("study", labels, number)
         _choose("response", {name: name for name in responses}, results.response)
-        if backend.is_tuning(results) or not isinstance(results._analysis, str):
-            download("Download the report", f"study-{number}.html", results._html)
+        if isinstance(results, TuningResults) or results.analysis:
+            download("Download the report", f"study-{number}.html", results.to_html)
     if status.state != "finished":
         _unfinished(results)
     _body(results, list(studies.values()))
 
 
 def _scope(results: Results) -> str:
-    status, definition = results.status, results._findings.definition
-    kind = "Tuning" if backend.is_tuning(results) else "Study"
+    status, definition = results.status, results.definition
+    kind = "Tuning" if isinstance(results, TuningResults) else "Study"
     target = definition.algorithm or "a command"
     if instances := definition.instances:
         target += (
@@ -108,14 +105,14 @@ def _follow(shown: Status) -> None:
 
 
 def _body(results: Results, studies: Sequence[Status]) -> None:
-    status, definition = results.status, results._findings.definition
+    status, definition = results.status, results.definition
     tabs: dict[str, Callable[[], None]] = {}
-    if backend.is_tuning(results):
+    if isinstance(results, TuningResults):
         show_tuned(results)
         tabs["Path"] = partial(show_path, results)
         has_best = bool(results.best)
-    elif isinstance(analysis := results._analysis, str):
-        notice(f"There is nothing to conclude yet: {analysis}")
+    elif (analysis := results.analysis) is None:
+        notice(f"There is nothing to conclude yet: {results.why_no_analysis}")
         has_best = False
     else:
         show_conclusion(analysis)
@@ -129,7 +126,7 @@ def _body(results: Results, studies: Sequence[Status]) -> None:
             text = f"This is round {status.round} of tuning {status.parent} →"
             links.link("results", text, study=status.parent)
 
-    if not backend.is_tuning(results):
+    if not isinstance(results, TuningResults):
         if definition.algorithm:
             tabs["Convergence"] = partial(show_convergence, results)
         tabs["Trials"] = partial(show_trials, results)
@@ -139,7 +136,7 @@ def _body(results: Results, studies: Sequence[Status]) -> None:
 
 
 def _definition(results: Results) -> None:
-    for part in results._sections()[-1 if backend.is_tuning(results) else 1 :]:
+    for part in results.sections()[-1 if isinstance(results, TuningResults) else 1 :]:
         section(part.title)
         remark(part.text)
         if part.code:

@@ -1,15 +1,11 @@
 """Solve: from a shop's file to a schedule."""
 
-from itertools import pairwise
-
 import pandas as pd
 import streamlit as st
 
-from orthoshop._solution import Solution, percent_above
-from orthoshop_analysis.table import Table
-from orthoshop_solver.formats.writing import template
-from orthoshop_solver.instances import find_instance, instance_names
-from orthoshop_solver.shop import Shop, Time
+from orthoshop import read
+from orthoshop.exhibits import Table
+from orthoshop.shops import Progress, Shop, Solution, instance_names, route_steps, template
 from orthoshop_ui import backend
 from orthoshop_ui.parts.exhibits import MAX_ROWS, download, show_table
 from orthoshop_ui.parts.schedule import show_schedule
@@ -59,7 +55,7 @@ def _ask_shop() -> Shop | None:
                 "Or a benchmark", instance_names(), None, placeholder="Such as ft10"
             )
             download("Download a template", "shop.csv", template)
-        shop = find_instance(name).shop if name else None
+        shop = read(name) if name else None
     if shop:
         tiles(
             [
@@ -76,16 +72,10 @@ def _ask_shop() -> Shop | None:
 
 def _routes(shop: Shop) -> Table:
     count = min(shop.operations, MAX_ROWS)
-    choices = [
-        " or ".join(
-            f"{shop.machine_labels[shop.choice_machine[choice]]} "
-            f"({shop.to_time(int(shop.choice_ticks[choice]))})"
-            for choice in range(*span)
-        )
-        for span in pairwise(shop.choice_start[: count + 1])
-    ]
     routes = [
-        " → ".join(choices[a:b]) for a, b in pairwise(shop.job_start[: count + 1]) if a < count
+        " → ".join(route_steps(shop, job, count - first))
+        for job, first in enumerate(shop.job_start[:count].tolist())
+        if first < count
     ]
     frame = pd.DataFrame(
         {"job": map(str, shop.job_labels[: len(routes)]), "machine (duration)": routes}
@@ -105,23 +95,23 @@ def _follow(searching: Searching) -> None:
         remark("Starting. The very first search also compiles the solver.")
         return
     progress(now.seconds / searching.seconds, f"{now.seconds:.0f} of {searching.seconds:g} s")
-    _standing(now.makespan, now.lower_bound, now.evaluations, now.seconds)
+    _standing(now, now.seconds)
 
 
 def _show_solution(solution: Solution) -> None:
     stopped = "The search was stopped early." * solution.interrupted
-    section(f"Schedule for {solution._shop.name}", stopped)
-    _standing(solution.makespan, solution.lower_bound, solution.evaluations, solution.wall_seconds)
-    show_schedule(solution._shop, solution._outcome.schedule)
+    section(f"Schedule for {solution.timetable.shop.name}", stopped)
+    _standing(solution, solution.wall_seconds)
+    show_schedule(solution.timetable)
 
 
-def _standing(makespan: Time, bound: Time, evaluations: int, seconds: float) -> None:
-    gap = percent_above(makespan, bound)
+def _standing(search: Progress | Solution, seconds: float) -> None:
+    gap = search.gap
     tiles(
         [
-            ("Makespan", f"{makespan:,}", "when the last job ends, in the file's unit"),
-            ("Lower bound", f"{bound:,}", "no schedule can end sooner"),
+            ("Makespan", f"{search.makespan:,}", "when the last job ends, in the file's unit"),
+            ("Lower bound", f"{search.lower_bound:,}", "no schedule can end sooner"),
             ("Gap", f"{gap:.2f}%", "the most that could be gained" if gap else "this is optimal"),
-            ("Search", f"{seconds:.1f} s", f"{evaluations:,} evaluations"),
+            ("Search", f"{seconds:.1f} s", f"{search.evaluations:,} evaluations"),
         ]
     )

@@ -1,13 +1,10 @@
 """The algorithm and settings of a search: the defaults, a study's best levels, or one's own."""
 
-from collections.abc import Mapping
-
 import streamlit as st
 
-from orthoshop_analysis.wording import setting as in_words
-from orthoshop_orchestrator.status import Status
-from orthoshop_solver.errors import InputError, RunError
-from orthoshop_solver.parameters import ALGORITHMS, settings_of
+from orthoshop.errors import InputError, RunError
+from orthoshop.shops import ALGORITHMS, settings_of
+from orthoshop.studies import Status
 from orthoshop_ui import backend
 from orthoshop_ui.draft import hint
 from orthoshop_ui.parts import states
@@ -31,7 +28,8 @@ def ask_settings() -> tuple[str, dict[str, str]]:
     if study:
         response = st.query_params.get("response") if study == linked else None
         taken, best = _best_levels(studies[study], response)
-        remark(f"From study {study}: {in_words(best)}.")
+        levels = ", ".join(f"{name} = {level}" for name, level in best.items())
+        remark(f"From study {study}: {levels}.")
     algorithm = left.selectbox(
         "Algorithm",
         [taken] if taken else list(ALGORITHMS),
@@ -64,16 +62,11 @@ def _studies() -> list[Status]:
 
 def _best_levels(status: Status, response: str | None) -> tuple[str, dict[str, object]]:
     results = backend.results(status, response)
-    definition = results._findings.definition
+    definition = results.definition
     if definition.algorithm is None:
         raise InputError(f"Study {status.study} is of a command, not of a built-in algorithm.")
-    best: Mapping[str, object] | None
-    if backend.is_tuning(results):
-        best = results.best
-    else:
-        best = results._findings._settings_of(results._required_analysis().best)
-    if not best or best.keys() == {"run"}:
+    if not (best := results.best_settings()):
         raise InputError(f"Study {status.study} has no best levels.")
     if status.state != "finished":
         notice(f"Study {status.study} is not finished, so these levels may change.", "warning")
-    return definition.algorithm, {**definition.fixed, **best}
+    return definition.algorithm, dict(best)

@@ -4,8 +4,8 @@ from html import escape
 
 import streamlit as st
 
-from orthoshop._study import Study
-from orthoshop_orchestrator.status import Status
+from orthoshop import Study
+from orthoshop.studies import Status
 from orthoshop_ui import backend
 from orthoshop_ui.parts import links, states
 from orthoshop_ui.parts.text import heading, notice, plain_errors, remark, section
@@ -14,7 +14,7 @@ _PAGE_LENGTH = 20
 
 
 def show() -> None:
-    heading("Studies", f"In {backend.place()}. A study goes on when this tab is closed.")
+    heading("Studies", f"In {backend.options.place}. A study goes on when this tab is closed.")
     # Outside the list, whose next refresh would wipe an error and cut a slow start short.
     if status := st.session_state.pop("to control", None):
         with plain_errors():

@@ -7,11 +7,9 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from orthoshop_orchestrator.checks import RESPONSES
-from orthoshop_orchestrator.definition import Definition
-from orthoshop_solver.errors import InputError
-from orthoshop_solver.instances import Instance, instance_names
-from orthoshop_solver.parameters import ALGORITHMS, settings_of
+from orthoshop.errors import InputError
+from orthoshop.shops import ALGORITHMS, Instance, instance_names, settings_of
+from orthoshop.studies import RESPONSES, Definition
 from orthoshop_ui.draft import hint, read_levels, write_levels
 from orthoshop_ui.parts.text import notice, remark, section
 from orthoshop_ui.parts.uploads import SHOP_KINDS, read_upload

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from orthoshop._results import Results
+from orthoshop.studies import Results
 from orthoshop_ui import backend
 from orthoshop_ui.parts.exhibits import download, show_table
 from orthoshop_ui.parts.schedule import show_schedule
@@ -14,12 +14,12 @@ def show_trials(results: Results) -> None:
     if trials.empty:
         remark("No trial has finished yet.")
         return
-    if failures := results._findings.failures():
+    if failures := results.failures:
         show_table(failures)
     with st.container(horizontal=True, vertical_alignment="center"):
         section(f"{len(trials):,} trials", "Tick a row to see that trial. A header sorts.", level=3)
-        download("CSV", f"trials-{study}.csv", results._csv, quiet=True)
-        download("Parquet", f"trials-{study}.parquet", results._parquet, quiet=True)
+        download("CSV", f"trials-{study}.csv", results.to_csv, quiet=True)
+        download("Parquet", f"trials-{study}.parquet", results.to_parquet, quiet=True)
 
     grid, chosen = f"trials-{study}", f"trial-{study}"
 
@@ -40,7 +40,7 @@ def show_trials(results: Results) -> None:
         notice(f"There is no finished trial {number}.")
     elif rows["failure"].notna().any():
         notice(str(rows["error"].iloc[0]), "error")
-    elif results._findings.definition.algorithm:
-        show_schedule(*backend.client._schedule(study, number))
+    elif results.definition.algorithm:
+        show_schedule(backend.client.timetable(study, number))
     else:
         remark("It ended without an error. The trials of a command have no schedule.")

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, print_json, tell
-from orthoshop_solver.errors import InputError
+from orthoshop._cli.output import JsonFlag, print_json
+from orthoshop._console import tell
+from orthoshop_core.errors import InputError
 
 if TYPE_CHECKING:
-    from orthoshop_analysis.results import Analysis
+    from orthoshop._analyses.analyze import Analysis
 
 
 def _column(purpose: str) -> Any:
@@ -55,7 +56,7 @@ def analyze(
     as_json: JsonFlag = False,
 ) -> None:
     """Analyse results that were measured elsewhere."""
-    from orthoshop._analyze import analyze as analyze_table
+    from orthoshop._analyses.analyze import analyze as analyze_table
     from orthoshop._cli.render import print_analysis
 
     if out and out.suffix.lower() not in (".html", ".htm"):
@@ -73,10 +74,10 @@ def analyze(
         cutoff=cutoff,
         sheet=sheet,
     )
-    for remark in results._remarks:
+    for remark in results.remarks:
         tell(remark)
     if export:
-        _keep_input(table, export, results._analysis)
+        _keep_input(table, export, results)
     if out:
         results.report(out)
         tell(f"Wrote {out}.")
@@ -85,12 +86,10 @@ def analyze(
     if as_json:
         print_json(results.to_json())
     else:
-        print_analysis(results._analysis)
+        print_analysis(results)
 
 
 def _keep_input(table: Path, folder: Path, analysis: "Analysis") -> None:
-    from orthoshop_analysis.result_tables import result_tables
-
-    written = [(folder / f"{each.key}.csv").resolve() for each in result_tables(analysis)]
+    written = [(folder / f"{each.key}.csv").resolve() for each in analysis.tables()]
     if table.resolve() in written:
         raise InputError(f"the export would replace {table}. Choose another folder.")

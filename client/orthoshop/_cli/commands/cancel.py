@@ -2,7 +2,8 @@
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, out, print_json
+from orthoshop._cli.output import JsonFlag, print_json
+from orthoshop._console import out
 
 
 @app.command()

@@ -1,7 +1,6 @@
 """`orthoshop convert`"""
 
 from orthoshop._cli.app import app
-from orthoshop._cli.output import tell
 from orthoshop._cli.shop_options import (
     ColumnOption,
     FormatOption,
@@ -10,6 +9,7 @@ from orthoshop._cli.shop_options import (
     load_instance,
 )
 from orthoshop._cli.shop_output import ForceFlag, OutOption, ToOption, deliver
+from orthoshop._console import tell
 
 
 @app.command()
@@ -23,7 +23,7 @@ def convert(
     column: ColumnOption = None,
 ) -> None:
     """Write a shop in another layout."""
-    from orthoshop_solver.formats.writing import layout_for, losses, write_shop
+    from orthoshop_solver.formats import layout_for, losses, write_shop
 
     shop = load_instance(source, instance, format, column).shop
     layout = to or layout_for(str(out or ""), shop)

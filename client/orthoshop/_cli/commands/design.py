@@ -6,8 +6,10 @@ from typing import Annotated
 import typer
 
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, print_json, tell
-from orthoshop_solver.errors import InputError
+from orthoshop._cli.output import JsonFlag, print_json
+from orthoshop._console import tell
+from orthoshop_core.errors import InputError
+from orthoshop_core.files import write_file
 
 
 @app.command()
@@ -29,9 +31,9 @@ def design(
     as_json: JsonFlag = False,
 ) -> None:
     """Show the array for a study, without running it."""
+    from orthoshop._analyses.design import Design, plan_study
     from orthoshop._cli.render import print_design
-    from orthoshop._design import plan_study
-    from orthoshop_analysis.design.run_sheet import run_sheet
+    from orthoshop_analysis.design import run_sheet
 
     if out is None and (randomize or replicates or seed is not None):
         raise InputError("--randomize, --seed and --replicates shape the run sheet. Add --out.")
@@ -50,18 +52,18 @@ def design(
             seed=(definition.seed if seed is None else seed) if randomize else None,
         )
         _keep_results(out, sheet.headers[-1])
-        out.write_bytes(sheet.csv_bytes())
+        write_file(out, sheet.to_csv())
     if as_json:
         print_json(planned.to_json())
     else:
-        print_design(planned)
+        print_design(Design(planned))
     if out:
         tell(f"Wrote {out}. Fill in its last column, and give it to `orthoshop analyze`.")
 
 
 def _keep_results(sheet: Path, response: str) -> None:
     """Measurements cannot be made again as easily as a sheet."""
-    from orthoshop._tables import read_table
+    from orthoshop_analysis.reading import read_table
 
     try:
         results = read_table(sheet).get(response) if sheet.is_file() else None

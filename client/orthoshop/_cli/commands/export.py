@@ -7,7 +7,9 @@ import typer
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, print_json, tell
+from orthoshop._cli.output import JsonFlag, print_json
+from orthoshop._console import tell
+from orthoshop_core.files import check_folder
 
 
 @app.command()
@@ -19,7 +21,7 @@ def export(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a study's trials, a row each."""
-    options.check_folder(out)
+    check_folder(out)
     with options.connect(db, server) as client:
         results = client.results(study)
     results.export(out)

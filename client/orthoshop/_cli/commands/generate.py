@@ -19,8 +19,9 @@ def generate(
     force: ForceFlag = False,
 ) -> None:
     """Make a random shop with Taillard's generator. The default seeds are those of ta01."""
-    from orthoshop_solver.formats import taillard
-    from orthoshop_solver.formats.writing import layout_for, write_shop
+    from orthoshop_solver import formats
 
-    shop = taillard.generate(jobs, machines, time_seed, machine_seed)
-    deliver(write_shop(shop, to or layout_for(str(out or ""), shop)), out, force=force)
+    shop = formats.generate(jobs, machines, time_seed, machine_seed)
+    deliver(
+        formats.write_shop(shop, to or formats.layout_for(str(out or ""), shop)), out, force=force
+    )

@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, print_json, tell
-from orthoshop._cli.study_options import check_folder
-from orthoshop_solver.errors import InputError
+from orthoshop._cli.output import JsonFlag, print_json
+from orthoshop._console import tell
+from orthoshop_core.errors import InputError
+from orthoshop_core.files import check_folder, write_file
 
 
 @app.command("import-irace")
@@ -33,13 +34,13 @@ def import_irace(
     as_json: JsonFlag = False,
 ) -> None:
     """Turn an irace set-up into a study file for `tune`."""
-    from orthoshop import _irace
+    from orthoshop_orchestrator import studies
 
     if out:
         check_folder(out)
         if out.exists():
             raise InputError(f"{out} exists already. Remove it, or name another file.")
-    keys = _irace.import_irace(
+    keys = studies.import_irace(
         source,
         runner=runner,
         instances=instances,
@@ -48,9 +49,9 @@ def import_irace(
         warn=tell,
     )
     if out:
-        out.write_text(_irace.study_text(keys), encoding="utf-8")
+        write_file(out, studies.study_text(keys))
         tell(f"Wrote {out}. Next: orthoshop tune {out} --budget 500")
     if as_json:
         print_json(keys)
     elif not out:
-        print(_irace.study_text(keys), end="")
+        print(studies.study_text(keys), end="")

@@ -1,12 +1,11 @@
 """`orthoshop inspect`"""
 
-from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from rich.table import Table
 
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, out, print_json
+from orthoshop._cli.output import JsonFlag, print_json
 from orthoshop._cli.shop_options import (
     ColumnOption,
     FormatOption,
@@ -14,9 +13,10 @@ from orthoshop._cli.shop_options import (
     ShopArgument,
     load_instance,
 )
+from orthoshop._console import out
 
 if TYPE_CHECKING:
-    from orthoshop_solver.shop import Shop
+    from orthoshop_solver.shops import Shop
 
 _SHOWN = 10
 
@@ -58,14 +58,9 @@ def inspect(
 
 
 def _route(shop: "Shop", job: int) -> str:
-    first, end = shop.job_start[job : job + 2]
-    steps = [
-        " or ".join(
-            f"{shop.machine_labels[shop.choice_machine[choice]]} "
-            f"({shop.to_time(int(shop.choice_ticks[choice]))})"
-            for choice in range(*choices)
-        )
-        for choices in pairwise(shop.choice_start[first : min(end, first + _SHOWN) + 1])
-    ]
-    more = [f"{end - first - _SHOWN:,} more"] if end - first > _SHOWN else []
-    return " -> ".join(steps + more)
+    from orthoshop._shops.routes import route_steps
+
+    hidden = shop.job_start[job + 1] - shop.job_start[job] - _SHOWN
+    return " -> ".join(
+        route_steps(shop, job, _SHOWN) + ([f"{hidden:,} more"] if hidden > 0 else [])
+    )

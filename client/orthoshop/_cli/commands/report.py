@@ -7,7 +7,9 @@ import typer
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, print_json, tell
+from orthoshop._cli.output import JsonFlag, print_json
+from orthoshop._console import tell
+from orthoshop_core.files import check_folder
 
 
 @app.command()
@@ -28,21 +30,13 @@ def report(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a study's report: one file that opens offline."""
-    options.check_folder(out)
+    check_folder(out)
     with options.connect(db, server) as client:
         results = client.results(study, response)
     results.report(out)
     tell(f"Wrote {out}.")
     if folder:
-        from orthoshop_analysis.export import export_results
-
-        sections = results._sections()
-        export_results(
-            None if isinstance(results._analysis, str) else results._analysis,
-            folder,
-            tables=[table for section in sections for table in section.tables],
-            figures=[figure for section in sections for figure in section.figures],
-        )
+        results._export_exhibits(folder)
         tell(f"Wrote the tables and figures to {folder}.")
     if as_json:
         print_json({"study": study, "out": str(out)})

@@ -2,7 +2,8 @@
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, tell
+from orthoshop._cli.output import JsonFlag
+from orthoshop._console import tell
 
 
 @app.command()
@@ -20,11 +21,11 @@ def run(
     as_json: JsonFlag = False,
 ) -> None:
     """Run a study, analyse it, and confirm its best levels on fresh seeds."""
-    from orthoshop._study import Study
+    from orthoshop._studies.study import Study
 
     changes = {"seed": seed, "replicates": replicates, "response": response}
     study = Study.load(source, **{key: each for key, each in changes.items() if each is not None})
-    for warning in study._warnings():
+    for warning in study.warnings:
         tell(warning)
 
     from orthoshop._cli.following import follow

@@ -11,14 +11,15 @@ import typer
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import tell
-from orthoshop_solver.errors import RunError
+from orthoshop._console import tell
+from orthoshop._studies import DEFAULT_DATABASE
+from orthoshop_core.errors import RunError
 
 
 @app.command()
 def serve(
     db: Annotated[Path, typer.Option(metavar="FILE", help="The database.")] = Path(
-        "orthoshop.duckdb"
+        DEFAULT_DATABASE
     ),
     host: Annotated[str, typer.Option(help="Anything but loopback needs TLS.")] = "127.0.0.1",
     port: options.Port = 50051,
@@ -33,14 +34,11 @@ def serve(
     ] = False,
 ) -> None:
     """Run the orchestrator until it is stopped. It resumes interrupted studies."""
-    from orthoshop_orchestrator.claim import Claim
-    from orthoshop_orchestrator.rpc.access import Listener, given_token, token_file
-    from orthoshop_orchestrator.startup import Startup
+    from orthoshop_orchestrator.hosting import Claim, Host, Startup, given_token, token_file
+    from orthoshop_orchestrator.listener import Listener
 
     listener = Listener(host, port, tls_cert, tls_key, no_tls)
     startup = Startup(str(db.resolve()), engine.value, workers, ray_address, allow_commands)
-
-    from orthoshop_orchestrator.host import Host
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     claim = Claim.take(db.resolve())

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, err, out, print_json, tell
+from orthoshop._cli.output import JsonFlag, print_json
 from orthoshop._cli.shop_options import (
     ColumnOption,
     FormatOption,
@@ -14,11 +14,12 @@ from orthoshop._cli.shop_options import (
     ShopArgument,
     load_instance,
 )
-from orthoshop_solver.errors import InputError
+from orthoshop._console import err, out, tell
+from orthoshop_core.errors import InputError
 
 if TYPE_CHECKING:
-    from orthoshop._solution import Solution
-    from orthoshop._solve import Progress
+    from orthoshop._shops.solution import Solution
+    from orthoshop._shops.solve import Progress
     from orthoshop_solver.instances import Instance
 
 
@@ -61,17 +62,18 @@ def solve(
     """Find a good schedule for one shop. Ctrl-C keeps the best so far."""
     from rich.live import Live
 
-    from orthoshop import _solve
-    from orthoshop._solution import GANTT_SUFFIXES, SCHEDULE_SUFFIXES, writable
+    from orthoshop._shops import solve as solving
+    from orthoshop._shops.solution import GANTT_SUFFIXES, SCHEDULE_SUFFIXES
+    from orthoshop_core.files import writable
 
     for file, suffixes in (schedule_file, SCHEDULE_SUFFIXES), (gantt_file, GANTT_SUFFIXES):
         if file and writable(file, suffixes).resolve() == Path(source).resolve():
             raise InputError(f"{file}: this is the shop's own file. Choose another name.")
     found = load_instance(source, instance, format, column)
     if time is None and evaluations is None:
-        tell(f"Searching for up to {_solve.DEFAULT_SECONDS:g} s. --time sets another budget.")
+        tell(f"Searching for up to {solving.DEFAULT_SECONDS:g} s. --time sets another budget.")
     with Live("", console=err, auto_refresh=False, transient=True) as line:
-        solution = _solve.solve(
+        solution = solving.solve(
             found.shop,
             algorithm=algorithm,
             time=time,
@@ -119,12 +121,9 @@ def _target(text: str | None, found: "Instance") -> float | None:
 
 
 def _standing(progress: "Progress") -> str:
-    from orthoshop._solution import percent_above
-
-    gap = percent_above(progress.makespan, progress.lower_bound)
     return (
         f"{progress.seconds:5.1f} s  best {progress.makespan}  "
-        f"{gap:.2f}% above the bound  {progress.evaluations:,} evaluations"
+        f"{progress.gap:.2f}% above the bound  {progress.evaluations:,} evaluations"
     )
 
 

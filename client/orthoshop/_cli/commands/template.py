@@ -7,7 +7,7 @@ from orthoshop._cli.shop_output import ForceFlag, OutOption, deliver
 @app.command()
 def template(out: OutOption = None, force: ForceFlag = False) -> None:
     """Write a CSV table to fill in with your own jobs."""
-    from orthoshop_solver.formats import writing
+    from orthoshop_solver import formats
 
-    writing.refuse_workbook_name(str(out or ""))
-    deliver(writing.template(), out, force=force)
+    formats.refuse_workbook_name(str(out or ""))
+    deliver(formats.template(), out, force=force)

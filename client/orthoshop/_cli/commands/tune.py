@@ -6,7 +6,8 @@ import typer
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, tell
+from orthoshop._cli.output import JsonFlag
+from orthoshop._console import tell
 
 
 @app.command()
@@ -28,11 +29,11 @@ def tune(
 ) -> None:
     """Search for the best settings with successive arrays, and confirm them on fresh seeds."""
     from orthoshop._cli.following import follow
-    from orthoshop._tune import as_tuning
+    from orthoshop._studies.tune import as_tuning
 
     changes = {"seed": seed, "response": response}
     study = as_tuning(source, budget, **{key: to for key, to in changes.items() if to is not None})
-    for warning in study._warnings():
+    for warning in study.warnings:
         tell(warning)
     client = options.connect(
         db, server, engine=engine.value, ray_address=ray_address, workers=workers, detach=detach

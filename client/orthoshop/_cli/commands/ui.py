@@ -3,12 +3,14 @@
 import json
 import os
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
+from orthoshop._studies import DEFAULT_DATABASE
 
 
 @app.command()
@@ -30,17 +32,21 @@ def ui(
     ] = False,
 ) -> None:
     """Serve the web pages until stopped, and print their address."""
+    from orthoshop_orchestrator.listener import Listener, is_loopback
+
+    listener = Listener(host.strip("[]"), port, tls_cert, tls_key, no_tls)
     chosen = {
         "db": db,
         "server": server,
-        "host": host,
+        "place": server or Path(db or DEFAULT_DATABASE).name,
+        "host": listener.host,
+        "loopback": is_loopback(listener.host),
         "port": port,
         "engine": engine.value,
         "ray_address": ray_address,
         "workers": workers,
         "tls_cert": tls_cert,
         "tls_key": tls_key,
-        "no_tls": no_tls,
         "allow_commands": allow_commands,
     }
     # The pages import the client, so the client hands over to them and does not import them.

@@ -5,9 +5,8 @@ from pathlib import Path
 
 import duckdb
 
+from orthoshop_core.errors import InputError, RunError, UnavailableError
 from orthoshop_orchestrator.database.schema import MIGRATIONS, format_version, migrate
-from orthoshop_orchestrator.errors import UnavailableError
-from orthoshop_solver.errors import InputError, RunError
 
 # How long a writer waits for readers to finish their queries.
 PATIENCE_SECONDS = 20.0

@@ -10,10 +10,10 @@ from importlib.resources import files
 import duckdb
 import pyarrow as pa
 
-from orthoshop_orchestrator.errors import NotFoundError
-from orthoshop_orchestrator.status import Status
-from orthoshop_orchestrator.trials import Level
-from orthoshop_solver.errors import InputError, RunError, suggestion
+from orthoshop_analysis.design import Level
+from orthoshop_core.errors import InputError, NotFoundError, RunError
+from orthoshop_core.phrases import suggestion
+from orthoshop_orchestrator.studies.status import Status
 
 QUERIES = {
     file.name.removesuffix(".sql"): file.read_text()

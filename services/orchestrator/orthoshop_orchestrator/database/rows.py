@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from orthoshop_orchestrator.trials import Measurement, Trial
+from orthoshop_orchestrator.studies.trials import Measurement, Trial
 
 _POINT = pa.struct(
     {

@@ -4,7 +4,7 @@ import json
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -13,13 +13,14 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from orthoshop_analysis.design import Level
+from orthoshop_core.errors import RunError
 from orthoshop_orchestrator.database.connection import open_for_writing
 from orthoshop_orchestrator.database.reader import STATUS_COLUMNS, Reader
 from orthoshop_orchestrator.database.rows import trial_rows
-from orthoshop_orchestrator.planning import Plan
-from orthoshop_orchestrator.status import Status
-from orthoshop_orchestrator.trials import Level, Measurement, Run, Trial
-from orthoshop_solver.errors import RunError
+from orthoshop_orchestrator.studies.planning import Plan
+from orthoshop_orchestrator.studies.status import Status
+from orthoshop_orchestrator.studies.trials import Measurement, Run, Trial
 from orthoshop_solver.formats import write_shop
 
 _Connection = duckdb.DuckDBPyConnection
@@ -95,11 +96,32 @@ class Store:
         with self._transaction(status) as database:
             _insert(database, "trials", rows)
 
-    def drop_failed_trials(self, status: Status) -> None:
+    def retry(self, status: Status) -> Status:
+        """Drop the trials of a study that failed: its user has mended it, or would not resume."""
+        if status.state != "failed":
+            return status
+        status = replace(status, trials=status.trials - status.failed, failed=0)
         with self._transaction(status) as database:
             database.execute(
                 "DELETE FROM trials WHERE study = ? AND failure IS NOT NULL", [status.study]
             )
+        return status
+
+    def cancel(self, status: Status) -> Status:
+        """Mark an interrupted study as cancelled, so that no server resumes it."""
+        if status.state == "interrupted":
+            status = replace(status, state="cancelled", error=None)
+            self.save(status)
+        return status
+
+    def end(self, status: Status) -> Status:
+        """Save a study's last status, and return the one that the file then stands for."""
+        try:
+            self.save(status)
+        except RunError as error:
+            # The file still says "running", which the next to open it reads as interrupted.
+            return replace(status, state="interrupted", error=status.error or str(error))
+        return status
 
     def save(self, status: Status) -> None:
         with self._transaction(status):

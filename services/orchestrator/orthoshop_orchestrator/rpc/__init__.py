@@ -1,1 +1,1 @@
-"""The gRPC side of the orchestrator: messages, access control and the server."""
+"""Both ends of the gRPC calls: the server, its remote, their messages and the token."""

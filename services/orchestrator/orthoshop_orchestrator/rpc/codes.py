@@ -2,14 +2,15 @@
 
 from grpc import StatusCode
 
-from orthoshop_orchestrator.errors import (
+from orthoshop_core.errors import (
     BusyError,
     ConflictError,
     ForbiddenError,
+    InputError,
     NotFoundError,
+    RunError,
     UnavailableError,
 )
-from orthoshop_solver.errors import InputError, RunError
 
 # The narrower kinds come first.
 ERRORS: dict[StatusCode, type[Exception]] = {

@@ -7,14 +7,14 @@ from typing import Any
 
 from google.protobuf.message import Message
 
-from orthoshop_orchestrator.commands.command import Command
-from orthoshop_orchestrator.definition import Definition, make_definition
-from orthoshop_orchestrator.status import Status
-from orthoshop_orchestrator.trials import Level
-from orthoshop_orchestrator.tuning.tables import Range
+from orthoshop_analysis.design import Level
+from orthoshop_core.errors import InputError
+from orthoshop_orchestrator.studies.definition import Definition, make_definition
+from orthoshop_orchestrator.studies.status import Status
+from orthoshop_orchestrator.studies.tune_table import Range
+from orthoshop_orchestrator.targets.command import Command
 from orthoshop_proto import definition_pb2 as pb
 from orthoshop_proto import orchestrator_pb2
-from orthoshop_solver.errors import InputError
 from orthoshop_solver.formats import read_shop, write_shop
 from orthoshop_solver.instances import Instance
 

@@ -6,12 +6,13 @@ import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
+from orthoshop_core.errors import RunError
 from orthoshop_orchestrator.limits import MAX_MESSAGE_BYTES, MAX_STREAMS
-from orthoshop_orchestrator.orchestrator import Orchestrator
-from orthoshop_orchestrator.rpc.access import Listener, TokenCheck, is_loopback
+from orthoshop_orchestrator.listener import Listener, is_loopback
+from orthoshop_orchestrator.rpc.access import TokenCheck
 from orthoshop_orchestrator.rpc.service import Service
+from orthoshop_orchestrator.running.orchestrator import Orchestrator
 from orthoshop_proto import orchestrator_pb2, orchestrator_pb2_grpc
-from orthoshop_solver.errors import RunError
 
 SERVICE = orchestrator_pb2.DESCRIPTOR.services_by_name["Orchestrator"].full_name
 
@@ -58,7 +59,9 @@ class Server:
         host = f"[{listener.host.strip('[]')}]" if ":" in listener.host else listener.host
         wanted = f"{host}:{listener.port}"
         try:
-            if credentials := listener.credentials():
+            if listener.certificate and listener.key:
+                pair = listener.key.read_bytes(), listener.certificate.read_bytes()
+                credentials = grpc.ssl_server_credentials([pair])
                 return f"{host}:{self._server.add_secure_port(wanted, credentials)}"
             return f"{host}:{self._server.add_insecure_port(wanted)}"
         except RuntimeError as error:

@@ -6,16 +6,15 @@ from contextlib import contextmanager
 
 from grpc import ServicerContext
 
-from orthoshop_orchestrator.errors import BusyError
+from orthoshop_core.errors import BusyError, InputError, RunError
 from orthoshop_orchestrator.limits import MAX_NAME_LENGTH, MAX_STREAMS
-from orthoshop_orchestrator.orchestrator import Orchestrator
+from orthoshop_orchestrator.results.stored import load_definition, load_runs
 from orthoshop_orchestrator.rpc import messages
 from orthoshop_orchestrator.rpc.batches import to_batches
 from orthoshop_orchestrator.rpc.codes import code_of
-from orthoshop_orchestrator.stored import load_definition, load_runs
+from orthoshop_orchestrator.running.orchestrator import Orchestrator
 from orthoshop_proto import orchestrator_pb2 as pb
 from orthoshop_proto.orchestrator_pb2_grpc import OrchestratorServicer
-from orthoshop_solver.errors import InputError, RunError
 
 # gRPC sends an error's text as metadata, of which clients accept 8 KiB, after escaping.
 _MAX_ERROR_BYTES = 2_000

@@ -5,35 +5,23 @@ pool.py     leads the running jobs and routes their messages: the migration acto
 host.py     holds islands of many jobs, on one core: an island actor
 """
 
-from collections.abc import Callable, Sequence
-
+from orthoshop_solver.cache import build
+from orthoshop_solver.engines.call import Call
 from orthoshop_solver.engines.engine import Engine
-from orthoshop_solver.engines.environment import usable_cores
-from orthoshop_solver.errors import InputError, suggestion
+from orthoshop_solver.engines.environment import user_environment
+from orthoshop_solver.engines.solving import solve_shop
+from orthoshop_solver.engines.start import check_engine, start_engine
+from orthoshop_solver.engines.watchdog import Watchdog, kill_group, kill_tree
 
-ENGINES = ("ray", "local")
-MAX_WORKERS = 256
-
-
-def start_engine(
-    name: str,
-    *,
-    workers: int | None = None,
-    ray_address: str | None = None,
-    algorithms: Sequence[str] = ("ga", "memetic"),
-    announce: Callable[[str], None] = lambda message: None,
-) -> Engine:
-    """An engine that is ready for `algorithms`. Start Ray on the main thread, before any gRPC."""
-    if name not in ENGINES:
-        raise InputError(f'unknown engine "{name}". {suggestion(name, ENGINES)}')
-    if workers is not None and not 1 <= workers <= MAX_WORKERS:
-        raise InputError(f"workers must be from 1 to {MAX_WORKERS}, not {workers}.")
-    if name == "local":
-        if ray_address:
-            raise InputError("a Ray address needs the ray engine, not the local one.")
-        from orthoshop_solver.engines.threads import ThreadCores
-
-        return Engine(ThreadCores(workers or usable_cores(), algorithms, announce))
-    from orthoshop_solver.engines.ray_cluster import RayCores
-
-    return Engine(RayCores(ray_address, workers, algorithms, announce))
+__all__ = [
+    "Call",
+    "Engine",
+    "Watchdog",
+    "build",
+    "check_engine",
+    "kill_group",
+    "kill_tree",
+    "solve_shop",
+    "start_engine",
+    "user_environment",
+]

@@ -8,11 +8,11 @@ from itertools import count
 from time import monotonic
 from typing import Any, Protocol, Self
 
+from orthoshop_core.errors import RunError
 from orthoshop_solver.engines.backlog import MOST_JOBS_PER_CORE, Backlog, Ticket
 from orthoshop_solver.engines.host import Failure
 from orthoshop_solver.engines.job import Job
 from orthoshop_solver.engines.pool import Admission, Changes, News
-from orthoshop_solver.errors import RunError
 
 MOST_ERRORS = 3
 MOST_LOSSES = 8

@@ -13,7 +13,7 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from orthoshop_solver.engines.engine import PoolLostError
 from orthoshop_solver.engines.links import Invitation, LinkedHost, LinkedHosts
 from orthoshop_solver.engines.pool import Changes, News, Pool
-from orthoshop_solver.warmup import warm_up
+from orthoshop_solver.search.warmup import warm_up
 
 _START_SECONDS = 90
 

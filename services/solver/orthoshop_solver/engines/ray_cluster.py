@@ -9,11 +9,11 @@ from queue import SimpleQueue
 from time import monotonic, sleep
 from typing import TYPE_CHECKING
 
+from orthoshop_core.errors import RunError
 from orthoshop_solver.cache import build
 from orthoshop_solver.engines.engine import PoolHandle
 from orthoshop_solver.engines.ray_start import connect
-from orthoshop_solver.errors import RunError
-from orthoshop_solver.warmup import compile_kernels
+from orthoshop_solver.search.warmup import compile_kernels
 
 if TYPE_CHECKING:
     from orthoshop_solver.engines.ray_actors import ActorPool
@@ -189,7 +189,7 @@ class RayCores:
                 from orthoshop_solver.cache import build
 
                 if build() == wanted:
-                    from orthoshop_solver.warmup import compile_kernels
+                    from orthoshop_solver.search.warmup import compile_kernels
 
                     compile_kernels(algorithms, print)
                 return build()

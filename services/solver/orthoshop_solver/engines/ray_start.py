@@ -19,10 +19,10 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from orthoshop_core.errors import InputError, RunError
 from orthoshop_solver.cache import CACHE_VARIABLE, cache_root
 from orthoshop_solver.engines.environment import USER_HOME_VARIABLE, usable_cores
-from orthoshop_solver.engines.ray_reaper import MARK_VARIABLE, Reaper
-from orthoshop_solver.errors import InputError, RunError
+from orthoshop_solver.engines.watchdog import MARK_VARIABLE, Watchdog
 
 _QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
@@ -51,18 +51,18 @@ class Connection:
     """
 
     address: str | None
-    reaper: Reaper | None = None
+    watchdog: Watchdog | None = None
     borrowed: bool = False
     users: int = 0
 
     @property
     def private(self) -> bool:
-        return self.reaper is not None
+        return self.watchdog is not None
 
     def leave(self) -> None:
         self.users -= 1
         if not self.users and not self.borrowed:
-            _leave(self.reaper)
+            _leave(self.watchdog)
 
 
 _connection = Connection(None)
@@ -94,7 +94,7 @@ def connect(address: str | None, cores: int | None) -> Connection:
     return _connection
 
 
-def _start(cores: int) -> Reaper:
+def _start(cores: int) -> Watchdog:
     os.environ.update(_LOOPBACK)
     import ray
     from ray._private import ray_constants
@@ -106,7 +106,8 @@ def _start(cores: int) -> Reaper:
             "or use the local engine."
         )
     home = _private_home()
-    reaper = Reaper(home)
+    watchdog = Watchdog()
+    watchdog.watch(str(home))
     inherited = {
         "HOME": str(home),
         USER_HOME_VARIABLE: str(Path.home()),
@@ -129,11 +130,11 @@ def _start(cores: int) -> Reaper:
                 _temp_dir=str(home),
             )
     except BaseException as error:
-        reaper.reap()
+        watchdog.close()
         if isinstance(error, Exception):
             raise RunError(f"Ray did not start: {error} Try --engine local.") from error
         raise
-    return reaper
+    return watchdog
 
 
 def _join(address: str) -> None:
@@ -185,18 +186,18 @@ def _is_loopback(host: str) -> bool:
     return ipaddress.ip_address(host).is_loopback
 
 
-def _leave(reaper: Reaper | None) -> None:
+def _leave(watchdog: Watchdog | None) -> None:
     import ray
     from ray._private import worker
 
-    if reaper:
+    if watchdog:
         # Ray would take seconds to end its head politely, and the head has nothing to save.
         worker._global_node = None
     try:
         ray.shutdown()
     finally:
-        if reaper:
-            reaper.reap()
+        if watchdog:
+            watchdog.close()
 
 
 def _private_home() -> Path:

@@ -8,7 +8,7 @@ from queue import Empty, SimpleQueue
 from orthoshop_solver.engines.engine import PoolHandle
 from orthoshop_solver.engines.host import Batch, Host, Letter
 from orthoshop_solver.engines.pool import Pool
-from orthoshop_solver.warmup import compile_kernels, warm_up
+from orthoshop_solver.search.warmup import compile_kernels, warm_up
 
 
 class ThreadCores:

@@ -1,6 +1,27 @@
 """Shops in files. There is one way in, which tells the layout from the content."""
 
 from orthoshop_solver.formats.reading import FORMATS, read_shop, read_shop_file
-from orthoshop_solver.formats.writing import LAYOUTS, write_shop
+from orthoshop_solver.formats.tables.vocabulary import ROLES
+from orthoshop_solver.formats.taillard import generate
+from orthoshop_solver.formats.writing import (
+    LAYOUTS,
+    layout_for,
+    losses,
+    refuse_workbook_name,
+    template,
+    write_shop,
+)
 
-__all__ = ["FORMATS", "LAYOUTS", "read_shop", "read_shop_file", "write_shop"]
+__all__ = [
+    "FORMATS",
+    "LAYOUTS",
+    "ROLES",
+    "generate",
+    "layout_for",
+    "losses",
+    "read_shop",
+    "read_shop_file",
+    "refuse_workbook_name",
+    "template",
+    "write_shop",
+]

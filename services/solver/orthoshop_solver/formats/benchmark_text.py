@@ -6,14 +6,13 @@ from dataclasses import replace
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from orthoshop_solver.errors import InputError
+from orthoshop_core.errors import FormatNeeded, InputError
+from orthoshop_core.tables import is_number, whole_number
 from orthoshop_solver.formats import numbered
 from orthoshop_solver.formats.limits import check_operations
 from orthoshop_solver.formats.numbered import Block, Line
-from orthoshop_solver.formats.numerals import is_number, whole_number
-from orthoshop_solver.formats.questions import FormatNeeded
 from orthoshop_solver.formats.taillard import published_names
-from orthoshop_solver.shop import Shop
+from orthoshop_solver.shops.shop import Shop
 
 READERS = {
     "standard": numbered.read_standard,

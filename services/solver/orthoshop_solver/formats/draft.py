@@ -5,13 +5,12 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from orthoshop_solver.errors import InputError
+from orthoshop_core.errors import InputError
+from orthoshop_core.phrases import quote
+from orthoshop_core.tables import Label, natural, unify, whole_number
 from orthoshop_solver.formats.durations import read_durations
-from orthoshop_solver.formats.labels import natural, unify
 from orthoshop_solver.formats.limits import check_operations
-from orthoshop_solver.formats.numerals import whole_number
-from orthoshop_solver.formats.questions import quote
-from orthoshop_solver.shop import MAX_TOTAL_TICKS, Label, Shop
+from orthoshop_solver.shops.shop import MAX_TOTAL_TICKS, Shop
 
 Spot = TypeVar("Spot")
 

@@ -6,32 +6,18 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from orthoshop_solver.errors import InputError
+from orthoshop_core.errors import InputError
+from orthoshop_core.phrases import quote
+from orthoshop_core.tables import UNIT_NAMES, AmbiguousNumber, Numerals, amounts
 from orthoshop_solver.formats.limits import MAX_DECIMALS
-from orthoshop_solver.formats.numerals import AmbiguousNumber, Numerals, is_number
-from orthoshop_solver.formats.questions import quote
 
-_UNITS = {
-    ("seconds", 1): "s sec secs second seconds sek 秒",
-    ("minutes", 60): "m min mins minute minutes minuten minutos 分 分钟",
-    ("hours", 3600): "h hr hrs hour hours std stunden horas heures 时 小时",
-    ("days", 86400): "d day days tage 天",
-}
-UNIT_SECONDS = {word: seconds for (_, seconds), words in _UNITS.items() for word in words.split()}
-_UNIT_NAMES = {seconds: name for name, seconds in _UNITS}
 _PLAIN = re.compile(rf"\d{{1,40}}(\.\d{{1,{MAX_DECIMALS}}})?", re.ASCII)
-_AMOUNT = re.compile(r"([-+]?[\d.,]{1,40}) ?([^\W\d]+)\.? ?")
-_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?")
 
 
 class Durations(NamedTuple):
     ticks: dict[str, int]
     decimals: int
     warnings: list[str]
-
-
-def is_duration(text: str) -> bool:
-    return is_number(text) or bool(_amounts(text))
 
 
 def read_durations(
@@ -47,7 +33,7 @@ def read_durations(
         digits = [whole + fraction.ljust(decimals, "0")[:decimals] for whole, _, fraction in split]
         return Durations(dict(zip(distinct, map(int, digits), strict=True)), decimals, [])
 
-    terms = {text: _amounts(text) or [(text, 0)] for text in distinct}
+    terms = {text: amounts(text) or [(text, 0)] for text in distinct}
     numerals = Numerals(
         (number for parts in terms.values() for number, _ in parts), decimal_comma=decimal_comma
     )
@@ -81,7 +67,7 @@ def read_durations(
         if len(units) > 1:
             text = next(text for text, parts in terms.items() if parts[0][1] > min(units))
             warnings.append(
-                f"{place(text)}: all times are given in {_UNIT_NAMES[min(units)]}, "
+                f"{place(text)}: all times are given in {UNIT_NAMES[min(units)]}, "
                 f"so {quote(text)} is {float(values[text]):.12g}."
             )
 
@@ -105,16 +91,3 @@ def read_durations(
 def format_ticks(ticks: int, decimals: int) -> str:
     """The exact text of a duration."""
     return f"{Decimal(ticks).scaleb(-decimals).normalize():f}" if decimals else str(ticks)
-
-
-def _amounts(text: str) -> list[tuple[str, int]]:
-    """The numbers of "5 min", "1h 30m" or "1:30", each with the seconds of its unit."""
-    if clock := _CLOCK.fullmatch(text):
-        seconds = [(clock[3], 1)] if clock[3] not in (None, "00") else []
-        return [(clock[1], 3600), (clock[2], 60), *seconds]
-    if len(text) > 60 or _AMOUNT.sub("", text):
-        return []
-    amounts = [
-        (number, UNIT_SECONDS.get(unit.lower(), 0)) for number, unit in _AMOUNT.findall(text)
-    ]
-    return amounts if all(seconds for _, seconds in amounts) else []

@@ -6,16 +6,15 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from orthoshop_solver.errors import InputError
+from orthoshop_core.errors import InputError
+from orthoshop_core.phrases import quote_all
+from orthoshop_core.tables import Grid, Label, check_cells, label
 from orthoshop_solver.formats import own_json
 from orthoshop_solver.formats.draft import Draft
-from orthoshop_solver.formats.grid import Grid
-from orthoshop_solver.formats.labels import label
-from orthoshop_solver.formats.limits import check_cells, check_operations
-from orthoshop_solver.formats.questions import listing
+from orthoshop_solver.formats.limits import check_operations
 from orthoshop_solver.formats.tables.detection import read_grid
 from orthoshop_solver.formats.tables.vocabulary import concern, meaning
-from orthoshop_solver.shop import Label, Shop
+from orthoshop_solver.shops.shop import Shop
 
 _MACHINE_MATRICES = ["machinesmatrix", "machinematrix", "machines", "seq", "machinesequence"]
 _MACHINE_MATRICES += ["machinesequences", "machineorder", "sequence", "routes", "routing"]
@@ -78,7 +77,7 @@ def read_document(document: Any, filename: str, columns: Mapping[str, str]) -> S
     if isinstance(document, dict):
         ignored = [key for key, value in document.items() if concern(key) and _has_data(value)]
         if ignored:
-            draft.warnings.append(f"{filename}: the solver ignores {listing(ignored)}.")
+            draft.warnings.append(f"{filename}: the solver ignores {quote_all(ignored)}.")
         if matrices := _matrices(document):
             _add_matrices(draft, document, *matrices)
             return _checked(draft.with_named_machines(), document, filename)
@@ -86,7 +85,7 @@ def read_document(document: Any, filename: str, columns: Mapping[str, str]) -> S
         jobs = document[key] if key else document
     entries = list(jobs.values() if isinstance(jobs, dict) else jobs) if _has_data(jobs) else []
     if not entries or not all(isinstance(job, list | dict) for job in entries):
-        found = f" Its keys are {listing(document)}." if isinstance(document, dict) else ""
+        found = f" Its keys are {quote_all(document)}." if isinstance(document, dict) else ""
         raise InputError(
             f"{filename}: the JSON holds no shop. Expected duration_matrix and machines_matrix, "
             f"or a list of jobs or of operations.{found}"
@@ -205,7 +204,7 @@ def _add_jobs(draft: Draft[str], jobs: list[Any], names: list[str] | None, key: 
                 name = _entry_name(operation, "operation")
             draft.add_operation(_choices(draft, operation, f"{path}[{step}]"), name)
     if ignored := list(filter(concern, keys)):
-        draft.warnings.append(f"{draft.source}: the solver ignores {listing(ignored)}.")
+        draft.warnings.append(f"{draft.source}: the solver ignores {quote_all(ignored)}.")
 
 
 def _in_order(route: list[Any]) -> list[tuple[int, Any]]:

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from orthoshop_solver.errors import InputError
+from orthoshop_core.errors import InputError
+from orthoshop_core.phrases import quote
+from orthoshop_core.tables import whole_number
 from orthoshop_solver.formats.draft import Draft
-from orthoshop_solver.formats.numerals import whole_number
-from orthoshop_solver.formats.questions import quote
-from orthoshop_solver.shop import Shop
+from orthoshop_solver.shops.shop import Shop
 
 # With fewer jobs, a short last one is as likely to be meant as to be cut off.
 _JOBS_THAT_SHOW_A_PATTERN = 5

@@ -3,10 +3,11 @@
 import json
 from typing import Any
 
-from orthoshop_solver.errors import InputError
+from orthoshop_core.errors import InputError
+from orthoshop_core.phrases import quote
+from orthoshop_core.tables import Label
 from orthoshop_solver.formats.limits import MAX_DECIMALS, check_operations
-from orthoshop_solver.formats.questions import quote
-from orthoshop_solver.shop import MAX_TOTAL_TICKS, Label, Shop
+from orthoshop_solver.shops.shop import MAX_TOTAL_TICKS, Shop
 
 FORMAT = "orthoshop"
 VERSION = 1

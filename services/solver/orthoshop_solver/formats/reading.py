@@ -9,19 +9,25 @@ from functools import partial
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
-from orthoshop_solver.errors import InputError, suggestion
+from orthoshop_core.errors import FormatNeeded, InputError, InstanceNeeded
+from orthoshop_core.files import read_file
+from orthoshop_core.phrases import quote, quote_all, suggestion
+from orthoshop_core.tables import (
+    Grid,
+    decode_with_warnings,
+    fold,
+    is_number,
+    is_workbook,
+    label,
+    read_sheets,
+    split_text,
+)
 from orthoshop_solver.formats import benchmark_text, json_forms
-from orthoshop_solver.formats.grid import Grid, split_text
-from orthoshop_solver.formats.labels import fold, label
-from orthoshop_solver.formats.limits import read_file
+from orthoshop_solver.formats.limits import check_operations
 from orthoshop_solver.formats.numbered import visits_each_once
-from orthoshop_solver.formats.numerals import is_number
-from orthoshop_solver.formats.questions import FormatNeeded, InstanceNeeded, listing, quote
 from orthoshop_solver.formats.tables import detection, matrices
 from orthoshop_solver.formats.tables.vocabulary import ROLES, concern
-from orthoshop_solver.formats.text import decode_with_warnings
-from orthoshop_solver.formats.workbook import is_workbook, read_sheets
-from orthoshop_solver.shop import Shop
+from orthoshop_solver.shops.shop import Shop
 
 FORMATS = (*benchmark_text.READERS, "json", "csv", *detection.LAYOUTS)
 
@@ -119,11 +125,11 @@ def _text_entries(
         ]
     if re.match(r"\s*<(\?xml|!doctype|html|svg|table)", text, re.IGNORECASE):
         raise InputError(f"{filename}: this is HTML or XML. Save the table as .xlsx or .csv.")
-    if format not in benchmark_text.READERS and (
-        format or columns or not _is_benchmark(split_text(text, filename, most_rows=_HEAD_ROWS))
-    ):
-        grid = split_text(text, filename)
-        return [_Entry(None, partial(detection.read_grid, grid, format, columns))]
+    if format not in benchmark_text.READERS:
+        check_operations(text.count("\n") - 100, filename)  # a title and a header come on top
+        if format or columns or not _is_benchmark(split_text(text, filename, most_rows=_HEAD_ROWS)):
+            grid = split_text(text, filename)
+            return [_Entry(None, partial(detection.read_grid, grid, format, columns))]
 
     def place(line: int) -> str:
         return f"{filename}, line {line}"
@@ -233,7 +239,7 @@ def _pick(entries: list[_Entry], instance: str | int | None, filename: str) -> i
     unknown = f"there is no single instance {quote(instance)}; " if wanted else ""
     raise InstanceNeeded(
         f"{filename}: {unknown}the file holds {len(entries)} "
-        f"instance{'s' if len(entries) > 1 else ''}: {listing(names, 200)}. "
+        f"instance{'s' if len(entries) > 1 else ''}: {quote_all(names, 200)}. "
         "Pick one with --instance, by name or by position from 1.",
         names,
     )

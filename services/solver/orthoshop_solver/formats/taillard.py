@@ -1,8 +1,8 @@
 """The generator of É. Taillard, "Benchmarks for basic scheduling problems", EJOR 64 (1993)."""
 
-from orthoshop_solver.errors import InputError
+from orthoshop_core.errors import InputError
 from orthoshop_solver.formats.limits import check_operations
-from orthoshop_solver.shop import Shop
+from orthoshop_solver.shops.shop import Shop
 
 _MULTIPLIER = 16807
 _MODULUS = 2**31 - 1

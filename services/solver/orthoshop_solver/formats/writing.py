@@ -4,14 +4,14 @@ import json
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import PurePath
 
-from orthoshop_solver.errors import InputError, suggestion
+from orthoshop_core.errors import FormatNeeded, InputError
+from orthoshop_core.phrases import quote, suggestion
+from orthoshop_core.tables import Label, write_csv
 from orthoshop_solver.formats.durations import format_ticks
 from orthoshop_solver.formats.own_json import write_own
-from orthoshop_solver.formats.questions import FormatNeeded, quote
 from orthoshop_solver.formats.reading import read_shop
-from orthoshop_solver.formats.spreadsheet import write_csv
 from orthoshop_solver.formats.tables.operation_rows import is_one_name
-from orthoshop_solver.shop import Label, Shop
+from orthoshop_solver.shops.shop import Shop
 
 LAYOUTS = ("standard", "flexible", "taillard", "csv", "json")
 _BY_SUFFIX = {".csv": "csv", ".json": "json", ".fjs": "flexible"}

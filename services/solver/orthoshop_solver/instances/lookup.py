@@ -8,17 +8,13 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
 
-from orthoshop_solver.errors import InputError
+from orthoshop_core.errors import InputError
+from orthoshop_core.files import read_file
+from orthoshop_core.phrases import quote
+from orthoshop_core.tables import decode, fold, natural, parse_number, split_text, words
 from orthoshop_solver.formats import read_shop_file
-from orthoshop_solver.formats.grid import split_text
-from orthoshop_solver.formats.labels import fold, natural
-from orthoshop_solver.formats.limits import read_file
-from orthoshop_solver.formats.numerals import parse_number
-from orthoshop_solver.formats.questions import quote
-from orthoshop_solver.formats.tables.vocabulary import words
-from orthoshop_solver.formats.text import decode
 from orthoshop_solver.instances.published import PUBLISHED
-from orthoshop_solver.shop import Shop
+from orthoshop_solver.shops.shop import Shop
 
 _VARIABLE = "ORTHOSHOP_INSTANCES"
 _BOUNDS = "bounds.csv"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orthoshop_solver.kernels.jit import Array, inlined
-from orthoshop_solver.shop import Shop
+from orthoshop_solver.shops.shop import Shop
 
 
 class Routing(NamedTuple):

@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 
-from orthoshop_solver.errors import InputError
-from orthoshop_solver.formats.grid import Grid
-from orthoshop_solver.formats.questions import ColumnsNeeded, FormatNeeded
+from orthoshop_core.errors import ColumnsNeeded, FormatNeeded, InputError
+from orthoshop_core.tables import Grid
 from orthoshop_solver.formats.tables import machine_columns, matrices, routes
 from orthoshop_solver.formats.tables.operation_rows import read_operation_rows
 from orthoshop_solver.formats.tables.roles import assign_roles
 from orthoshop_solver.formats.tables.table import HEADER_DEPTH, Table, find_table, known_roles
-from orthoshop_solver.shop import Shop
+from orthoshop_solver.shops.shop import Shop
 
 LAYOUTS = ("operations", "machine-columns", "flow", "routes", "matrices")
 

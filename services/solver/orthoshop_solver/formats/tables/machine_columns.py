@@ -2,13 +2,12 @@
 
 import re
 
-from orthoshop_solver.formats.durations import UNIT_SECONDS, is_duration
-from orthoshop_solver.formats.labels import fold
-from orthoshop_solver.formats.questions import listing, quote
+from orthoshop_core.phrases import quote, quote_all
+from orthoshop_core.tables import UNIT_SECONDS, fold, is_duration, is_summary, words
 from orthoshop_solver.formats.tables.steps import arrange
 from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table
-from orthoshop_solver.formats.tables.vocabulary import concern, is_summary, meaning, words
-from orthoshop_solver.shop import Shop
+from orthoshop_solver.formats.tables.vocabulary import concern, meaning
+from orthoshop_solver.shops.shop import Shop
 
 MACHINE_CODE = re.compile(
     r"(m|mc|mach|machine|maschine|maquina|r|wc|机器|设备|机床)? ?\d+(号机)?"
@@ -73,7 +72,7 @@ def _machine_name(header: str) -> str:
 def _machines(table: Table, columns: list[int]) -> list[str]:
     names = [_machine_name(table.header[index]) for index in columns]
     if not all(MACHINE_CODE.fullmatch(words(name)) for name in names):
-        table.warnings.append(f"{table.body.source}: {listing(names)} are read as machines.")
+        table.warnings.append(f"{table.body.source}: {quote_all(names)} are read as machines.")
     return names
 
 

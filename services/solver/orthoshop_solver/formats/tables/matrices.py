@@ -5,17 +5,25 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import permutations
 
-from orthoshop_solver.errors import InputError
+from orthoshop_core.errors import InputError
+from orthoshop_core.phrases import quote
+from orthoshop_core.tables import (
+    Grid,
+    Label,
+    fold,
+    is_duration,
+    is_summary,
+    is_unit,
+    label,
+    natural,
+    words,
+)
 from orthoshop_solver.formats.draft import Draft
-from orthoshop_solver.formats.durations import is_duration
-from orthoshop_solver.formats.grid import Grid
-from orthoshop_solver.formats.labels import fold, label, natural
 from orthoshop_solver.formats.numbered import visits_each_once
-from orthoshop_solver.formats.questions import quote
 from orthoshop_solver.formats.tables.machine_columns import MACHINE_CODE, STEP_CODE
 from orthoshop_solver.formats.tables.table import NOTHING, Spot
-from orthoshop_solver.formats.tables.vocabulary import concern, is_summary, is_unit, meaning, words
-from orthoshop_solver.shop import Label, Shop
+from orthoshop_solver.formats.tables.vocabulary import concern, meaning
+from orthoshop_solver.shops.shop import Shop
 
 _TIME_TITLE = re.compile(r"time|duration|时间|工时|zeit|dauer|temps|tiempo")
 _MACHINE_TITLE = re.compile(r"machine|sequence|rout|order|机器|设备|顺序|路线|maschine|maquina")

@@ -4,13 +4,11 @@ import json
 import re
 from contextlib import suppress
 
-from orthoshop_solver.formats.durations import UNIT_SECONDS, is_duration
-from orthoshop_solver.formats.labels import fold
-from orthoshop_solver.formats.questions import quote
+from orthoshop_core.phrases import quote
+from orthoshop_core.tables import UNIT_SECONDS, fold, is_duration, words
 from orthoshop_solver.formats.tables.steps import arrange
 from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table
-from orthoshop_solver.formats.tables.vocabulary import words
-from orthoshop_solver.shop import Shop
+from orthoshop_solver.shops.shop import Shop
 
 _LIST_SEPARATOR = re.compile(r"\s*(?:[,;/|、，；或\n]|\bor\b)\s*")
 _LIST_HEADER = re.compile(r"(machines|resources|options)\b|可选|可用")

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Mapping
 
-from orthoshop_solver.formats.labels import fold
-from orthoshop_solver.formats.numerals import whole_number
-from orthoshop_solver.formats.questions import listing, quote
+from orthoshop_core.phrases import quote, quote_all
+from orthoshop_core.tables import fold, whole_number, words
 from orthoshop_solver.formats.tables.table import Table
-from orthoshop_solver.formats.tables.vocabulary import ROLES, Meaning, meaning, words
+from orthoshop_solver.formats.tables.vocabulary import ROLES, Meaning, meaning
 
 
 def assign_roles(table: Table, columns: Mapping[str, str]) -> None:
@@ -98,13 +97,13 @@ def _best(table: Table, role: str, rivals: dict[int, Meaning]) -> int:
         tied = sorted(exact, key=lambda at: not rivals[at].is_name)[:1] or tied
     if len(tied) > 1:
         raise table.ask_for_columns(
-            f"each of {listing(table.names[index] for index in tied)} could be the {role}.",
+            f"each of {quote_all(table.names[index] for index in tied)} could be the {role}.",
             f"Choose with --column {role}=NAME.",
         )
     others = [table.header[index] for index in rivals if index != tied[0]]
     if role == "duration" and others:
         table.warnings.append(
             f"{table.body.source}: durations come from column {quote(table.header[tied[0]])}, "
-            f"not from {listing(others)}. Choose another with --column duration=NAME."
+            f"not from {quote_all(others)}. Choose another with --column duration=NAME."
         )
     return tied[0]

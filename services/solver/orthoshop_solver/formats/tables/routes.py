@@ -4,15 +4,14 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from orthoshop_solver.formats.durations import is_duration
-from orthoshop_solver.formats.labels import fold, natural
+from orthoshop_core.phrases import quote
+from orthoshop_core.tables import fold, is_duration, natural, words
 from orthoshop_solver.formats.limits import check_operations
-from orthoshop_solver.formats.questions import quote
 from orthoshop_solver.formats.tables.operation_rows import split_list
 from orthoshop_solver.formats.tables.steps import arrange
 from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table
-from orthoshop_solver.formats.tables.vocabulary import concern, meaning, words
-from orthoshop_solver.shop import Shop
+from orthoshop_solver.formats.tables.vocabulary import concern, meaning
+from orthoshop_solver.shops.shop import Shop
 
 Step = list[tuple[str, str]]
 

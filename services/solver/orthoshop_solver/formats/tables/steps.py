@@ -6,13 +6,11 @@ from itertools import groupby, repeat
 from operator import eq
 from typing import Any
 
+from orthoshop_core.phrases import quote
+from orthoshop_core.tables import Label, fold, label, natural, parse_number, whole_number
 from orthoshop_solver.formats.draft import Draft
-from orthoshop_solver.formats.labels import fold, label, natural
-from orthoshop_solver.formats.numerals import parse_number, whole_number
-from orthoshop_solver.formats.questions import quote
 from orthoshop_solver.formats.tables.table import Choice, Spot, Table
 from orthoshop_solver.formats.tables.vocabulary import concern, meaning
-from orthoshop_solver.shop import Label
 
 _OrderKey = tuple[str | None, Any]
 _CHINESE_DIGITS = "一二三四五六七八九十"

@@ -7,15 +7,20 @@ from dataclasses import dataclass
 from functools import cached_property
 from operator import itemgetter
 
-from orthoshop_solver.errors import InputError
+from orthoshop_core.errors import ColumnsNeeded, InputError
+from orthoshop_core.phrases import quote, quote_all
+from orthoshop_core.tables import (
+    Grid,
+    Label,
+    check_cells,
+    fold,
+    is_duration,
+    is_summary,
+    is_unit,
+    unify,
+)
 from orthoshop_solver.formats.draft import Draft
-from orthoshop_solver.formats.durations import is_duration
-from orthoshop_solver.formats.grid import Grid
-from orthoshop_solver.formats.labels import fold, unify
-from orthoshop_solver.formats.limits import check_cells
-from orthoshop_solver.formats.questions import ColumnsNeeded, listing, quote
-from orthoshop_solver.formats.tables.vocabulary import concern, is_summary, is_unit, meaning
-from orthoshop_solver.shop import Label
+from orthoshop_solver.formats.tables.vocabulary import concern, meaning
 
 Spot = tuple[int, int]
 Choice = tuple[str, str, Spot]
@@ -60,7 +65,7 @@ class Table:
 
     def ask_for_columns(self, cause: str, advice: str) -> ColumnsNeeded:
         return ColumnsNeeded(
-            f"{self.body.source}: {cause} The columns are {listing(self.names)}. {advice}",
+            f"{self.body.source}: {cause} The columns are {quote_all(self.names)}. {advice}",
             self.names,
             {role: self.names[index] for role, index in self.roles.items()},
         )

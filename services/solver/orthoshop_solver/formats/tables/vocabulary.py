@@ -1,11 +1,10 @@
 """What the names of columns mean."""
 
 import re
-import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from orthoshop_solver.formats.durations import UNIT_SECONDS
+from orthoshop_core.tables import UNIT_SECONDS, words
 
 ROLES = ("job", "step", "operation", "machine", "duration", "route")
 
@@ -89,24 +88,12 @@ _CONCERNS = {
     "a column of second machines; give each a row": r"^(alt|alternat\w+|backup) (machine|resource)"
     r"|备选|替代",
 }
-_SUMMARY = re.compile(
-    r"(sub ?)?totals?( \w+)?|.+ totals?|sum|summe|gesamt|average|avg|mean"
-    r"|.*(合计|总计|小计|汇总)|总和|平均值?"
-)
 
 
 class Meaning(NamedTuple):
     role: str
     rank: int
     is_name: bool = False
-
-
-def words(header: str) -> str:
-    """The words of a header: "ProcessingTime_(min)" gives "processing time min"."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header[:200]))
-    letters = unicodedata.normalize("NFKD", spaced.casefold())
-    plain = re.sub("[\u0300-\u036f]", "", letters)
-    return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", plain)))
 
 
 @lru_cache(maxsize=4096)
@@ -135,22 +122,3 @@ def concern(header: str) -> str | None:
     """What a column seems to hold, if it is something that the solver would ignore."""
     text = words(re.sub(r"[(\[（](incl|含).*", "", header))
     return next((kind for kind, pattern in _CONCERNS.items() if re.search(pattern, text)), None)
-
-
-def is_summary(cell: str) -> bool:
-    """Whether a cell heads a row or column of totals."""
-    return len(cell) < 30 and not cell[-1:].isdigit() and bool(_SUMMARY.fullmatch(words(cell)))
-
-
-def is_unit(cell: str) -> bool:
-    """Whether a cell could stand in a row of units below a header."""
-    bracketed = re.fullmatch(r"[(\[（].*[)\]）]", cell)
-    return bool(bracketed) or words(cell) in {
-        "",
-        "id",
-        "no",
-        "text",
-        "unit",
-        "units",
-        *UNIT_SECONDS,
-    }

@@ -1,0 +1,151 @@
+"""What a reader must know before trusting an analysis."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from orthoshop_analysis.stats.results import Analysis
+from orthoshop_analysis.terms import term_name
+from orthoshop_analysis.wording import counted, degrees, listing, p_phrase
+
+_FEW_DF = 4
+_SCALE_RATIO = 3
+
+
+def cautions_of(analysis: Analysis) -> list[str]:
+    parts = (_completeness, _scale, _error_term, _assumptions, _times)
+    return [text for part in parts for text in part(analysis)]
+
+
+def _completeness(analysis: Analysis) -> Iterator[str]:
+    if analysis.unfinished:
+        yield f"Partial results: {counted(analysis.unfinished, 'trial')} of the design did not run."
+    if analysis.failed:
+        yield (
+            f"The analysis leaves out {counted(analysis.failed, 'missing or failed trial')}. "
+            "If failures depend on the levels, what remains is biased."
+        )
+    if not analysis.balanced:
+        observed = [name for name, means in analysis.means.items() if not means.adjusted]
+        means = (
+            f"The rows are too few to adjust the level means of {listing(observed)}, which are "
+            "the observed ones."
+            if observed
+            else "The level means are least-squares means."
+        )
+        yield (
+            "The data are unbalanced, so each term is adjusted for the others (Type II sums of "
+            f"squares, which need not add up to the total). {means}"
+        )
+    if names := listing(map(term_name, analysis.partly_confounded)):
+        yield (
+            f"Partly confounded with other terms: {names}. "
+            "The ANOVA counts only the degrees of freedom that each has to itself."
+        )
+    for factor in analysis.data.factors:
+        levels = analysis.data.levels[factor]
+        words = [level for level in levels if isinstance(level, str)]
+        if analysis.layout.factors[factor] is None and (
+            0 < len(words) < len(levels) or len({word.casefold() for word in words}) < len(words)
+        ):
+            yield f'Check the spelling of the levels of "{factor}": {listing(levels)}.'
+
+
+def _scale(analysis: Analysis) -> Iterator[str]:
+    data = analysis.data
+    if data.block and analysis.references is None and not analysis.run_times:
+        block = data.codes[data.block][data.cell]
+        means = np.bincount(block, data.values) / np.bincount(block)
+        if means.max() > _SCALE_RATIO * means.min() > 0:
+            yield (
+                "The blocks differ in scale, so the largest weigh most. The gap to each block's "
+                "best (--gap) would make them comparable."
+            )
+
+
+def _error_term(analysis: Analysis) -> Iterator[str]:
+    table = analysis.anova
+    if table.error.df == 0:
+        candidates = [
+            source
+            for term, source in table.terms.items()
+            if not any(set(term) < set(other) for other in table.terms)
+        ]
+        weakest = min(candidates, key=lambda source: source.ms or 0)
+        pooling = f', or pool a weak term (--pool "{weakest.term}")' if candidates[1:] else ""
+        yield (
+            "The design is saturated: no degrees of freedom are left for error, so there is no F, "
+            f"p or interval. Add replicates{pooling}."
+        )
+    elif not table.error.ms:
+        yield "The terms fit every trial exactly, so there is no noise to test them against."
+    elif table.error.df < _FEW_DF:
+        yield (
+            f"The error has only {degrees(table.error.df)}, so the tests miss all but huge "
+            "effects. Replicates would help most."
+        )
+    if analysis.pooled:
+        yield (
+            f"Pooled into the error: {listing(map(term_name, analysis.pooled))}. Pooling terms "
+            "because they look small makes the other p values too small."
+        )
+    if table.pure_error and table.error.ms and not table.pure_error.ms:
+        yield (
+            "The replicates of each run are identical. If they are copies and not independent "
+            "trials, the p values are too small: keep one of each."
+        )
+    # Times multiply, so their plain ANOVA lacks fit even where the log-time model is right.
+    lack_of_fit = (analysis.time_model or table).lack_of_fit
+    if lack_of_fit and lack_of_fit.significant:
+        also = ", or effects that differ between blocks" if analysis.data.block else ""
+        yield (
+            f"The lack of fit is significant ({p_phrase(lack_of_fit.p)}): the runs differ by "
+            f"more than the terms explain. Suspect other interactions{also}. They may also be "
+            "aliased with the factors, so confirm the best levels with fresh trials."
+        )
+
+
+def _assumptions(analysis: Analysis) -> Iterator[str]:
+    data, found = analysis.data, analysis.diagnostics
+    reasons = []
+    if cut_off := int((~data.reached).sum()):
+        reasons.append(f"the budget cut off {counted(cut_off, 'trial')}")
+    if found and found.skewed:
+        reasons.append(f"the residuals are skewed (skewness {found.skewness:.1f})")
+    elif found and found.heavy_tailed:
+        reasons.append("the residuals have outliers")
+    if found and found.unequal_spread:
+        reasons.append("the spread differs between runs")
+    if not reasons:
+        return
+    if analysis.time_model:
+        way_out = "The conclusion rests on the censored log-time model instead."
+    elif analysis.run_times:
+        way_out = "Go by the success rates and expected running times."
+    else:
+        way_out = (
+            "Treat p values near 0.05 with care, or transform the response. For run times, "
+            "--cutoff or --reached adds a log-time model."
+        )
+    yield f"Plain ANOVA is not to be trusted here: {listing(reasons)}. {way_out}"
+
+
+def _times(analysis: Analysis) -> Iterator[str]:
+    data = analysis.data
+    if not analysis.run_times:
+        return
+    if not analysis.time_model and data.reached.any():
+        yield "The successes are too few or too alike to fit the log-time model."
+    if analysis.time_model and (zeros := int((data.values == 0).sum())):
+        yield (
+            f"In the log-time model, half the shortest measured time stands in for the 0 of "
+            f"{counted(zeros, 'trial')}."
+        )
+    hopeless = [
+        f"{name} = {level}"
+        for name, successes in analysis.run_times.levels.items()
+        for level, success in zip(data.levels[name], successes, strict=True)
+        if not success.successes
+    ]
+    if hopeless and data.reached.any():
+        yield f"No trial succeeded with {listing(hopeless, 'or')}, so the ERT there is infinite."

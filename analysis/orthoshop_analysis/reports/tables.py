@@ -1,0 +1,176 @@
+"""The tables of an analysis."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import astuple
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from orthoshop_analysis.stats.results import Analysis
+from orthoshop_analysis.table import Table
+from orthoshop_analysis.terms import term_name
+from orthoshop_analysis.wording import digits_to_tell_apart, number, p_value, percent
+
+_MEAN_COLUMNS = ["mean", "95% low", "95% high"]
+
+
+def result_tables(analysis: Analysis) -> list[Table]:
+    makers = (_ranges, _level_means, _anova, _interactions, _time_tests, _run_times, _runs)
+    return [table for make in makers if (table := make(analysis))]
+
+
+def _ranges(analysis: Analysis) -> Table:
+    frame = pd.DataFrame({"factor": list(analysis.means)})
+    if analysis.meanings.keys() & analysis.means.keys():
+        frame["meaning"] = [analysis.meanings.get(name, "") for name in analysis.means]
+    frame["range"] = [means.range for means in analysis.means.values()]
+    frame["rank"] = list(analysis.ranks.values())
+    note = "A factor's range is its highest level mean less its lowest."
+    if stability := analysis.stability:
+        frame["rank kept"] = list(stability.rank_kept.values())
+        frame["95% of ranks"] = [
+            f"{low} to {high}" if low < high else str(low)
+            for low, high in stability.rank_interval.values()
+        ]
+        note += f" Ranks were recomputed in {stability.resamples:,} resamples of the replicates."
+    frame["best"] = list(map(str, analysis.best.values()))
+    return Table(
+        "ranges", f"Range analysis of {analysis.label}", frame, note, {"rank kept": percent}
+    )
+
+
+def _level_means(analysis: Analysis) -> Table:
+    def column(figures: Mapping[str, Iterable[Any]]) -> list[Any]:
+        return [figure for name in analysis.means for figure in figures[name]]
+
+    means = analysis.means.values()
+    frame = _levels_frame(analysis)
+    frame["trials"] = np.concatenate([m.trials for m in means])
+    frame[_MEAN_COLUMNS] = np.vstack([np.column_stack([m.values, m.low, m.high]) for m in means])
+    frame["S/N (dB)"] = column(analysis.signal_noise.levels)
+    note = (
+        f"S/N is the mean signal-to-noise ratio ({analysis.signal_noise.kind}); higher is better."
+    )
+    if analysis.stability and analysis.stability.best_shares:
+        frame["best in"] = column(analysis.stability.best_shares)
+        note += ' "Best in" is the share of resamples that recommend the level.'
+    formats = _mean_formats(frame) | {"best in": percent}
+    title = f"Level means of {analysis.label}"
+    return Table("level-means", title, _defined(frame), note, formats, grouped=True)
+
+
+def _anova(analysis: Analysis) -> Table:
+    table = analysis.anova
+    sources = [*table.terms.values(), table.error, *table.parts_of_error, table.total]
+    figures = ["SS", "MS", "F", "p", "contribution (%)"]
+    frame = pd.DataFrame(map(astuple, sources), columns=["term", "df", *figures])
+    notes = ["Terms are tested against the error."] if table.error.ms else []
+    if table.parts_of_error:
+        notes.append(
+            "Lack of fit and pure error are its two parts, and are tested against each other."
+        )
+    if analysis.data.block:
+        notes.append(f'The levels of "{analysis.data.block}" are blocks.')
+    formats: dict[str, Callable[[Any], str]] = {
+        "SS": partial(number, digits=6),
+        "MS": partial(number, digits=6),
+        "p": p_value,
+        "contribution (%)": lambda share: number(None) if np.isnan(share) else f"{share:.1f}",
+    }
+    frame = frame.astype(dict.fromkeys(figures, float))
+    return Table("anova", f"ANOVA of {analysis.label}", frame, " ".join(notes), formats)
+
+
+def _interactions(analysis: Analysis) -> Table | None:
+    rows = [
+        (term_name(pair), f"{first}, {second}", *figures)
+        for pair, means in analysis.pair_means.items()
+        for (first, second), *figures in zip(
+            product(*(analysis.data.levels[name] for name in pair)),
+            means.trials,
+            means.values,
+            means.low,
+            means.high,
+            strict=True,
+        )
+    ]
+    if not rows:
+        return None
+    frame = pd.DataFrame(rows, columns=["interaction", "levels", "trials", *_MEAN_COLUMNS])
+    title = f"Means of {analysis.label} by pairs of levels"
+    return Table("interactions", title, _defined(frame), "", _mean_formats(frame), grouped=True)
+
+
+def _time_tests(analysis: Analysis) -> Table | None:
+    if (model := analysis.time_model) is None:
+        return None
+    rows = [(term_name(term), *astuple(test)) for term, test in model.tests.items()]
+    if model.lack_of_fit:
+        rows.append(("lack of fit", *astuple(model.lack_of_fit)))
+    frame = pd.DataFrame(rows, columns=["term", "df", "χ²", "p"]).astype({"p": float})
+    note = (
+        f"Likelihood-ratio tests in a {model.law.name} model (scale {number(model.sigma, 3)}), "
+        "with p corrected for the sample size. A cut-off trial counts as longer than its budget."
+    )
+    return Table("log-time-model", "Censored log-time model", frame, note, {"p": p_value})
+
+
+def _run_times(analysis: Analysis) -> Table | None:
+    if analysis.run_times is None:
+        return None
+    successes = [each for levels in analysis.run_times.levels.values() for each in levels]
+    frame = _levels_frame(analysis)
+    frame["success"] = [success.rate for success in successes]
+    frame["95% interval"] = [" to ".join(map(percent, s.rate_interval)) for s in successes]
+    frame["ERT"] = [success.expected_time for success in successes]
+    note = "ERT, the expected running time, is the time of all trials over the number of successes."
+    if medians := analysis.median_times:
+        frame[["median", "95% low", "95% high"]] = np.vstack(
+            [
+                medians[name].T if name in medians else np.full((len(means.values), 3), np.nan)
+                for name, means in analysis.means.items()
+            ]
+        )
+        note += " The medians come from the log-time model."
+    title = f"Success and run times: {analysis.label}"
+    return Table("run-times", title, frame, note, {"success": percent}, grouped=True)
+
+
+def _runs(analysis: Analysis) -> Table:
+    data = analysis.data
+    first_cells = np.unique(data.run, return_index=True)[1]
+    trials = pd.Series(data.values).groupby(data.run[data.cell])
+    ratios = np.bincount(data.run, analysis.signal_noise.cells) / np.bincount(data.run)
+    results = pd.DataFrame(
+        {"trials": trials.size(), "mean": trials.mean(), "SD": trials.std(), "S/N (dB)": ratios}
+    )
+    if analysis.run_times:
+        results["success"] = [run.rate for run in analysis.run_times.runs]
+        results["ERT"] = [run.expected_time for run in analysis.run_times.runs]
+    formats = _mean_formats(results) | {"success": percent}
+    levels = {
+        f"{name} (level)" if name in formats or name in results else name: np.array(
+            list(map(str, data.levels[name]))
+        )[data.codes[name][first_cells]]
+        for name in data.factors
+    }
+    frame = pd.concat([pd.DataFrame(levels), _defined(results)], axis=1)
+    return Table("runs", f"Results by run: {analysis.label}", frame, "", formats)
+
+
+def _levels_frame(analysis: Analysis) -> pd.DataFrame:
+    data = analysis.data
+    rows = [(name, str(level)) for name in data.factors for level in data.levels[name]]
+    return pd.DataFrame(rows, columns=["factor", "level"])
+
+
+def _mean_formats(frame: pd.DataFrame) -> dict[str, Callable[[Any], str]]:
+    show = partial(number, digits=digits_to_tell_apart(frame["mean"]))
+    return dict.fromkeys(_MEAN_COLUMNS, show)
+
+
+def _defined(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.dropna(axis="columns", how="all")

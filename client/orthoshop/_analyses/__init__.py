@@ -1,0 +1,1 @@
+"""Experiments that are run elsewhere: their design, and the analysis of their results."""

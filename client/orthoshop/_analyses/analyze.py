@@ -1,0 +1,201 @@
+"""Statistics of results that were measured elsewhere."""
+
+import os
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import pandas as pd
+
+from orthoshop_analysis import reports, stats
+from orthoshop_analysis.design import Level, term_name
+from orthoshop_analysis.reading import assign_roles, read_table, spelled, spelled_term
+from orthoshop_analysis.reports import Section, Table
+from orthoshop_core.files import write_file
+
+if TYPE_CHECKING:
+    from orthoshop_analysis.charts import Figure
+
+
+class Analysis:
+    """What an experiment showed. `to_json` has every figure, under the keys of `--json`."""
+
+    def __init__(
+        self, analysis: stats.Analysis, source: str = "", remarks: Sequence[str] = ()
+    ) -> None:
+        self._analysis = analysis
+        self._source = source
+        self._remarks = list(remarks)
+
+    @property
+    def conclusion(self) -> str:
+        return "\n".join(reports.conclusion_of(self._analysis))
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self._remarks, *reports.cautions_of(self._analysis)]
+
+    @property
+    def remarks(self) -> list[str]:
+        """The first of the warnings: what was assumed or left out in reading the table."""
+        return list(self._remarks)
+
+    @property
+    def meanings(self) -> dict[str, str]:
+        """What the factors are, for those of a built-in algorithm."""
+        return dict(self._analysis.meanings)
+
+    @property
+    def has_best(self) -> bool:
+        """False if no trial reached its target or all gave one result. Then `best` says nothing."""
+        data = self._analysis.data
+        return bool(data.reached.any() and data.values.min() < data.values.max())
+
+    @property
+    def best(self) -> dict[str, Level]:
+        return self._analysis.best
+
+    @property
+    def level_means(self) -> dict[str, dict[Level, float]]:
+        levels = self._analysis.data.levels
+        return {
+            factor: dict(zip(levels[factor], means.values.tolist(), strict=True))
+            for factor, means in self._analysis.means.items()
+        }
+
+    @property
+    def ranges(self) -> dict[str, float]:
+        return {factor: means.range for factor, means in self._analysis.means.items()}
+
+    @property
+    def ranks(self) -> dict[str, int]:
+        return dict(self._analysis.ranks)
+
+    @property
+    def anova(self) -> pd.DataFrame:
+        """Indexed by term, with the columns df, ss, ms, f, p and contribution."""
+        return pd.DataFrame(self.to_json()["anova"]).set_index("term")
+
+    def tables(self) -> list[Table]:
+        return reports.result_tables(self._analysis)
+
+    def figures(self, dark: bool = False) -> "list[Figure]":
+        from orthoshop_analysis.charts import result_figures
+
+        return result_figures(self._analysis, dark)
+
+    def to_json(self) -> dict[str, Any]:
+        return reports.to_json(self._analysis)
+
+    def to_html(self) -> str:
+        """The report."""
+        name = Path(self._source).name
+        repeat = Section(
+            "Repeat this analysis",
+            text="\n".join(self._remarks),
+            code=_command(self._analysis, name or "TABLE"),
+        )
+        return reports.render_report(
+            self._analysis, f"Analysis of {name or self._analysis.response}", [repeat]
+        )
+
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Writes one HTML file that opens offline."""
+        write_file(path, self.to_html())
+
+    def export(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """Writes each table as CSV and LaTeX, and each figure as SVG and PNG."""
+        return reports.export_results(self._analysis, folder)
+
+    def __repr__(self) -> str:
+        return self.conclusion
+
+
+def analyze(
+    table: pd.DataFrame | str | os.PathLike[str],
+    response: str | Sequence[str] = (),
+    *,
+    factors: Sequence[str] | None = None,
+    goal: Literal["min", "max", "nominal"] = "min",
+    interactions: Sequence[str] = (),
+    pool: Sequence[str] = (),
+    block: str | None = None,
+    gap: bool = False,
+    reached: str | None = None,
+    cutoff: float | None = None,
+    sheet: str | None = None,
+) -> Analysis:
+    """Analyse a table, or a CSV, Excel or Parquet file, with a row a run or a trial.
+
+    `response` is the column of results, or several that are replicates; by default the last one.
+    `factors` are by default the other columns. `interactions` are written "A:B", and the terms in
+    `pool` join the error. `block` names a column of instances, and with `gap` each result becomes
+    its percent gap to the best of its block. For run times, give `reached`, a column that is false
+    where the budget cut a trial off, or `cutoff`, the budget itself.
+    """
+    if not isinstance(table, pd.DataFrame):
+        table = read_table(table, sheet=sheet)
+    frame: pd.DataFrame = table.rename(columns=str)
+    remarks = list(frame.attrs.get("warnings", ()))
+    responses = [spelled(frame, name) for name in _listed(response)]
+    if not responses and len(frame.columns):
+        responses = [frame.columns[-1]]
+        remarks.append(f'The last column, "{responses[0]}", is taken as the response.')
+    roles = assign_roles(
+        frame,
+        responses,
+        [spelled(frame, name) for name in _listed(factors or ())],
+        block and spelled(frame, block),
+        reached and spelled(frame, reached),
+    )
+    analysis = stats.analyze(
+        roles.table,
+        responses,
+        roles.factors,
+        goal=goal,
+        interactions=[spelled_term(frame, term) for term in _listed(interactions)],
+        pool=[spelled_term(frame, term) for term in _listed(pool)],
+        block=roles.block,
+        references={} if gap else None,
+        reached=roles.reached,
+        cutoff=cutoff,
+    )
+    return Analysis(analysis, frame.attrs.get("source", ""), remarks + roles.remarks)
+
+
+class Roles(NamedTuple):
+    """Columns, under the names of the arguments of `analyze`."""
+
+    factors: list[str]
+    block: str | None
+    reached: str | None
+
+
+def usual_roles(table: pd.DataFrame, responses: Sequence[str]) -> Roles:
+    """What `analyze` would take the other columns for, if it were told only the responses."""
+    roles = assign_roles(table, responses, [], None, None)
+    return Roles(roles.factors, roles.block, roles.reached)
+
+
+def _listed(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def _command(analysis: stats.Analysis, filename: str) -> str:
+    """The command line that gives this analysis, with nothing left to a default."""
+    layout = analysis.layout
+    options: dict[str, Sequence[object]] = {
+        "--response": layout.responses,
+        "--factor": analysis.data.factors,
+        "--goal": [analysis.goal],
+        "--interaction": list(map(term_name, analysis.pair_means)),
+        "--pool": list(map(term_name, analysis.pooled)),
+        "--block": [layout.block],
+        "--reached": [layout.reached],
+        "--cutoff": [analysis.cutoff],
+    }
+    words = ["orthoshop", "analyze", filename]
+    for flag, values in options.items():
+        words += [word for value in values if value is not None for word in (flag, str(value))]
+    return shlex.join(words + ["--gap"] * (analysis.references is not None))

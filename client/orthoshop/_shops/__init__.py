@@ -1,0 +1,1 @@
+"""Reading and solving one shop."""

@@ -1,0 +1,84 @@
+"""Solving one shop."""
+
+import os
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from orthoshop._console import tell
+from orthoshop._shops.read import read
+from orthoshop._shops.solution import Solution, percent_above
+from orthoshop_solver.engines import solve_shop
+from orthoshop_solver.search import Standing, Stop
+from orthoshop_solver.shops import Shop, Time, lower_bound
+
+DEFAULT_SECONDS = 10.0
+
+
+class Progress(NamedTuple):
+    """How a search stands. Makespans are in the file's unit."""
+
+    makespan: Time
+    lower_bound: Time
+    evaluations: int
+    seconds: float
+
+    @property
+    def gap(self) -> float:
+        """Percent above the lower bound."""
+        return percent_above(self.makespan, self.lower_bound)
+
+
+def solve(
+    instance: Shop | str | os.PathLike[str],
+    *,
+    algorithm: str = "memetic",
+    time: float | None = None,
+    evaluations: int | None = None,
+    target: float | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    settings: Mapping[str, object] | None = None,
+    engine: str = "local",
+    ray_address: str | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> Solution:
+    """Search for the schedule with the least makespan. Ctrl-C returns the best so far.
+
+    Args:
+        instance: A shop from `read`, a path, or a name such as "ft10".
+        algorithm: "memetic", or "ga" for the genetic algorithm of Zhang et al. (2020).
+        time: The budget in seconds. With no budget at all it is 10.
+        evaluations: The budget in evaluations. Under it, a seed always gives the same schedule.
+        target: Stop at this makespan. A search also stops at its proven lower bound.
+        seed: The seed of the random numbers.
+        workers: How many cores to use. The default is all.
+        settings: Parameters of the algorithm, such as `{"MUTR": 0.1}`.
+        engine: "local" for threads, or "ray".
+        ray_address: The head of a running Ray cluster, as HOST:PORT or "auto".
+        on_progress: Called ten times a second. If it returns True, the search ends.
+
+    Raises:
+        ValueError: The shop or an argument is wrong.
+    """
+    shop = instance if isinstance(instance, Shop) else read(instance)
+    if time is None and evaluations is None:
+        time = DEFAULT_SECONDS
+
+    def watch(standing: Standing) -> object:
+        makespans = shop.to_time(standing.makespan), shop.to_time(lower_bound(shop))
+        progress = Progress(*makespans, standing.evaluations, standing.seconds)
+        return on_progress and on_progress(progress)
+
+    outcome, interrupted = solve_shop(
+        shop,
+        algorithm,
+        settings or {},
+        Stop(target, evaluations, time),
+        seed,
+        engine=engine,
+        workers=workers,
+        ray_address=ray_address,
+        announce=tell,
+        watcher=watch,
+    )
+    return Solution(shop, outcome, interrupted)

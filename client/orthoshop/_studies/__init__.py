@@ -1,0 +1,3 @@
+"""Studies and tunings: making them, running them and reading their results."""
+
+DEFAULT_DATABASE = "orthoshop.duckdb"

@@ -1,0 +1,152 @@
+"""What a study has found so far."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+import pyarrow as pa
+
+from orthoshop._analyses.analyze import Analysis
+from orthoshop._studies.report import study_sections
+from orthoshop_analysis import stats
+from orthoshop_analysis.design import Level
+from orthoshop_analysis.reports import Section, Table, export_results, render_report
+from orthoshop_core.errors import InputError, RunError
+from orthoshop_core.files import write_file
+from orthoshop_core.tables import write_csv
+from orthoshop_orchestrator.results import Findings, failures_among
+from orthoshop_orchestrator.studies import Definition, Status, check_response
+
+if TYPE_CHECKING:
+    from orthoshop_analysis.charts import Figure
+
+
+class Results:
+    """A study's `status`, its `trials`, and their `analysis` for one `response`."""
+
+    def __init__(
+        self, status: Status, findings: Findings, sessions: pa.Table, response: str | None
+    ) -> None:
+        self.status = status
+        self.response = response or findings.definition.measured
+        self._findings = findings
+        self._sessions = sessions
+        if response:
+            check_response(response, findings.responses)
+
+    @property
+    def definition(self) -> Definition:
+        """The keys of the study file, as attributes."""
+        return self._findings.definition
+
+    @property
+    def responses(self) -> tuple[str, ...]:
+        """All that can be analysed."""
+        return self._findings.responses
+
+    @property
+    def trials(self) -> pd.DataFrame:
+        """A row a trial, those of the confirmation included."""
+        return self._findings.trials
+
+    @property
+    def failures(self) -> Table | None:
+        """The commonest errors of failed trials, if any failed."""
+        return failures_among(self.trials)
+
+    @cached_property
+    def analysis(self) -> Analysis | None:
+        """None while there are too few trials to analyse."""
+        return None if isinstance(self._analysis, str) else Analysis(self._analysis)
+
+    @property
+    def why_no_analysis(self) -> str | None:
+        return self._analysis if isinstance(self._analysis, str) else None
+
+    def best_settings(self) -> dict[str, Level]:
+        """The best levels with the fixed settings, for `solve`. Empty if there are none."""
+        best = self._findings.settings_with(self._required_analysis().best)
+        return {} if best.keys() == {"run"} else self.definition.fixed | best
+
+    def convergence(
+        self, curves: pd.DataFrame, axis: str, by: str | None = None, dark: bool = False
+    ) -> "Figure | None":
+        """A curve for each level of the factor `by`, or else for each kind of run.
+
+        `curves` are the rows of one instance from the query "curves" on that `axis`.
+        """
+        from orthoshop._studies.convergence import convergence_figure
+
+        return convergence_figure(self._findings.runs, curves, axis, by, dark)
+
+    def sections(self) -> list[Section]:
+        """What the report adds to the analysis. The last says how to repeat the study."""
+        return study_sections(self.status, self._findings, self._sessions)
+
+    def to_json(self) -> dict[str, Any]:
+        confirmation = None if isinstance(self._analysis, str) else self._analysis.confirmation
+        return self.status.to_json() | {
+            "response": self.response,
+            "analysis": self.analysis.to_json() if self.analysis else None,
+            "confirmation": confirmation.to_json() if confirmation else None,
+        }
+
+    def to_csv(self) -> bytes:
+        """The trials, as a file."""
+        cells = self.trials.astype(object).where(self.trials.notna(), None)
+        return write_csv([list(cells.columns), *cells.to_numpy().tolist()])
+
+    def to_parquet(self) -> bytes:
+        """The trials, as a file."""
+        table = self.trials.copy()
+        for name in self.definition.varied:
+            # A Parquet column has one type, and a factor's levels need not.
+            if pd.api.types.infer_dtype(table[name]) in ("mixed", "mixed-integer"):
+                table[name] = table[name].map(str, na_action="ignore")
+        return table.to_parquet(index=False)
+
+    def to_html(self) -> str:
+        """The report."""
+        title = f"Study {self.status.study}: {self.status.name}"
+        return render_report(self._required_analysis(), title=title, sections=self.sections())
+
+    def export(self, path: str | Path) -> None:
+        """Write the trials as .csv or .parquet."""
+        suffix = Path(path).suffix.lower()
+        if suffix not in (".csv", ".parquet"):
+            raise InputError(f"{path}: trials are written as .csv or .parquet.")
+        write_file(path, self.to_csv() if suffix == ".csv" else self.to_parquet())
+
+    def report(self, path: str | Path) -> None:
+        """Write one HTML file that opens offline."""
+        if Path(path).suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"{path}: a report is written as .html.")
+        write_file(path, self.to_html())
+
+    def __repr__(self) -> str:
+        status = self.status
+        return f"<Results of study {status.study}: {status.state}, {status.trials} trials>"
+
+    @cached_property
+    def _analysis(self) -> stats.Analysis | str:
+        """The analysis, or why there is none."""
+        try:
+            return self._findings.analyse(self.response)
+        except InputError as error:
+            return str(error)
+
+    def _required_analysis(self) -> stats.Analysis:
+        if isinstance(self._analysis, str):
+            raise RunError(f"study {self.status.study} cannot be analysed: {self._analysis}")
+        return self._analysis
+
+    def _export_exhibits(self, folder: Path) -> None:
+        """Write the report's tables and figures, each as a file."""
+        sections = self.sections()
+        export_results(
+            None if isinstance(self._analysis, str) else self._analysis,
+            folder,
+            tables=[table for section in sections for table in section.tables],
+            figures=[figure for section in sections for figure in section.figures],
+        )

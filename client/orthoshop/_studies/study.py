@@ -1,0 +1,183 @@
+"""A study, checked and with its instances read."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from orthoshop._analyses.design import Design
+from orthoshop_core.errors import ChoiceNeeded, InputError, InstanceNeeded, located
+from orthoshop_orchestrator.studies import (
+    Command,
+    Definition,
+    Plan,
+    check_runnable,
+    check_searches,
+    check_settings,
+    make_definition,
+    make_plan,
+    parse_keys,
+    plan_design,
+    read_keys,
+    write_definition,
+)
+from orthoshop_solver.instances import Instance, find_instance, instance_names
+from orthoshop_solver.shops import Shop
+
+
+class Study:
+    """What to run, on what, and with which settings. A wrong study is refused when it is made.
+
+    The arguments are the keys of a study file, with dictionaries for its tables. `instances` may
+    also hold shops from `orthoshop.read`. A Python `function` can be the target in place of an
+    algorithm or a command, with a `timeout` in seconds for each call.
+    """
+
+    def __init__(
+        self,
+        *,
+        instances: Sequence[str | Path | Shop] = (),
+        function: Callable[..., object] | None = None,
+        timeout: float | None = None,
+        **keys: Any,
+    ) -> None:
+        if function is not None:
+            if "command" in keys:
+                raise InputError("give either a function or a command, not both.")
+            keys["command"] = Command.from_function(function, timeout)
+        elif timeout is not None:
+            raise InputError("timeout is for a function. A command has its own, in its table.")
+        self._resolve({"instances": instances, **keys}, source="", folder=Path())
+
+    @classmethod
+    def load(cls, source: str | Path, **changes: Any) -> Self:
+        """The study in a file, or the built-in `"paper"`, with `changes` to its top-level keys."""
+        study = cls.__new__(cls)
+        study._resolve(read_keys(source) | changes, str(source), Path(source).parent)
+        return study
+
+    @classmethod
+    def parse(cls, content: bytes, filename: str, shops: Mapping[str, Instance]) -> Self:
+        """The study in a file's content. Its instances are `shops` or names, never paths."""
+        study = cls.__new__(cls)
+        study._resolve(parse_keys(content, filename), filename, Path(), shops)
+        return study
+
+    @classmethod
+    def _of(cls, definition: Definition, shops: Mapping[str, Instance]) -> Self:
+        study = cls.__new__(cls)
+        study._source, study._definition, study._shops = "", definition, dict(shops)
+        return study
+
+    @property
+    def name(self) -> str:
+        return self._definition.name
+
+    @property
+    def definition(self) -> Definition:
+        """The keys of the study file, as attributes."""
+        return self._definition
+
+    @property
+    def design(self) -> Design | None:
+        """The array. A tuning has none, nor has a study that lists its own runs."""
+        definition = self._plan.definition
+        own_runs = definition.budget or definition.design.runs
+        return None if own_runs else Design(plan_design(definition))
+
+    @property
+    def planned(self) -> int:
+        """The trials of the design, or a tuning's budget."""
+        return self._plan.planned
+
+    @property
+    def fingerprint(self) -> str:
+        """The same for two studies with the same keys and shops."""
+        return self._plan.fingerprint()
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is allowed, but probably not meant."""
+        definition = self._plan.definition
+        warnings = [text for each in self._plan.shops.values() for text in each.shop.warnings]
+        if command := definition.command:
+            passed = [
+                *definition.varied,
+                *definition.fixed,
+                *["instance"] * bool(definition.instances),
+            ]
+            warnings += [
+                f"[command] run does not use {{{name}}}." for name in command.unused(passed)
+            ]
+        return warnings
+
+    def to_toml(self) -> str:
+        """The study as the text of a study file."""
+        return write_definition(self._definition)
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name!r}>"
+
+    @cached_property
+    def _plan(self) -> Plan:
+        with located(self._source):
+            plan = make_plan(self._definition, self._shops)
+            check_searches(plan)
+        return plan
+
+    def _resolve(
+        self,
+        keys: dict[str, Any],
+        source: str,
+        folder: Path,
+        shops: Mapping[str, Instance] | None = None,
+    ) -> None:
+        known = dict(shops or {})
+        self._source = source
+        with located(source):
+            definition = make_definition(_plain(keys, known))
+            check_settings(definition)
+            self._shops = {}
+            if command := definition.command:
+                command = command.model_copy(
+                    update={"folder": str((folder / command.folder).resolve())}
+                )
+                definition = definition.model_copy(update={"command": command})
+            else:
+                for name in definition.all_instances:
+                    if shops is not None and name not in (*known, *instance_names()):
+                        raise InputError(f'instances: "{name}" is not built in. Upload it too.')
+                    self._shops[name] = known.get(name) or _find(name, folder)
+            self._definition = definition
+            check_runnable(definition, self._shops)
+        if not definition.needs_tuning:
+            _ = self._plan
+
+
+def _find(name: str, folder: Path) -> Instance:
+    try:
+        return find_instance(name, folder)
+    except InstanceNeeded as error:
+        raise InputError(f'{error} In a study, write "FILE#NAME".') from None
+    except ChoiceNeeded as error:
+        advice = "For a study, give that to `orthoshop convert`, and list the file that it writes."
+        raise InputError(f"{error} {advice}") from None
+
+
+def _plain(value: Any, shops: dict[str, Instance]) -> Any:
+    """`value` as TOML would give it. A shop in it goes to `shops`, and leaves its name."""
+    if isinstance(value, Shop):
+        if shops.setdefault(value.name, Instance(value, None)).shop is not value:
+            raise InputError(f'instances: two shops are called "{value.name}".')
+        return value.name
+    if isinstance(value, Path):
+        return str(value)
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(each, shops) for key, each in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(each, shops) for each in value]
+    return value

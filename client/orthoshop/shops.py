@@ -1,0 +1,33 @@
+"""What `read` and `solve` return, and the choices that they offer."""
+
+from orthoshop._shops.routes import route_steps
+from orthoshop._shops.solution import Solution
+from orthoshop._shops.solve import Progress
+from orthoshop._shops.timetable import Timetable
+from orthoshop_core.files import MAX_FILE_BYTES
+from orthoshop_solver import search
+from orthoshop_solver.formats import FORMATS, ROLES, read_shop, template
+from orthoshop_solver.instances import Instance, instance_names
+from orthoshop_solver.search import Setting, settings_of
+from orthoshop_solver.shops import Shop
+
+# The names alone: the classes behind them are private.
+ALGORITHMS = tuple(search.ALGORITHMS)
+
+__all__ = [
+    "ALGORITHMS",
+    "FORMATS",
+    "MAX_FILE_BYTES",
+    "ROLES",
+    "Instance",
+    "Progress",
+    "Setting",
+    "Shop",
+    "Solution",
+    "Timetable",
+    "instance_names",
+    "read_shop",
+    "route_steps",
+    "settings_of",
+    "template",
+]

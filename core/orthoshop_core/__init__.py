@@ -1,0 +1,1 @@
+"""Errors, files and tables, as every other package needs them. Private: import `orthoshop`."""

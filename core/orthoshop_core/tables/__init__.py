@@ -1,0 +1,49 @@
+"""Tables as people save them. What a table means is for its reader to say."""
+
+from orthoshop_core.tables.delimited import split_text, write_csv
+from orthoshop_core.tables.grid import Grid, column_letters
+from orthoshop_core.tables.headers import is_summary, is_unit, words
+from orthoshop_core.tables.labels import Label, fold, label, natural, unify
+from orthoshop_core.tables.limits import check_cells
+from orthoshop_core.tables.numerals import (
+    AmbiguousNumber,
+    Numerals,
+    is_number,
+    parse_number,
+    whole_number,
+)
+from orthoshop_core.tables.parquet import is_parquet, read_parquet
+from orthoshop_core.tables.text import decode, decode_with_warnings
+from orthoshop_core.tables.times import UNIT_NAMES, UNIT_SECONDS, amounts, is_duration
+from orthoshop_core.tables.workbook import is_workbook, read_sheets
+
+__all__ = [
+    "UNIT_NAMES",
+    "UNIT_SECONDS",
+    "AmbiguousNumber",
+    "Grid",
+    "Label",
+    "Numerals",
+    "amounts",
+    "check_cells",
+    "column_letters",
+    "decode",
+    "decode_with_warnings",
+    "fold",
+    "is_duration",
+    "is_number",
+    "is_parquet",
+    "is_summary",
+    "is_unit",
+    "is_workbook",
+    "label",
+    "natural",
+    "parse_number",
+    "read_parquet",
+    "read_sheets",
+    "split_text",
+    "unify",
+    "whole_number",
+    "words",
+    "write_csv",
+]

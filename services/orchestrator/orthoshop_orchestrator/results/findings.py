@@ -1,0 +1,169 @@
+"""The trials of a stored study as one table, and what the analysis makes of them."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from orthoshop_analysis.design import Level
+from orthoshop_analysis.reports import Table
+from orthoshop_analysis.stats import Analysis, analyze, confirm
+from orthoshop_core.errors import InputError
+from orthoshop_orchestrator.results.stored import Source, load_definition, load_runs
+from orthoshop_orchestrator.studies.checks import RESPONSES, TRIAL_COLUMNS, check_response
+from orthoshop_orchestrator.studies.definition import EFFORTS, Definition
+from orthoshop_orchestrator.studies.trials import Run
+from orthoshop_solver.search import settings_of
+
+_NULLABLE = {
+    pa.bool_(): pd.BooleanDtype(),
+    pa.int32(): pd.Int64Dtype(),
+    pa.int64(): pd.Int64Dtype(),
+}
+_ALWAYS_SET = ["trial", "run", "replicate", "seed"]
+
+
+@dataclass(frozen=True)
+class Findings:
+    definition: Definition
+    rows: pa.Table
+    runs: list[Run]
+    best_known: dict[str, float | None]
+
+    @classmethod
+    def load(cls, source: Source, study: int) -> "Findings":
+        # Trials first: a running study may add runs meanwhile, but no trial is then without one.
+        rows = source.query("trials", study=study)
+        instances = source.query("instances", study=study).to_pylist()
+        best_known = {row["instance"]: row["best_known"] for row in instances}
+        return cls(load_definition(source, study), rows, load_runs(source, study), best_known)
+
+    @cached_property
+    def trials(self) -> pd.DataFrame:
+        """A row a trial, with a column for each factor and each output of a command."""
+        table = self.rows.to_pandas(types_mapper=_NULLABLE.get)
+        table = table.astype(dict.fromkeys(_ALWAYS_SET, "int64"))
+        if (table["makespan"].dropna() % 1 == 0).all():
+            table["makespan"] = table["makespan"].astype("Int64")
+        varied = self.definition.varied
+        for offset, name in enumerate(varied, start=table.columns.get_loc("seed") + 1):
+            levels = _column_of({run.number: run.settings.get(name) for run in self.runs})
+            table.insert(offset, name, levels.loc[table["run"]].reset_index(drop=True))
+        measures = table.pop("measures").dropna()
+        outputs = pd.DataFrame(map(json.loads, measures), index=measures.index)
+        for name in outputs:
+            column = f"output.{name}" if name in (*TRIAL_COLUMNS, *varied) else name
+            table[column] = outputs[name]
+        return table
+
+    @property
+    def responses(self) -> tuple[str, ...]:
+        """What can be analysed."""
+        if not self.definition.command:
+            return RESPONSES
+        others = {*TRIAL_COLUMNS, *self.definition.varied}
+        found = [name for name in self.trials.dropna(axis=1, how="all") if name not in others]
+        return tuple(dict.fromkeys([self.definition.measured, *found]))
+
+    def analyse(self, response: str | None = None, resamples: int = 1000) -> Analysis:
+        """The analysis of the design, with its confirmation once that has trials."""
+        definition = self.definition
+        response = response or definition.measured
+        check_response(response, self.responses)
+        column = "makespan" if response == "gap" and not definition.command else response
+        table = self._with_numbers_in(column)
+        design = table[table["role"] == "design"]
+        if design[column].isna().all():
+            raise InputError("no trial has given a result yet.")
+        design_runs = [run.number for run in self.runs if run.role == "design"]
+        factors: dict[str, Any] = definition.levels or {"run": design_runs}
+        settings = settings_of(definition.algorithm) if definition.algorithm else {}
+        analysis = analyze(
+            design,
+            column,
+            factors,
+            goal=definition.goal if response == definition.measured else "min",
+            interactions=definition.interactions,
+            block="instance" if any(definition.instances) else None,
+            references=self._references(response, design[column]),
+            reached="reached" if definition.is_timed(response) else None,
+            unit="s" if response.endswith("_seconds") else None,
+            meanings={name: settings[name].meaning for name in factors if name in settings},
+            planned=len(design_runs) * len(definition.instances or [""]) * definition.replicates,
+            resamples=resamples,
+        )
+        recommended = table[table["role"] == "recommended"]
+        if recommended[column].isna().all():
+            return analysis
+        # Another response may have another best run than the one that was run again.
+        best_run = self.settings_with(analysis.best_run)
+        again = [run.number for run in self.runs if run[1:] == ("best_run", best_run)]
+        rival = table[table["run"].isin(again)]
+        return confirm(analysis, recommended, rival if rival[column].notna().any() else None)
+
+    def confirmation_runs(self) -> list[Run]:
+        """The best levels and the design's best run. There are none if nothing can be analysed."""
+        if not (self.definition.design.confirm and self.definition.levels):
+            return []
+        try:
+            analysis = self.analyse(resamples=0)
+        except InputError:
+            return []
+        recommended = Run(len(self.runs) + 1, "recommended", self.settings_with(analysis.best))
+        best_run = Run(len(self.runs) + 2, "best_run", self.settings_with(analysis.best_run))
+        return (
+            [recommended] if recommended.settings == best_run.settings else [recommended, best_run]
+        )
+
+    def settings_with(self, levels: dict[str, Level]) -> dict[str, Level]:
+        """`levels`, with whatever else an explicit run that has them sets."""
+        matching = (run.settings for run in self.runs if levels.items() <= run.settings.items())
+        return next(matching, dict(levels))
+
+    def _with_numbers_in(self, column: str) -> pd.DataFrame:
+        table = self.trials
+        # A failed trial has a time too, but not that of solving anything.
+        values = (
+            table.reindex(columns=[column])[column].astype(float).where(table["failure"].isna())
+        )
+        return table.assign(
+            **{"reached": table["reached"].fillna(False).astype(bool), column: values}
+        )
+
+    def _references(self, response: str, values: pd.Series) -> dict[str, float | None] | None:
+        """What to take gaps to, where instances would not be comparable without."""
+        several = len(self.definition.instances) > 1
+        if self.definition.command:
+            is_cost = response not in EFFORTS and self.definition.goal == "min" and values.min() > 0
+            return self.best_known if several and is_cost else None
+        return (
+            self.best_known if response == "gap" or (several and response == "makespan") else None
+        )
+
+
+def _shortened(error: str, keep: int = 300) -> str:
+    """The first line, which has the cause, and the end of the rest."""
+    cause, _, rest = error.partition("\n")
+    return error if len(rest) <= keep else f"{cause}\n…{rest[-keep:]}"
+
+
+def failures_among(trials: pd.DataFrame) -> Table | None:
+    failed = trials.dropna(subset="failure")
+    if failed.empty:
+        return None
+    kinds = failed.groupby(failed["error"].str.partition("\n")[0].rename("cause")).agg(
+        trials=("trial", "size"), first=("trial", "first"), error=("error", "first")
+    )
+    frame = kinds.nlargest(5, "trials").reset_index(drop=True)
+    frame["error"] = frame["error"].map(_shortened)
+    note = "The export has each trial's whole error."
+    return Table("failures", "Failed trials", frame.rename(columns={"first": "first trial"}), note)
+
+
+def _column_of(levels: dict[int, Level | None]) -> pd.Series:
+    """The levels by run. Left alone, pandas would turn 50 into 50.0 beside 0.5 or a gap."""
+    mixed = len({type(level) for level in levels.values()}) > 1
+    return pd.Series(levels, dtype=object if mixed else None)

@@ -1,0 +1,55 @@
+"""A stored study as objects. It takes only named queries, so it works on a file or a server."""
+
+import json
+from typing import Protocol
+
+import numpy as np
+import pyarrow as pa
+
+from orthoshop_analysis.design import Level
+from orthoshop_core.errors import NotFoundError
+from orthoshop_orchestrator.studies.definition import Definition, make_definition
+from orthoshop_orchestrator.studies.planning import Plan
+from orthoshop_orchestrator.studies.trials import Run
+from orthoshop_solver.formats import read_shop
+from orthoshop_solver.instances import Instance
+from orthoshop_solver.shops import Schedule, Shop
+
+
+class Source(Protocol):
+    def query(self, name: str, **parameters: Level) -> pa.Table: ...
+
+
+def load_definition(source: Source, study: int) -> Definition:
+    [row] = source.query("definition", study=study).to_pylist()
+    return make_definition(json.loads(row["definition"]))
+
+
+def load_runs(source: Source, study: int) -> list[Run]:
+    rows = source.query("runs", study=study).to_pylist()
+    return [Run(row["run"], row["role"], json.loads(row["settings"])) for row in rows]
+
+
+def load_instance(source: Source, study: int, name: str) -> Instance:
+    for row in source.query("shop", study=study, instance=name).to_pylist():
+        shop = read_shop(row["shop"].encode(), "shop.json", format="json")
+        return Instance(shop, row["best_known"])
+    raise NotFoundError(f'study {study} has no shop called "{name}".')
+
+
+def load_plan(source: Source, study: int) -> Plan:
+    definition = load_definition(source, study)
+    shops = {}
+    if not definition.command:
+        labels = source.query("instances", study=study)["instance"].to_pylist()
+        for name, label in zip(definition.all_instances, labels, strict=True):
+            shops[name] = load_instance(source, study, label)
+    return Plan(definition, shops, load_runs(source, study))
+
+
+def load_schedule(source: Source, study: int, trial: int) -> tuple[Shop, Schedule]:
+    rows = source.query("schedule", study=study, trial=trial)
+    if not len(rows):
+        raise NotFoundError(f"study {study} has no schedule for trial {trial}.")
+    columns = (np.array(rows[name], np.int64) for name in ("machine", "start_ticks", "end_ticks"))
+    return load_instance(source, study, rows["instance"][0].as_py()).shop, Schedule(*columns)

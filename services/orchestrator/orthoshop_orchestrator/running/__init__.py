@@ -1,0 +1,1 @@
+"""Running studies and tunings on an engine, and their status meanwhile."""

@@ -1,0 +1,90 @@
+"""What a trial runs. The rest of the orchestrator does not know one kind from another."""
+
+from typing import Any, Protocol
+
+from orthoshop_orchestrator.studies.checks import stop_for
+from orthoshop_orchestrator.studies.planning import Plan
+from orthoshop_orchestrator.studies.trials import Measurement, Run, Trial
+from orthoshop_orchestrator.targets.command import Command
+from orthoshop_orchestrator.targets.result import CommandResult
+from orthoshop_orchestrator.targets.trial import CommandTrial
+from orthoshop_solver.engines import Call
+from orthoshop_solver.search import Outcome, Parameters, Search
+from orthoshop_solver.shops import verify
+
+
+class Target(Protocol):
+    def job(self, trial: Trial) -> Search | Call:
+        """What to hand to the engine."""
+
+    def measure(self, trial: Trial, result: Any) -> Measurement:
+        """What to store of the job's result."""
+
+
+def target_of(plan: Plan) -> Target:
+    command = plan.definition.command
+    return CommandTarget(plan, command) if command else SearchTarget(plan)
+
+
+class SearchTarget:
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._shops = [instance.shop for instance in plan.shops.values()]
+        self._stops = [
+            stop_for(plan.definition.stop, name, instance.best_known)
+            for name, instance in plan.shops.items()
+        ]
+        self._parameters: dict[int, Parameters] = {}
+
+    def job(self, trial: Trial) -> Search:
+        index = trial.instance - 1
+        parameters = self._parameters_of(trial.run)
+        return Search(self._shops[index], parameters, self._stops[index], trial.seed)
+
+    def measure(self, trial: Trial, result: Outcome) -> Measurement:
+        shop = self._shops[trial.instance - 1]
+        verify(shop, result.schedule)
+        return Measurement(
+            makespan=shop.to_time(result.makespan),
+            reached=result.reached,
+            evaluations=result.evaluations,
+            generations=result.generations,
+            cpu_seconds=result.cpu_seconds,
+            wall_seconds=result.wall_seconds,
+            schedule=result.schedule,
+            curve=result.curve,
+        )
+
+    def _parameters_of(self, run: Run) -> Parameters:
+        if run.number not in self._parameters:
+            self._parameters[run.number] = self._plan.parameters(run)
+        return self._parameters[run.number]
+
+
+class CommandTarget:
+    def __init__(self, plan: Plan, command: Command) -> None:
+        self._definition = plan.definition
+        self._instances = plan.instance_names
+        self._command = command
+
+    def job(self, trial: Trial) -> Call:
+        return Call(
+            CommandTrial(
+                self._command,
+                self._definition.fixed | trial.run.settings,
+                instance=self._instances[trial.instance - 1],
+                instance_number=trial.instance,
+                run=trial.run.number,
+                seed=trial.seed,
+                response=self._definition.measured,
+            )
+        )
+
+    def measure(self, trial: Trial, result: CommandResult) -> Measurement:
+        return Measurement(
+            cpu_seconds=result.cpu_seconds,
+            wall_seconds=result.wall_seconds,
+            measures=result.measures,
+            failure=result.failure,
+            error=result.error or None,
+        )

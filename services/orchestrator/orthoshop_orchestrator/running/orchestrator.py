@@ -1,0 +1,170 @@
+"""The studies of one database: starting, stopping and resuming them, each on its own thread."""
+
+import threading
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import UTC, datetime
+
+from orthoshop_core.errors import (
+    BusyError,
+    ConflictError,
+    InputError,
+    RunError,
+    UnavailableError,
+)
+from orthoshop_orchestrator.database.store import Store
+from orthoshop_orchestrator.limits import MAX_RUNNING_STUDIES
+from orthoshop_orchestrator.results.stored import load_plan
+from orthoshop_orchestrator.running.board import Board
+from orthoshop_orchestrator.running.machine import describe_machine
+from orthoshop_orchestrator.running.runner import Runner
+from orthoshop_orchestrator.running.tuning_runner import TuningRunner
+from orthoshop_orchestrator.studies.checks import check_allowed
+from orthoshop_orchestrator.studies.definition import Definition
+from orthoshop_orchestrator.studies.planning import Plan, check_searches, make_plan
+from orthoshop_orchestrator.studies.status import Status
+from orthoshop_solver.engines import Engine
+from orthoshop_solver.instances import Instance
+
+
+class Orchestrator:
+    """Safe to share between threads."""
+
+    def __init__(
+        self, store: Store, engine: Engine, engine_name: str, *, allow_commands: bool
+    ) -> None:
+        self.store = store
+        self._engine = engine
+        self._engine_name = engine_name
+        self._allow_commands = allow_commands
+        with store.reader() as reader:
+            self.board = Board(reader.statuses())
+        self._running: dict[int, Runner | TuningRunner] = {}
+        self._closed = False
+        # Guards the two above and every change of state that no runner makes.
+        self._lock = threading.Condition()
+
+    def submit(
+        self, definition: Definition, shops: Mapping[str, Instance], request_id: str = ""
+    ) -> Status:
+        check_allowed(definition, self._allow_commands)
+        plan = make_plan(definition, shops)
+        check_searches(plan)
+        with self._lock:
+            if request_id and (earlier := self.store.find_request(request_id)):
+                study, fingerprint = earlier
+                if fingerprint != plan.fingerprint():
+                    raise ConflictError(f"that request id was used for another study, {study}.")
+                return self.board.get(study)
+            self._check_room()
+            return self._start(plan, self.create(plan, request_id=request_id or None))
+
+    def create(
+        self,
+        plan: Plan,
+        *,
+        request_id: str | None = None,
+        parent: int | None = None,
+        round: int | None = None,
+        notes: str | None = None,
+    ) -> Status:
+        """Store a study without starting it."""
+        with self._lock:
+            status = Status(
+                study=max((each.study for each in self.board.all()), default=0) + 1,
+                name=plan.definition.name,
+                state="interrupted",
+                created=datetime.now(UTC).replace(microsecond=0),
+                planned=plan.planned,
+                parent=parent,
+                round=round,
+            )
+            self.store.add_study(status, plan, request_id, notes)
+            self.board.post(status)
+            return status
+
+    def resume(self, study: int) -> Status:
+        study = self._whole(study)
+        with self._lock:
+            status = self.board.get(study)
+            if status.state in ("running", "finished"):
+                return status
+            self._check_room()
+            plan = load_plan(self.store, study)
+            check_allowed(plan.definition, self._allow_commands)
+            status = self.store.retry(status)
+            self.board.post(status)
+            return self._start(plan, status)
+
+    def resume_interrupted(self) -> list[str]:
+        """Resume what an earlier orchestrator left, and say what became of each study."""
+        remarks = []
+        for status in self.board.all():
+            if status.state == "interrupted" and status.parent is None:
+                try:
+                    self.resume(status.study)
+                    remarks.append(f"Resumed study {status.study}.")
+                except (InputError, RunError) as error:
+                    remarks.append(f"Study {status.study} stays interrupted: {error}")
+        return remarks
+
+    def cancel(self, study: int) -> Status:
+        study = self._whole(study)
+        with self._lock:
+            if runner := self._running.get(study):
+                runner.stop("cancelled")
+                self._lock.wait_for(lambda: self._running.get(study) is not runner)
+            status = self.store.cancel(self.board.get(study))
+            self.board.post(status)
+            return status
+
+    def running(self) -> list[int]:
+        with self._lock:
+            return list(self._running)
+
+    def close_if_idle(self, timeout: float) -> bool:
+        """Wait for the studies to end, and then take no more. False if they took too long."""
+        with self._lock:
+            self._closed |= self._lock.wait_for(lambda: not self._running, timeout)
+            return self._closed
+
+    def close(self) -> None:
+        """Interrupt the running studies, which keep their finished trials."""
+        with self._lock:
+            self._closed = True
+            for runner in self._running.values():
+                runner.stop("interrupted")
+            self._lock.wait_for(lambda: not self._running)
+
+    def _start(self, plan: Plan, status: Status) -> Status:
+        status = replace(status, state="running", error=None, engine=self._engine_name)
+        machine = {"engine": self._engine_name, "cores": self._engine.cores, **describe_machine()}
+        work = (self.store, self._engine, plan, status)
+        runner = (
+            TuningRunner(*work, self.board, create=self.create, machine=machine)
+            if plan.definition.budget
+            else Runner(*work, self.board.post)
+        )
+        self.store.add_session(status, machine)
+        self.board.post(status)
+        self._running[status.study] = runner
+        threading.Thread(target=self._run, args=[runner], name="study", daemon=True).start()
+        return status
+
+    def _run(self, runner: Runner | TuningRunner) -> None:
+        status = runner.run()
+        with self._lock:
+            del self._running[status.study]
+            self.board.post(status)
+            self._lock.notify_all()
+
+    def _whole(self, study: int) -> int:
+        """An unfinished round is stopped and resumed with its tuning."""
+        status = self.board.get(study)
+        return status.parent if status.parent and status.state != "finished" else study
+
+    def _check_room(self) -> None:
+        if self._closed:
+            raise UnavailableError("the orchestrator is shutting down.")
+        if len(self._running) >= MAX_RUNNING_STUDIES:
+            raise BusyError(f"{MAX_RUNNING_STUDIES} studies are running. Wait for one to end.")

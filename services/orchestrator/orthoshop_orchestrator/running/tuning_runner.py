@@ -1,0 +1,130 @@
+"""Running a tuning: plan a round, run it as an ordinary study, and so on to the confirmation."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from threadpoolctl import threadpool_limits
+
+from orthoshop_analysis import tuning
+from orthoshop_orchestrator.database.store import Store
+from orthoshop_orchestrator.results.findings import Findings
+from orthoshop_orchestrator.results.stored import load_plan
+from orthoshop_orchestrator.results.tuning_record import (
+    measured_round,
+    notes_of,
+    response_of,
+    stored_plans,
+)
+from orthoshop_orchestrator.running.board import Board
+from orthoshop_orchestrator.running.runner import Runner, describe
+from orthoshop_orchestrator.studies.planning import Plan, make_plan
+from orthoshop_orchestrator.studies.status import State, Status
+from orthoshop_orchestrator.studies.tuning import problem_of, round_definition
+from orthoshop_solver.engines import Engine
+
+# The limit on threads is the whole process's, so tunings take turns to plan.
+_planning = threading.Lock()
+
+
+class TuningRunner:
+    """Runs the rounds that a tuning lacks. Only `stop` may be called from another thread."""
+
+    def __init__(
+        self,
+        store: Store,
+        engine: Engine,
+        plan: Plan,
+        status: Status,
+        board: Board,
+        *,
+        create: Callable[..., Status],
+        machine: dict[str, object],
+    ) -> None:
+        self._store = store
+        self._engine = engine
+        self._plan = plan
+        self._status = status
+        self._board = board
+        self._create = create
+        self._machine = machine
+        self._clock_zero = time.monotonic() - status.wall_seconds
+        self._round_studies: list[int] = []
+        self._runner: Runner | None = None
+        self._stop_as: State | None = None
+
+    def stop(self, state: State) -> None:
+        self._stop_as = self._stop_as or state
+        if runner := self._runner:
+            runner.stop(state)
+
+    def run(self) -> Status:
+        """Run to the end, whichever end that is, and return the last status."""
+        try:
+            state, error = self._run_rounds()
+        except Exception as fault:  # Whatever it is, the tuning must not be left as running.
+            state, error = "interrupted", describe(fault)
+        return self._store.end(replace(self._totals(), state=state, error=error))
+
+    def _run_rounds(self) -> tuple[State, str | None]:
+        problem = problem_of(self._plan.definition)
+        response = response_of(Findings.load(self._store, self._status.study))
+        stored = stored_plans(self._store, self._status.study)
+        self._round_studies = list(stored)
+        plans = list(stored.values())
+        rounds: list[tuning.Round] = []
+        while not self._stop_as:
+            if len(rounds) == len(plans):
+                # For matrices this small more threads are slower, and would change the rounding.
+                with _planning, threadpool_limits(1):
+                    plan = tuning.next_plan(problem, rounds)
+                if plan is None:
+                    return "finished", None
+                self._add_round(plan)
+                plans.append(plan)
+            study = self._round_studies[len(rounds)]
+            status = self._finish_round(study)
+            if status.state != "finished":
+                return status.state, status.error
+            findings = Findings.load(self._store, study)
+            rounds.append(measured_round(plans[len(rounds)], findings, response))
+        return self._stop_as, None
+
+    def _add_round(self, plan: tuning.Plan) -> None:
+        number = len(self._round_studies) + 1
+        study = make_plan(round_definition(self._plan.definition, plan, number), self._plan.shops)
+        status = self._create(study, parent=self._status.study, round=number, notes=notes_of(plan))
+        self._round_studies.append(status.study)
+
+    def _finish_round(self, study: int) -> Status:
+        status = self._board.get(study)
+        if status.state == "finished":
+            return status
+        status = self._store.retry(status)
+        plan = load_plan(self._store, study)
+        status = replace(status, state="running", error=None, engine=self._status.engine)
+        self._store.add_session(status, self._machine)
+        self._board.post(status)
+        self._runner = Runner(self._store, self._engine, plan, status, self._publish)
+        if self._stop_as:
+            self._runner.stop(self._stop_as)
+        status = self._runner.run()
+        self._board.post(status)
+        return status
+
+    def _publish(self, round_status: Status) -> None:
+        self._board.post(round_status)
+        status = self._totals()
+        self._store.save(status)
+        self._board.post(status)
+
+    def _totals(self) -> Status:
+        rounds = [self._board.get(study) for study in self._round_studies]
+        return replace(
+            self._status,
+            trials=sum(each.trials for each in rounds),
+            failed=sum(each.failed for each in rounds),
+            missed=sum(each.missed for each in rounds),
+            wall_seconds=time.monotonic() - self._clock_zero,
+        )

@@ -1,0 +1,47 @@
+"""What a study is: its file, its checks, its plan of trials and its status."""
+
+from orthoshop_orchestrator.limits import MAX_STUDY_FILE_BYTES
+from orthoshop_orchestrator.studies.checks import (
+    RESPONSES,
+    check_allowed,
+    check_response,
+    check_runnable,
+    check_settings,
+)
+from orthoshop_orchestrator.studies.definition import Definition, make_definition
+from orthoshop_orchestrator.studies.irace import import_irace, study_text
+from orthoshop_orchestrator.studies.planning import Plan, check_searches, make_plan, plan_design
+from orthoshop_orchestrator.studies.status import Status
+from orthoshop_orchestrator.studies.study_file import (
+    parse_keys,
+    read_definition,
+    read_keys,
+    write_definition,
+)
+from orthoshop_orchestrator.studies.trials import Run
+from orthoshop_orchestrator.targets.command import TRIAL_NAMES, Command
+
+__all__ = [
+    "MAX_STUDY_FILE_BYTES",
+    "RESPONSES",
+    "TRIAL_NAMES",
+    "Command",
+    "Definition",
+    "Plan",
+    "Run",
+    "Status",
+    "check_allowed",
+    "check_response",
+    "check_runnable",
+    "check_searches",
+    "check_settings",
+    "import_irace",
+    "make_definition",
+    "make_plan",
+    "parse_keys",
+    "plan_design",
+    "read_definition",
+    "read_keys",
+    "study_text",
+    "write_definition",
+]

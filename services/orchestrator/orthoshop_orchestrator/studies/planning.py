@@ -1,0 +1,136 @@
+"""From a definition to the runs that a study will make."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from hashlib import sha256
+
+from orthoshop_analysis.design import Design, Level, parse_interactions
+from orthoshop_analysis.design import plan as plan_array
+from orthoshop_core.errors import InputError, located
+from orthoshop_orchestrator.limits import MAX_TRIALS
+from orthoshop_orchestrator.studies.checks import check_runnable, stop_for
+from orthoshop_orchestrator.studies.definition import Definition
+from orthoshop_orchestrator.studies.trials import Layout, Run
+from orthoshop_orchestrator.studies.tuning import check_tuning
+from orthoshop_solver.formats import write_shop
+from orthoshop_solver.instances import Instance
+from orthoshop_solver.search import Parameters, Search, make_parameters
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that is needed to run a study. `shops` is empty for a command."""
+
+    definition: Definition
+    shops: Mapping[str, Instance]
+    runs: list[Run]
+
+    @property
+    def instance_names(self) -> list[str]:
+        """By position. A command without instances has one, with no name."""
+        return self.definition.all_instances or [""]
+
+    @property
+    def instance_labels(self) -> list[str]:
+        """What results call the instances: the shops' own names, unless two share one."""
+        own = [instance.shop.name for instance in self.shops.values()]
+        return own if len(set(own)) == len(self.instance_names) else self.instance_names
+
+    @property
+    def layout(self) -> Layout:
+        definition = self.definition
+        return Layout(
+            seed=definition.seed,
+            instances=len(definition.instances) or 1,
+            replicates=definition.replicates,
+            shared_seeds=definition.design.shared_seeds,
+            # Other people's programs take an int32. A spreadsheet keeps 15 digits.
+            seed_bits=31 if definition.command else 48,
+        )
+
+    @property
+    def design_runs(self) -> list[Run]:
+        return [run for run in self.runs if run.role == "design"]
+
+    @property
+    def planned(self) -> int:
+        return self.definition.budget or len(self.design_runs) * self.layout.trials_per_run
+
+    def parameters(self, run: Run) -> Parameters:
+        """Those of a built-in algorithm."""
+        definition = self.definition
+        return make_parameters(str(definition.algorithm), definition.fixed | run.settings)
+
+    def fingerprint(self) -> str:
+        digest = sha256(self.definition.model_dump_json().encode())
+        for instance in self.shops.values():
+            digest.update(write_shop(instance.shop, "json") + repr(instance.best_known).encode())
+        return digest.hexdigest()
+
+
+def make_plan(definition: Definition, shops: Mapping[str, Instance]) -> Plan:
+    """The plan of a new study, or InputError if there is any reason that it could not run."""
+    check_runnable(definition, shops)
+    rows = _rows(definition)
+    plan = Plan(
+        definition.model_copy(update={"response": definition.measured}),
+        {} if definition.command else {name: shops[name] for name in definition.all_instances},
+        [Run(number, "design", row) for number, row in enumerate(rows, start=1)],
+    )
+    if plan.planned > MAX_TRIALS:
+        raise InputError(
+            f"runs × instances × replicates is {plan.planned:,} trials, and a study may have "
+            f"{MAX_TRIALS:,}. Use fewer replicates."
+        )
+    return plan
+
+
+def check_searches(plan: Plan) -> None:
+    """Refuse a run whose islands would not fit in memory.
+
+    A program may exist on the cluster's nodes only, so its first trials are its check.
+    """
+    if plan.definition.command:
+        return
+    name, largest = max(plan.shops.items(), key=lambda item: item[1].shop.operations)
+    stop = stop_for(plan.definition.stop, name, largest.best_known)
+    for run in plan.runs:
+        with located(f"run {run.number}"):
+            Search(largest.shop, plan.parameters(run), stop, seed=0)
+
+
+def plan_design(definition: Definition) -> Design:
+    if definition.needs_tuning:
+        raise InputError(
+            "ranges, conditions, forbidden combinations and a budget are for `orthoshop tune`. "
+            "To run one array, give each factor a list of levels."
+        )
+    if not definition.factors:
+        raise InputError("there are no [factors]. List the settings to vary, with their levels.")
+    choices = definition.design
+    return plan_array(
+        definition.levels, definition.interactions, array=choices.array, columns=choices.columns
+    )
+
+
+def _rows(definition: Definition) -> list[dict[str, Level]]:
+    if definition.design.runs:
+        return _given_runs(definition)
+    if definition.budget:
+        check_tuning(definition)
+        return []  # Its rounds have them.
+    return plan_design(definition).runs
+
+
+def _given_runs(definition: Definition) -> list[dict[str, Level]]:
+    choices, levels = definition.design, definition.levels
+    if choices.array or choices.columns or definition.needs_tuning:
+        raise InputError("[design] runs cannot go with an array, columns, ranges or a tuning.")
+    parse_interactions(definition.interactions, list(levels))
+    for number, run in enumerate(choices.runs, start=1):
+        for name in levels:
+            if run.get(name) not in levels[name]:
+                raise InputError(
+                    f'[design] runs, item {number}: "{name}" must have one of its levels.'
+                )
+    return choices.runs

@@ -1,0 +1,85 @@
+"""Runs, and the trials that they stand for: their numbers, their order and their seeds."""
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from hashlib import blake2b
+from typing import Literal, NamedTuple
+
+from orthoshop_analysis.design import Level
+from orthoshop_solver.search import Improvement
+from orthoshop_solver.shops import Schedule
+
+Role = Literal["design", "recommended", "best_run"]
+
+
+class Run(NamedTuple):
+    """A row of the design or of the confirmation, numbered from 1."""
+
+    number: int
+    role: Role
+    settings: dict[str, Level]
+
+
+class Trial(NamedTuple):
+    """One run on one instance with one seed. All numbers count from 1."""
+
+    number: int
+    run: Run
+    instance: int
+    replicate: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """What a trial gave. `makespan` is in the shop's unit, the schedule and the curve in ticks."""
+
+    makespan: float | None = None
+    reached: bool | None = None
+    evaluations: int | None = None
+    generations: int | None = None
+    cpu_seconds: float | None = None
+    wall_seconds: float | None = None
+    schedule: Schedule | None = None
+    curve: Sequence[Improvement] = ()
+    measures: dict[str, float] = field(default_factory=dict)
+    failure: str | None = None
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How each run of a study unfolds into trials."""
+
+    seed: int
+    instances: int
+    replicates: int
+    shared_seeds: bool
+    seed_bits: int
+
+    @property
+    def trials_per_run(self) -> int:
+        return self.instances * self.replicates
+
+    def trials(self, runs: Sequence[Run]) -> Iterator[Trial]:
+        """The trials of `runs`, in the order in which to start them.
+
+        Replicate follows replicate, so that partial results are balanced. Within one the order is
+        shuffled, so that a drift in the machine's speed is not taken for a factor's effect.
+        """
+        cells = [(run, instance) for run in runs for instance in range(1, self.instances + 1)]
+        shuffler = random.Random(self.seed)
+        for replicate in range(1, self.replicates + 1):
+            shuffler.shuffle(cells)
+            for run, instance in cells:
+                cell = (run.number - 1) * self.instances + instance - 1
+                number = cell * self.replicates + replicate
+                yield Trial(number, run, instance, replicate, self._seed(run, instance, replicate))
+
+    def _seed(self, run: Run, instance: int, replicate: int) -> int:
+        # Runs count from 1, so the seeds of -1 are fresh ones for a confirmation.
+        shared = 0 if run.role == "design" else -1
+        key = f"{self.seed} {shared if self.shared_seeds else run.number} {instance} {replicate}"
+        digest = blake2b(key.encode(), digest_size=8).digest()
+        return int.from_bytes(digest) >> (64 - self.seed_bits)

@@ -1,0 +1,101 @@
+"""The `[command]` table: which program to run, and with which arguments."""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictStr
+
+from orthoshop_core.errors import InputError
+from orthoshop_core.phrases import suggestion
+from orthoshop_orchestrator.targets.function import Function
+
+Value = bool | int | float | str
+
+TRIAL_NAMES = ("seed", "instance", "instance_number", "run")
+
+_NAME = re.compile(r"[^\W\d][\w.-]*")
+_BRACES = re.compile(rf"\{{(?P<escaped>\{{{_NAME.pattern}\}})\}}|\{{(?P<name>[^{{}}]+)\}}")
+
+
+def _text_or_group(entry: object) -> object:
+    if not all(isinstance(each, str) for each in (entry if isinstance(entry, list) else [entry])):
+        raise ValueError(f"{entry!r} is not text. Put each argument in quotes")
+    return entry
+
+
+class Command(BaseModel):
+    """A program with placeholders in its arguments, or a Python function.
+
+    A list inside `run` groups arguments that are left out together when a factor in them is not
+    set. In a group, an empty argument is left out too. `prints` names the numbers of the last line.
+    """
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    run: list[Annotated[str | list[str], BeforeValidator(_text_or_group)]] = []
+    timeout: float | None = Field(default=None, gt=0, allow_inf_nan=False, strict=True)
+    prints: list[StrictStr] = Field(default=["cost"], min_length=1)
+    folder: str = "."
+    function: Function | None = None
+
+    @classmethod
+    def from_function(cls, function: Callable[..., object], timeout: float | None = None) -> Self:
+        return cls(function=Function.of(function), timeout=timeout, folder=str(Path.cwd()))
+
+    def check(self, names: Collection[str], has_instances: bool) -> None:
+        """Refuses a command that could not be called with the settings called `names`."""
+        if taken := [name for name in names if name in TRIAL_NAMES]:
+            raise InputError(f'"{taken[0]}" is filled in for each trial. Rename that factor.')
+        if self.function is not None:
+            self.function.check(names, has_instances)
+            return
+        if not self.run or not self.run[0]:
+            raise InputError('[command] needs a program, such as run = ["./solver", "{alpha}"].')
+        if any("\0" in argument for group in self._groups() for argument in group):
+            raise InputError("[command] run: an argument cannot hold a null character.")
+        for name in self._placeholders():
+            if name == "instance" and not has_instances:
+                raise InputError("[command] run uses {instance}, but the study has no instances.")
+            if _NAME.fullmatch(name) and name not in names and name not in TRIAL_NAMES:
+                raise InputError(
+                    f"[command] run: unknown placeholder {{{name}}}. "
+                    f"{suggestion(name, [*names, *TRIAL_NAMES])} "
+                    f"To pass the braces on, write {{{{{name}}}}}."
+                )
+
+    def unused(self, names: Collection[str]) -> list[str]:
+        """Those of `names` that never reach the program."""
+        used = names if self.function else set(self._placeholders())
+        return [name for name in names if name not in used]
+
+    def arguments(self, values: Mapping[str, Value]) -> list[str]:
+        """The program and its arguments. A value is never split, nor searched for placeholders."""
+
+        def fill(braces: re.Match[str]) -> str:
+            if braces["name"] in values:
+                return _as_text(values[braces["name"]])
+            return braces["escaped"] or braces[0]
+
+        arguments: list[str] = []
+        for entry, group in zip(self.run, self._groups(), strict=True):
+            if all(name in values or not _NAME.fullmatch(name) for name in _names_in(group)):
+                filled = [_BRACES.sub(fill, argument) for argument in group]
+                arguments += filled if isinstance(entry, str) else filter(None, filled)
+        return arguments
+
+    def _groups(self) -> list[list[str]]:
+        return [[each] if isinstance(each, str) else each for each in self.run]
+
+    def _placeholders(self) -> Iterator[str]:
+        for group in self._groups():
+            yield from _names_in(group)
+
+
+def _names_in(arguments: list[str]) -> list[str]:
+    return [each["name"] for text in arguments for each in _BRACES.finditer(text) if each["name"]]
+
+
+def _as_text(value: Value) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)

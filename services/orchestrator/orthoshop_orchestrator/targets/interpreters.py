@@ -1,0 +1,51 @@
+"""Python processes that wait, with a function loaded, for its next trial.
+
+A process of its own lets a function time out or crash without harm to the study. Keeping it for
+the next trial saves the start-up and the function's imports.
+"""
+
+import json
+import sys
+import threading
+
+from orthoshop_orchestrator.targets import interpreter
+from orthoshop_orchestrator.targets.function import Function
+from orthoshop_orchestrator.targets.process import Process
+from orthoshop_orchestrator.targets.renamed import RENAMED
+
+IDLE_SECONDS = 10
+
+_idle: dict[Process, tuple[Function, str, threading.Timer]] = {}
+_lock = threading.Lock()
+
+
+def start(function: Function, folder: str) -> Process:
+    """A new process, which prints a line once it has loaded the function."""
+    # -P keeps this package's modules from hiding the user's.
+    process = Process([sys.executable, "-uP", interpreter.__file__], folder, takes_input=True)
+    process.send(json.dumps(function.model_dump() | {"renamed": RENAMED}))
+    return process
+
+
+def take(function: Function, folder: str) -> Process | None:
+    with _lock:
+        for process, (loaded, where, timer) in _idle.items():
+            if (loaded, where) == (function, folder) and not process.wait(0):
+                timer.cancel()
+                del _idle[process]
+                return process
+    return None
+
+
+def keep(process: Process, function: Function, folder: str) -> None:
+    timer = threading.Timer(IDLE_SECONDS, _retire, [process])
+    timer.daemon = True  # When we exit, the process sees its input close and ends by itself.
+    with _lock:
+        _idle[process] = (function, folder, timer)
+    timer.start()
+
+
+def _retire(process: Process) -> None:
+    with _lock:
+        if _idle.pop(process, None):
+            process.kill()

@@ -1,0 +1,144 @@
+"""A child process whose output is kept only at its end, and whose whole tree can be ended."""
+
+import atexit
+import os
+import re
+import selectors
+import subprocess
+import threading
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
+
+from orthoshop_solver.engines import Watchdog, kill_group, kill_tree, user_environment
+
+MAX_LINE_BYTES = 65_536
+MAX_ERROR_BYTES = 2_000
+
+_READ_BYTES = 1 << 20
+_LONGEST_PAUSE = 0.02
+_CONTROLS = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+_starting = threading.Lock()
+
+
+class Tail:
+    """The last bytes of a stream."""
+
+    def __init__(self, limit: int) -> None:
+        self._limit = limit
+        self.clear()
+
+    def clear(self) -> None:
+        self._bytes = b""
+        self._cut = False
+
+    def add(self, chunk: bytes) -> None:
+        joined = self._bytes + chunk
+        self._cut |= len(joined) > self._limit
+        self._bytes = joined[-self._limit :]
+
+    def ends_a_line(self) -> bool:
+        return self._bytes.endswith(b"\n")
+
+    def text(self) -> str:
+        """Safe to print: without the codes that steer a terminal."""
+        return "…" * self._cut + _CONTROLS.sub("", self._bytes.decode(errors="replace")).rstrip()
+
+    def last_line(self) -> str:
+        """A line that lost its start begins with "…", so it cannot pass for a number."""
+        lines = ("…".encode() * self._cut + self._bytes).rstrip().splitlines()
+        return lines[-1].decode(errors="replace").strip() if lines else ""
+
+
+class Process:
+    """Runs without a shell, as the leader of a new process group."""
+
+    def __init__(self, arguments: Sequence[str], folder: str, *, takes_input: bool = False) -> None:
+        self._child = subprocess.Popen(
+            arguments,
+            cwd=folder,
+            env=user_environment(),
+            stdin=subprocess.PIPE if takes_input else subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            start_new_session=True,
+        )
+        _watchdog().watch(self._child.pid)
+        assert self._child.stdout and self._child.stderr
+        self.output = Tail(MAX_LINE_BYTES)
+        self.errors = Tail(MAX_ERROR_BYTES)
+        self.cpu_seconds = 0.0
+        self._pipes = selectors.PollSelector()
+        self._pipes.register(self._child.stdout, selectors.EVENT_READ, self.output)
+        self._pipes.register(self._child.stderr, selectors.EVENT_READ, self.errors)
+
+    @property
+    def status(self) -> int | None:
+        """The exit status, or minus the signal that ended it. None while it runs."""
+        return self._child.returncode
+
+    def send(self, line: str) -> None:
+        assert self._child.stdin
+        with suppress(BrokenPipeError):  # It has died, which `wait` will find.
+            self._child.stdin.write(line.encode() + b"\n")
+            self._child.stdin.flush()
+
+    def wait(self, seconds: float, until: Callable[[], bool] = lambda: False) -> bool:
+        """Takes in output. True once the process has ended or `until` holds."""
+        deadline = time.monotonic() + seconds
+        # The pipes close an instant before the exit shows, so the first pauses are short.
+        pause = 0.0001
+        while self.status is None and not until():
+            left = max(deadline - time.monotonic(), 0)
+            if self._pipes.get_map():
+                self._read(min(left, _LONGEST_PAUSE))
+            else:
+                time.sleep(min(left, pause))
+                pause = min(2 * pause, _LONGEST_PAUSE)
+            self._reap(os.WNOHANG)
+            if left == 0:
+                break
+        return self.status is not None or until()
+
+    def kill(self) -> None:
+        """Ends the process, its group, and descendants that have left the group."""
+        if self.status is None:
+            kill_tree(self._child.pid)
+            self._reap(0)
+
+    def _read(self, seconds: float) -> None:
+        for pipe, _ in self._pipes.select(seconds):
+            if chunk := os.read(pipe.fd, _READ_BYTES):
+                pipe.data.add(chunk)
+            else:
+                self._pipes.unregister(pipe.fileobj)
+
+    def _reap(self, options: int) -> None:
+        pid, status, usage = os.wait4(self._child.pid, options)
+        if pid == 0:
+            return
+        self._child.returncode = os.waitstatus_to_exitcode(status)
+        self.cpu_seconds = usage.ru_utime + usage.ru_stime
+        # Whatever it left running would take time from the trials that follow.
+        kill_group(self._child.pid)
+        _watchdog().forget(self._child.pid)
+        self._read(0)
+        for pipe in (self._child.stdin, self._child.stdout, self._child.stderr):
+            if pipe:
+                with suppress(BrokenPipeError):
+                    pipe.close()
+
+
+def _watchdog() -> Watchdog:
+    with _starting:
+        return _started_watchdog()
+
+
+@cache
+def _started_watchdog() -> Watchdog:
+    """One for all the programs of this process."""
+    watchdog = Watchdog()
+    atexit.register(watchdog.close)
+    return watchdog

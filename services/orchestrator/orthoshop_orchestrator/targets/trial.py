@@ -1,0 +1,170 @@
+"""One trial of a command, in the form that an engine's `Call` starts and polls."""
+
+import json
+import math
+import signal
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from orthoshop_orchestrator.targets import interpreters
+from orthoshop_orchestrator.targets.command import Command, Value
+from orthoshop_orchestrator.targets.function import OFFERED, Function
+from orthoshop_orchestrator.targets.process import Process
+from orthoshop_orchestrator.targets.result import CLOCKS, CommandResult, Failure, read_measures
+
+# Loading a function imports its libraries. That has its own limit, apart from the trial's.
+LOADING_SECONDS = 300
+
+
+@dataclass(frozen=True)
+class CommandTrial:
+    command: Command
+    settings: Mapping[str, Value]
+    instance: str = ""
+    instance_number: int = 1
+    run: int = 1
+    seed: int = 0
+    response: str = "cost"
+
+    def __call__(self) -> "Running | NotStarted":
+        try:
+            if self.command.function:
+                return RunningFunction(self, self.command.function)
+            return RunningProgram(self)
+        except OSError as error:
+            return NotStarted(f'"{error.filename or self.command.run[0]}": {error.strerror}')
+        except ValueError as error:
+            return NotStarted(str(error))
+
+    def values(self) -> dict[str, Value]:
+        return {
+            **self.settings,
+            "instance": self.instance,
+            "instance_number": self.instance_number,
+            "run": self.run,
+            "seed": self.seed,
+        }
+
+
+@dataclass(frozen=True)
+class NotStarted:
+    cause: str
+
+    def poll(self, seconds: float) -> CommandResult:
+        return CommandResult({}, "crash", f"The command could not start: {self.cause}.", 0.0, 0.0)
+
+    def kill(self) -> None:
+        pass
+
+
+class Running(ABC):
+    """What programs and functions have in common: the clock, and the ways to fail."""
+
+    def __init__(self, trial: CommandTrial, process: Process) -> None:
+        self._trial = trial
+        self._process = process
+        self._start_clock(trial.command.timeout)
+
+    @abstractmethod
+    def poll(self, seconds: float) -> CommandResult | None:
+        """Waits at most `seconds` for the result."""
+
+    def kill(self) -> None:
+        self._process.kill()
+
+    def _start_clock(self, limit: float | None) -> None:
+        self._started = time.monotonic()
+        self._limit = limit or math.inf
+
+    def _elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    def _within_limit(self, seconds: float) -> float:
+        return min(seconds, self._limit - self._elapsed())
+
+    def _timeout_if_due(self) -> CommandResult | None:
+        if self._elapsed() < self._limit:
+            return None
+        self.kill()
+        return self._failed("timeout", f"It was killed at its timeout of {self._limit:g} s.")
+
+    def _crashed(self, status: int) -> CommandResult:
+        if status < 0:
+            return self._failed(
+                "crash", f"It died of signal {-status}: {signal.strsignal(-status)}."
+            )
+        return self._failed("crash", f"It ended with exit status {status}.")
+
+    def _failed(self, failure: Failure, cause: str) -> CommandResult:
+        error = f"{cause}\n{self._process.errors.text()}".rstrip()
+        return CommandResult({}, failure, error, self._process.cpu_seconds, self._elapsed())
+
+    def _read(self, line: str, source: str, cpu: float, wall: float) -> CommandResult:
+        response = self._trial.response
+        measures = read_measures(line, self._trial.command.prints)
+        if response in measures or response in CLOCKS:
+            # A program that times its own search knows better than we do.
+            cpu, wall = measures.pop("cpu_seconds", cpu), measures.pop("wall_seconds", wall)
+            return CommandResult(measures, None, "", cpu, wall)
+        found = f"{source} {line[:200]!r}" if line else "It printed nothing"
+        return self._failed("unreadable", f'{found}, which gives no number for "{response}".')
+
+
+class RunningProgram(Running):
+    def __init__(self, trial: CommandTrial) -> None:
+        command = trial.command
+        super().__init__(trial, Process(command.arguments(trial.values()), command.folder))
+
+    def poll(self, seconds: float) -> CommandResult | None:
+        process = self._process
+        if not process.wait(self._within_limit(seconds)):
+            return self._timeout_if_due()
+        if process.status:
+            return self._crashed(process.status)
+        line = process.output.last_line()
+        return self._read(line, "Its last line was", process.cpu_seconds, self._elapsed())
+
+
+class RunningFunction(Running):
+    def __init__(self, trial: CommandTrial, function: Function) -> None:
+        self._function = function
+        loaded = interpreters.take(function, trial.command.folder)
+        super().__init__(trial, loaded or interpreters.start(function, trial.command.folder))
+        self._called = False
+        if loaded:
+            self._call()
+        else:
+            self._start_clock(LOADING_SECONDS)
+
+    def poll(self, seconds: float) -> CommandResult | None:
+        process = self._process
+        if not process.wait(self._within_limit(seconds), until=process.output.ends_a_line):
+            return self._timeout_if_due()
+        if process.status is not None:
+            return self._crashed(process.status)
+        if not self._called:
+            self._call()
+            return None
+        try:
+            reply = json.loads(process.output.last_line())
+        except ValueError:
+            self.kill()
+            return self._failed("unreadable", "It returned far more than a few numbers.")
+        result = self._read(reply["line"], "It returned", *(reply[clock] for clock in CLOCKS))
+        interpreters.keep(process, self._function, self._trial.command.folder)
+        return result
+
+    def _call(self) -> None:
+        trial, function = self._trial, self._function
+        offered = {name: trial.values()[name] for name in OFFERED if name in function.takes}
+        if not trial.instance:
+            offered.pop("instance", None)
+        # A factor whose condition does not hold is None, unless the function has its own default.
+        arguments = {**dict.fromkeys(function.needs), **trial.settings, **offered}
+        self._process.output.clear()
+        self._process.errors.clear()
+        self._process.send(json.dumps(arguments))
+        self._start_clock(trial.command.timeout)
+        self._called = True

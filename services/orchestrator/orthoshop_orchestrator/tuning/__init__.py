@@ -1,1 +1,0 @@
-"""A tuning as a chain of ordinary studies."""

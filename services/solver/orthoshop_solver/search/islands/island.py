@@ -1,0 +1,92 @@
+"""What every island does, whatever its algorithm: follow orders, keep time and report."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from time import monotonic, thread_time
+from typing import Any, NamedTuple
+
+from orthoshop_solver.shops.schedule import Schedule
+
+# A kernel sees neither the clock nor Ctrl-C, so one call visits about this many operations.
+OPERATIONS_PER_CALL = 1_000_000
+
+
+class Order(NamedTuple):
+    """Take in these elites, then work up to a step, noting each makespan below `to_beat`."""
+
+    immigrants: Sequence[Any]
+    until_step: int
+    to_beat: int
+    deadline: float
+
+
+class Gain(NamedTuple):
+    """A new best makespan, and when it came."""
+
+    makespan: int
+    step: int
+    generation: int
+
+
+class Report(NamedTuple):
+    """How far an island came, which may be short of its order. `best` is of the last gain."""
+
+    steps: int
+    generations: int
+    cpu_seconds: float
+    wall_seconds: float
+    gains: list[Gain]
+    best: Schedule | None
+    elites: Any = None
+
+
+class Island(ABC):
+    """A step is an island's unit of work: a generation, or an iteration of tabu search.
+
+    What an island does must not depend on where `advance` pauses it, or a seed would give
+    different results on different machines.
+    """
+
+    steps = 0
+    generations = 0
+
+    def __init__(self, goal: int, sends_any_time: bool = False) -> None:
+        self._goal = goal
+        self._sends_any_time = sends_any_time
+
+    def advance(self, order: Order, pause_at: float) -> Report:
+        began, cpu_began = monotonic(), thread_time()
+        if order.immigrants:
+            self._take_in(order.immigrants)
+        to_beat, snapshot, gains = order.to_beat, None, []
+        while True:
+            makespan = self._work(order, to_beat)
+            now = monotonic()
+            if makespan < to_beat:
+                to_beat, snapshot = makespan, self._snapshot()
+                gains.append(Gain(makespan, self.steps, self.generations))
+            if self.steps >= order.until_step or to_beat <= self._goal or now >= pause_at:
+                break
+        spent = thread_time() - cpu_began, now - began
+        sends = self.steps >= order.until_step or self._sends_any_time
+        best, elites = snapshot and snapshot(), self._elites() if sends else None
+        return Report(self.steps, self.generations, *spent, gains, best, elites)
+
+    def for_travel(self, elites: Any) -> Any:
+        """Its elites in a form that suits a message, and that an order may hold just as well."""
+        return elites
+
+    @abstractmethod
+    def _work(self, order: Order, to_beat: int) -> int:
+        """Work for a few milliseconds, or until beating a makespan. Returns the best at hand."""
+
+    @abstractmethod
+    def _snapshot(self) -> Callable[[], Schedule]:
+        """The best at hand. Most are soon beaten, so the schedule is made only on demand."""
+
+    @abstractmethod
+    def _elites(self) -> Any:
+        """What this island sends to others."""
+
+    @abstractmethod
+    def _take_in(self, immigrants: Sequence[Any]) -> None: ...

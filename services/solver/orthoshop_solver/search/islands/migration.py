@@ -1,0 +1,123 @@
+"""Leads the islands of one search from epoch to epoch, and carries elites between them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from time import monotonic
+from typing import NamedTuple
+
+from orthoshop_solver.search.islands.archipelago import Orders, Parcel, Reports
+from orthoshop_solver.search.islands.island import Report
+from orthoshop_solver.search.islands.ledger import Ledger
+from orthoshop_solver.search.islands.plan import UNLIMITED, Plan
+from orthoshop_solver.search.outcome import Outcome
+
+
+class Standing(NamedTuple):
+    """How a search stands while it runs."""
+
+    makespan: int
+    evaluations: int
+    seconds: float
+
+
+class Migration:
+    """`spans` are the islands of each archipelago."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        spans: Sequence[range],
+        lower_bound: int,
+        target: int | None,
+        seconds: float | None,
+    ) -> None:
+        self._plan, self._spans = plan, spans
+        self._lower_bound, self._target = lower_bound, target
+        self._goal = goal_of(lower_bound, target)
+        self._ledger = Ledger(plan, self._goal)
+        self._senders = [plan.senders_to(span) - set(span) for span in spans]
+        self._mail: list[list[Parcel]] = [[] for _ in spans]
+        self._own_best = [UNLIMITED] * plan.islands
+        self._working = self._until_step = 0
+        self._began = monotonic()
+        self._deadline = self._began + (seconds or math.inf)
+        self.result: Outcome | None = None
+
+    def begin(self) -> list[tuple[int, Orders]]:
+        return self._next_epoch()
+
+    def receive(self, part: int, reports: Reports) -> list[tuple[int, Orders]]:
+        for island, fields in reports.fields.items():
+            self._note(island, Report(*fields))
+        for mail, senders in zip(self._mail, self._senders, strict=True):
+            mail += [parcel for parcel in reports.parcels if parcel[0] in senders]
+        steps, until_step = self._ledger.steps, min(self._until_step, self._ledger.goal_step)
+        unfinished = [island for island in reports.fields if steps[island] < until_step]
+        if unfinished and not self._is_over():
+            # Islands in step get their mail only between epochs.
+            parcels = [] if self._plan.epoch_steps else self._collect(part)
+            return [(part, self._orders(unfinished, parcels))]
+        self._working -= 1
+        if self._working:
+            return []
+        self._ledger.close_epoch()
+        if self._is_over() or self._until_step >= self._plan.last_step:
+            self.result = self._outcome()
+            return []
+        return self._next_epoch()
+
+    def wrap_up(self) -> None:
+        self._deadline = -math.inf
+
+    def standing(self) -> Standing | None:
+        makespan = min(self._own_best)
+        if makespan == UNLIMITED:
+            return None
+        return Standing(makespan, self._ledger.evaluations, monotonic() - self._began)
+
+    def _note(self, island: int, report: Report) -> None:
+        self._ledger.note(island, report)
+        if report.gains:
+            self._own_best[island] = report.gains[-1].makespan
+        if self._plan.epoch_steps is None:
+            self._ledger.close_epoch()
+
+    def _collect(self, part: int) -> list[Parcel]:
+        parcels, self._mail[part] = self._mail[part], []
+        return parcels
+
+    def _is_over(self) -> bool:
+        return self._ledger.makespan <= self._goal or monotonic() >= self._deadline
+
+    def _next_epoch(self) -> list[tuple[int, Orders]]:
+        plan = self._plan
+        self._until_step = min(self._until_step + (plan.epoch_steps or UNLIMITED), plan.last_step)
+        self._working = len(self._spans)
+        return [
+            (part, self._orders(span, self._collect(part))) for part, span in enumerate(self._spans)
+        ]
+
+    def _orders(self, islands: Iterable[int], parcels: list[Parcel]) -> Orders:
+        best, until_step = self._ledger.makespan, min(self._until_step, self._ledger.goal_step)
+        to_beat = {island: min(best, self._own_best[island]) for island in islands}
+        return Orders(parcels, until_step, to_beat, self._deadline)
+
+    def _outcome(self) -> Outcome:
+        ledger = self._ledger
+        assert ledger.best is not None
+        timed = self._deadline != math.inf
+        return Outcome(
+            schedule=ledger.best,
+            lower_bound=self._lower_bound,
+            reached=None if self._target is None else ledger.makespan <= self._target,
+            evaluations=ledger.evaluations,
+            generations=ledger.generations,
+            cpu_seconds=ledger.cpu_seconds,
+            wall_seconds=monotonic() - self._began if timed else ledger.wall_seconds,
+            curve=ledger.thinned_curve(),
+        )
+
+
+def goal_of(lower_bound: int, target: int | None) -> int:
+    """The makespan at which a search has nothing left to do."""
+    return min(max(lower_bound, target or 0), UNLIMITED - 1)

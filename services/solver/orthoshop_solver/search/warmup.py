@@ -1,0 +1,39 @@
+"""Compiling or loading the kernels before any clock runs."""
+
+from collections.abc import Callable, Iterable
+from math import inf
+
+from orthoshop_solver.cache import kernel_cache
+from orthoshop_solver.search.islands.island import Order
+from orthoshop_solver.search.islands.plan import FEWEST_TO_PACK, UNLIMITED
+from orthoshop_solver.search.job import Search
+from orthoshop_solver.search.parameters import GaParameters, MemeticParameters, Parameters
+from orthoshop_solver.search.stop import Stop
+from orthoshop_solver.shops.shop import Shop
+
+_SMALL: dict[str, list[Parameters]] = {
+    "ga": [GaParameters(NIND=4)],
+    # An island that anneals does not get as far as path relinking.
+    "memetic": [MemeticParameters(population=2, patience=2, annealing=each) for each in (0, 1)],
+}
+
+
+def compile_kernels(algorithms: Iterable[str], announce: Callable[[str], None]) -> None:
+    """Fill the cache, if this is the first run on the machine."""
+    for name in algorithms:
+        ready = kernel_cache() / f"{name}.ready"
+        if not ready.exists():
+            announce(f"Compiling the {name} kernels. This happens once, and takes 10 to 30 s.")
+            warm_up([name])
+            ready.touch()
+
+
+def warm_up(algorithms: Iterable[str]) -> None:
+    """Run each algorithm through all of its kernels."""
+    shop = Shop.from_routes("warm-up", [[[(0, 1)], [(1, 2)]] * (FEWEST_TO_PACK // 4)] * 2, 2)
+    for parameters in (each for name in algorithms for each in _SMALL[name]):
+        search = Search(shop, parameters, Stop(evaluations=10**6), seed=0)
+        search.lower_bound = 0
+        (island,) = search.islands(range(1))
+        report = island.advance(Order([], 100, UNLIMITED, inf), inf)
+        island.advance(Order([report.elites], 150, UNLIMITED, inf), inf)

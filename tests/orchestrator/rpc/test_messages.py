@@ -1,0 +1,54 @@
+import pyarrow as pa
+import pytest
+
+from orthoshop import Study
+from orthoshop_orchestrator.rpc import messages
+from orthoshop_orchestrator.rpc.batches import from_batches, to_batches
+from orthoshop_orchestrator.studies import Command, Definition, make_definition
+from orthoshop_proto import definition_pb2
+
+EVERYTHING = {
+    "name": "all keys",
+    "seed": 0,
+    "goal": "max",
+    "instances": ["", "b"],
+    "command": {"run": ["x", ["-a", "{a}"]], "timeout": 2.5, "prints": ["p", "q"], "folder": "/f"},
+    "stop": {"target": 0, "seconds": 1.5},
+    "factors": {
+        "a": [0, 0.0, False, ""],
+        "r": {"min": 1, "max": 9.5, "log": True, "integer": False, "digits": 2},
+    },
+    "fixed": {"z": -1, "y": "t"},
+    "design": {"columns": {"a": [1, 2]}, "runs": [{"a": 0}, {}], "confirm": False},
+    "tune": {"budget": 9, "confirm_on": ["c"], "defaults": {"a": 0}, "conditions": {"r": "a"}},
+}
+
+
+@pytest.mark.parametrize(
+    "definition",
+    [
+        Definition(),
+        Study.load("paper").definition,
+        make_definition(EVERYTHING),
+        Definition(command=Command.from_function(lambda: 0)),
+    ],
+)
+def test_a_definition_survives_the_wire(definition):
+    sent = messages.to_definition(definition).SerializeToString()
+    received = messages.from_definition(definition_pb2.Definition.FromString(sent))
+    assert received == definition
+    assert repr(received.factors) == repr(definition.factors)
+
+
+def test_large_results_travel_in_small_batches_with_their_gaps():
+    rows = pa.record_batch(
+        {
+            "n": [None, 0, -(2**62)] * 1000,
+            "x": [0.5, None, 0.0] * 1000,
+            "t": ["", "é" * 3000, None] * 1000,
+            "f": [True, False, None] * 1000,
+        }
+    )
+    batches = list(to_batches(rows))
+    assert rows.nbytes > 4 * 2**20 > max(batch.ByteSize() for batch in batches)
+    assert from_batches(batches) == pa.table(rows)

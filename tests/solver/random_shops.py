@@ -1,0 +1,90 @@
+"""Small random shops of every kind, and their optimum by brute force."""
+
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+from hypothesis import strategies as st
+
+from orthoshop_solver.shops import Shop
+
+
+@st.composite
+def shops(draw, jobs=3, steps=3, machines=3):
+    """Uneven jobs, revisited and unused machines, zero durations, and choices in half of them."""
+    count = draw(st.integers(1, machines))
+    choice = st.tuples(st.integers(0, count - 1), st.sampled_from([0, 0, 1, 2, 3, 5, 8, 13]))
+    operation = st.lists(
+        choice, min_size=1, max_size=draw(st.sampled_from([1, 3])), unique_by=lambda pair: pair[0]
+    )
+    route = st.lists(operation, min_size=1, max_size=steps)
+    routes = draw(st.lists(route, min_size=1, max_size=jobs))
+    return Shop.from_routes("random", routes, count + draw(st.integers(0, 1)))
+
+
+def random_shop(seed, jobs, steps, machines, choices=1, shortest=0, longest=9):
+    random = np.random.default_rng(seed)
+
+    def operation():
+        picked = random.permutation(machines)[: random.integers(1, choices + 1)]
+        return [(int(machine), int(random.integers(shortest, longest + 1))) for machine in picked]
+
+    routes = [[operation() for _ in range(steps)] for _ in range(jobs)]
+    return Shop.from_routes(f"random-{seed}", routes, machines)
+
+
+def tight_shop(seed, machines, operations, makespan):
+    """Cut from a schedule with no idle time. An operation joins the job that has waited least."""
+    random, pieces = np.random.default_rng(seed), []
+    for machine in range(machines):
+        cuts = sorted(random.choice(makespan - 1, operations // machines - 1, replace=False) + 1)
+        pieces += [(start, end, machine) for start, end in pairwise([0, *cuts, makespan])]
+    routes, ends = [], []
+    for start, end, machine in sorted(pieces):
+        free = [
+            job for job, at in enumerate(ends) if at <= start and routes[job][-1][0][0] != machine
+        ]
+        job = max(free, key=ends.__getitem__, default=len(routes))
+        if job == len(routes):
+            routes.append([])
+            ends.append(0)
+        routes[job].append([(machine, end - start)])
+        ends[job] = end
+    return Shop.from_routes(f"tight-{seed}", routes, machines)
+
+
+def optimum(shop):
+    routes = shop.routes()
+
+    def with_item(items, index, value):
+        return (*items[:index], value, *items[index + 1 :])
+
+    @cache
+    def best(done, job_free, machine_free):
+        endings = [
+            best(
+                with_item(done, job, done[job] + 1),
+                with_item(job_free, job, end := max(job_free[job], machine_free[machine]) + ticks),
+                with_item(machine_free, machine, end),
+            )
+            for job, route in enumerate(routes)
+            if done[job] < len(route)
+            for machine, ticks in route[done[job]]
+        ]
+        return min(endings, default=max(job_free))
+
+    return best((0,) * shop.jobs, (0,) * shop.jobs, (0,) * shop.machines)
+
+
+def fingerprint(outcome):
+    """All of an outcome that may not depend on the engine."""
+    schedule = outcome.schedule
+    return (
+        outcome.makespan,
+        outcome.reached,
+        outcome.evaluations,
+        outcome.generations,
+        schedule.machine.tolist(),
+        schedule.start.tolist(),
+        [(point.evaluations, point.makespan) for point in outcome.curve],
+    )
