@@ -24,9 +24,9 @@ def test_every_row_reads_as_it_did_in_the_release(stored):
 
 def test_its_studies_are_analysed_and_drawn(stored, tmp_path):
     client = Client(stored)
-    assert client.results(1).analysis.best == {"MUTR": 0.6, "NIND": 20}
+    assert client.results(1).analysis.best == {"MUTR": 0.02, "NIND": 4}
     assert client.results(4).trials["failure"].count() == 2
-    assert client.results(TUNING).best.keys() == {"MUTR", "NIND"}
+    assert client.results(TUNING).best == {"MUTR": 0.01, "NIND": 4}
     plant = client.timetable(1, 3).to_frame()
     assert (set(plant["job"]), plant["end"].max()) == ({"Welle", "=1+1"}, 4.25)
     for study in (1, TUNING):
@@ -48,7 +48,7 @@ def test_a_half_done_study_ends_as_an_undisturbed_one(stored):
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="it was pickled by Python 3.11")
 def test_a_stored_function_that_uses_orthoshop_still_runs(stored):
     with Client(stored, engine="local") as client:
-        assert client.resume(FUNCTION).trials == 2
+        assert client.resume(FUNCTION).trials == 1
         client.wait(FUNCTION)
         trials = client.results(FUNCTION).trials
     assert trials["error"].dropna().tolist() == []

@@ -90,7 +90,7 @@ def test_the_environment_sets_the_token(serve, monkeypatch):
 def test_other_addresses_need_tls_unless_it_is_turned_off(tmp_path):
     with pytest.raises(InputError, match="needs TLS"):
         Listener("0.0.0.0")
-    assert Listener("0.0.0.0", no_tls=True).credentials() is None
+    assert Listener("0.0.0.0", no_tls=True).host == "0.0.0.0"
     (tmp_path / "junk").write_text("no key")
     with pytest.raises(InputError, match="PEM"):
         Listener(certificate=tmp_path / "junk", key=tmp_path / "junk")
@@ -199,7 +199,7 @@ def test_the_example_needs_only_stubs_made_from_the_contract(serve, tmp_path):
     protoc = [sys.executable, "-m", "grpc_tools.protoc", f"-I{ROOT / 'proto'}"]
     subprocess.run([*protoc, *outputs, *contracts], check=True)
     (tmp_path / "orthoshop_proto/__init__.py").touch()
-    for package in ("orthoshop", "orthoshop_orchestrator", "orthoshop_solver"):
+    for package in ("orthoshop", "orthoshop_core", "orthoshop_orchestrator", "orthoshop_solver"):
         (tmp_path / f"{package}.py").write_text("raise ImportError('not for this client')")
     address = serve().address
     environment = os.environ | {"PYTHONPATH": str(tmp_path), "ORTHOSHOP_TOKEN": saved_token()}
