@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from orthoshop.analyses import Analysis
-from orthoshop.exhibits import Figure
+from orthoshop.exhibits import Figure, Table
 from orthoshop_ui.parts.exhibits import is_dark, show_figure, show_table
 from orthoshop_ui.parts.text import notice, paragraphs, remark, section, tiles
 
@@ -33,7 +33,7 @@ def show_conclusion(analysis: Analysis) -> None:
 
 def analysis_tabs(analysis: Analysis) -> Tabs:
     tabs = {"Effects and ANOVA": _effects, "Levels and runs": _levels}
-    if any(table.key == "run-times" for table in analysis.tables()):
+    if any(table.key == "run-times" for table in _tables(analysis)):
         tabs["Run times"] = _run_times
     return {name: partial(view, analysis) for name, view in (tabs | {"Residuals": _checks}).items()}
 
@@ -64,7 +64,7 @@ def _effects(analysis: Analysis) -> None:
         for place, key in zip(st.columns(2, gap="large"), pairs[first:], strict=False):
             with place:
                 show_plot(analysis, key)
-    for table in analysis.tables():
+    for table in _tables(analysis):
         if table.key in _FIRST_TABLES:
             show_table(
                 replace(table, note=f"{table.note} {_TERMS}") if table.key == "anova" else table
@@ -72,7 +72,7 @@ def _effects(analysis: Analysis) -> None:
 
 
 def _levels(analysis: Analysis) -> None:
-    for table in analysis.tables():
+    for table in _tables(analysis):
         if table.key not in (*_FIRST_TABLES, "run-times"):
             show_table(table)
     show_plot(analysis, "signal-to-noise")
@@ -80,7 +80,7 @@ def _levels(analysis: Analysis) -> None:
 
 def _run_times(analysis: Analysis) -> None:
     show_plot(analysis, "run-time-distributions")
-    for table in analysis.tables():
+    for table in _tables(analysis):
         if table.key == "run-times":
             show_table(table)
 
@@ -99,6 +99,11 @@ def _across(analysis: Analysis) -> int:
     letters = max(len(each) * max(len(str(level)) for level in each) for each in levels)
     rows = ceil(len(levels) / (8 if letters <= 15 else 4))
     return ceil(len(levels) / rows)
+
+
+@lru_cache(maxsize=8)
+def _tables(analysis: Analysis) -> list[Table]:
+    return analysis.tables()
 
 
 @lru_cache(maxsize=8)
