@@ -1,6 +1,5 @@
 """Where the commands that write a shop put it."""
 
-import os
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -31,7 +30,10 @@ def deliver(content: bytes, out: Path | None, *, force: bool) -> None:
         sys.stdout.buffer.write(content)
         return
     check_folder(out)
-    if os.path.lexists(out) and not force:
-        raise InputError(f"{out}: the file exists. Replace it with --force.")
+    if not force:
+        try:
+            out.touch(exist_ok=False)  # in one step, so that two commands cannot both take the name
+        except FileExistsError:
+            raise InputError(f"{out}: the file exists. Replace it with --force.") from None
     write_file(out, content)
     tell(f"Wrote {out}.")
