@@ -38,6 +38,12 @@ class Listener:
         if self.certificate and self.key:
             _check_key_pair(self.certificate, self.key)
 
+    def key_pair(self) -> tuple[bytes, bytes] | None:
+        """The key and the certificate, or None to listen in the clear."""
+        if not (self.certificate and self.key):
+            return None
+        return self.key.read_bytes(), self.certificate.read_bytes()
+
 
 def _check_key_pair(certificate: Path, key: Path) -> None:
     # gRPC would say only that it failed to bind the port.

@@ -90,7 +90,7 @@ def test_the_environment_sets_the_token(serve, monkeypatch):
 def test_other_addresses_need_tls_unless_it_is_turned_off(tmp_path):
     with pytest.raises(InputError, match="needs TLS"):
         Listener("0.0.0.0")
-    assert Listener("0.0.0.0", no_tls=True).host == "0.0.0.0"
+    assert Listener("0.0.0.0", no_tls=True).key_pair() is None
     (tmp_path / "junk").write_text("no key")
     with pytest.raises(InputError, match="PEM"):
         Listener(certificate=tmp_path / "junk", key=tmp_path / "junk")

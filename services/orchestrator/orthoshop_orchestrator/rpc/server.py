@@ -59,8 +59,7 @@ class Server:
         host = f"[{listener.host.strip('[]')}]" if ":" in listener.host else listener.host
         wanted = f"{host}:{listener.port}"
         try:
-            if listener.certificate and listener.key:
-                pair = listener.key.read_bytes(), listener.certificate.read_bytes()
+            if pair := listener.key_pair():
                 credentials = grpc.ssl_server_credentials([pair])
                 return f"{host}:{self._server.add_secure_port(wanted, credentials)}"
             return f"{host}:{self._server.add_insecure_port(wanted)}"
