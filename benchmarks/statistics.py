@@ -17,7 +17,7 @@ from orthoshop_analysis.design import plan
 from orthoshop_analysis.reports import result_tables, to_json
 from orthoshop_analysis.stats import analyze
 from orthoshop_analysis.stats.anova import anova
-from orthoshop_analysis.stats.experiment import Layout, read_experiment
+from orthoshop_analysis.stats.layout import Layout, read_trials
 from orthoshop_analysis.stats.model import Model
 
 # The shape of the paper's study: eight factors and two interactions on L27.
@@ -33,7 +33,7 @@ def synthetic_trials(count: int) -> pd.DataFrame:
 
 
 def our_f_values(table: pd.DataFrame) -> list[float | None]:
-    data, _ = read_experiment(table, Layout(["y"], DESIGN.factors))
+    data, _ = read_trials(table, Layout(["y"], DESIGN.factors))
     model = Model(data, [*((name,) for name in DESIGN.factors), *DESIGN.pairs])
     return [source.f for source in anova(model).terms.values()]
 

@@ -1,6 +1,6 @@
 """Numbers and lists as sentences and tables show them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from math import floor, isinf, isnan, log10
 
 UNDEFINED = "–"
@@ -52,6 +52,12 @@ def listing(words: Iterable[object], conjunction: str = "and") -> str:
     """Joins words as a sentence does: "A, B and C"."""
     *first, last = list(map(str, words)) or [""]
     return f"{', '.join(first)} {conjunction} {last}" if first else last
+
+
+def some_of(words: Sequence[str], noun: str, most: int = 4) -> str:
+    """A listing that counts what it has no room for."""
+    rest = len(words) - most
+    return listing([*words[:most], counted(rest, noun)] if rest > 1 else words)
 
 
 def counted(count: int, noun: str) -> str:

@@ -38,6 +38,8 @@ class Definition(_message.Message):
     FIXED_FIELD_NUMBER: _builtins.int
     DESIGN_FIELD_NUMBER: _builtins.int
     TUNE_FIELD_NUMBER: _builtins.int
+    NOISE_FIELD_NUMBER: _builtins.int
+    NOMINAL_TARGET_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Shown in lists and reports. Default: "study"."""
     algorithm: _builtins.str
@@ -51,7 +53,9 @@ class Definition(_message.Message):
     "generations", "makespan" or "gap". For a command: the name of one of its outputs.
     """
     goal: _builtins.str
-    """"min" (the default) or "max"."""
+    """"min" (the default), "max", or "nominal" for the steadiest results."""
+    nominal_target: _builtins.float
+    """The study file's `target`: the value that the goal "nominal" aims at."""
     @_builtins.property
     def command(self) -> Global___Command:
         """Another program. A server refuses it unless it was started with --allow-commands."""
@@ -86,6 +90,10 @@ class Definition(_message.Message):
     def tune(self) -> Global___Tune:
         """For a tuning only."""
 
+    @_builtins.property
+    def noise(self) -> _containers.RepeatedCompositeFieldContainer[Global___Factor]:
+        """Settings that nobody controls in use, with levels. Every run meets each row of their array."""
+
     def __init__(
         self,
         *,
@@ -103,15 +111,19 @@ class Definition(_message.Message):
         fixed: _abc.Iterable[Global___Setting] | None = ...,
         design: Global___Design | None = ...,
         tune: Global___Tune | None = ...,
+        noise: _abc.Iterable[Global___Factor] | None = ...,
+        nominal_target: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_goal", b"_goal", "_name", b"_name", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "design", b"design", "goal", b"goal", "name", b"name", "replicates", b"replicates", "response", b"response", "seed", b"seed", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "design", b"design", "goal", b"goal", "name", b"name", "nominal_target", b"nominal_target", "replicates", b"replicates", "response", b"response", "seed", b"seed", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_goal", b"_goal", "_name", b"_name", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "design", b"design", "factors", b"factors", "fixed", b"fixed", "goal", b"goal", "instances", b"instances", "interactions", b"interactions", "name", b"name", "replicates", b"replicates", "response", b"response", "seed", b"seed", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "design", b"design", "factors", b"factors", "fixed", b"fixed", "goal", b"goal", "instances", b"instances", "interactions", b"interactions", "name", b"name", "noise", b"noise", "nominal_target", b"nominal_target", "replicates", b"replicates", "response", b"response", "seed", b"seed", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__goal: _TypeAlias = _typing.Literal["goal"]  # noqa: Y015
     _WhichOneofArgType__goal: _TypeAlias = _typing.Literal["_goal", b"_goal"]  # noqa: Y015
     _WhichOneofReturnType__name: _TypeAlias = _typing.Literal["name"]  # noqa: Y015
     _WhichOneofArgType__name: _TypeAlias = _typing.Literal["_name", b"_name"]  # noqa: Y015
+    _WhichOneofReturnType__nominal_target: _TypeAlias = _typing.Literal["nominal_target"]  # noqa: Y015
+    _WhichOneofArgType__nominal_target: _TypeAlias = _typing.Literal["_nominal_target", b"_nominal_target"]  # noqa: Y015
     _WhichOneofReturnType__replicates: _TypeAlias = _typing.Literal["replicates"]  # noqa: Y015
     _WhichOneofArgType__replicates: _TypeAlias = _typing.Literal["_replicates", b"_replicates"]  # noqa: Y015
     _WhichOneofReturnType__response: _TypeAlias = _typing.Literal["response"]  # noqa: Y015
@@ -124,6 +136,8 @@ class Definition(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__goal) -> _WhichOneofReturnType__goal | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__name) -> _WhichOneofReturnType__name | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__nominal_target) -> _WhichOneofReturnType__nominal_target | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__replicates) -> _WhichOneofReturnType__replicates | None: ...
     @_typing.overload

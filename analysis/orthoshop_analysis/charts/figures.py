@@ -26,10 +26,18 @@ def _main_effects(analysis: Analysis, dark: bool) -> Iterator[Figure]:
     bars = ", with 95% intervals" if analysis.anova.error.ms else ""
     best = "The diamond marks the recommended level."
     chart = main_effects_chart(analysis, means, f"mean {analysis.label}", dark)
+    if analysis.failures.total.lost:
+        best += (
+            " The figures beside them count the trials that failed, were cut off or have no result."
+        )
     yield Figure("main-effects", "Main effects", chart, f"The mean of each level{bars}. {best}")
     if medians := analysis.median_times:
         chart = main_effects_chart(analysis, medians, f"median {analysis.label}", dark, log=True)
-        caption = f"From the censored log-time model, with 95% intervals, on a log axis. {best}"
+        modelled = analysis.time_model and analysis.time_model.fits
+        source = (
+            "From the censored log-time model, with 95% intervals" if modelled else "As observed"
+        )
+        caption = f"{source}, on a log axis. {best}"
         yield Figure("median-times", "Main effects on the median time", chart, caption)
 
 
@@ -49,10 +57,15 @@ def _interactions(analysis: Analysis, dark: bool) -> Iterator[Figure]:
 
 def _signal_noise(analysis: Analysis, dark: bool) -> Iterator[Figure]:
     ratios = analysis.signal_noise
-    if analysis.data.counts.max() > 1 and np.isfinite(ratios.cells).all():
+    if ratios.effects:
         rows = {name: np.outer([1, np.nan, np.nan], x) for name, x in ratios.levels.items()}
-        chart = main_effects_chart(analysis, rows, "mean S/N ratio (dB)", dark)
-        caption = f'The ratio is of the kind "{ratios.kind}". A higher one is always better.'
+        chart = main_effects_chart(
+            analysis, rows, "mean S/N ratio (dB)", dark, best=ratios.effects.best
+        )
+        caption = (
+            f'The ratio is of the kind "{ratios.kind}". A higher one is always better. '
+            "The diamond marks the level that is best by this ratio."
+        )
         yield Figure("signal-to-noise", "Main effects on the S/N ratio", chart, caption)
 
 
@@ -73,7 +86,7 @@ def _residuals(analysis: Analysis, dark: bool) -> Iterator[Figure]:
     if len(data.values) > MAX_POINTS:
         caption += f" Shown are {MAX_POINTS} trials, evenly spaced by residual."
     if analysis.anova.error.ms:
-        fitted = analysis.anova.fitted[data.cell]
+        fitted = analysis.anova.fit.fitted[data.cell]
         titles = f"fitted {analysis.label}", f"residual of {analysis.label}"
         chart = residual_chart(fitted, data.values - fitted, titles, dark)
         yield Figure("residuals", "Residuals of the ANOVA", chart, caption)

@@ -15,9 +15,15 @@ _WIDTH = 150
 
 
 def main_effects_chart(
-    analysis: Analysis, figures: Mapping[str, Floats], title: str, dark: bool, log: bool = False
+    analysis: Analysis,
+    figures: Mapping[str, Floats],
+    title: str,
+    dark: bool,
+    log: bool = False,
+    best: Mapping[str, int] | None = None,
 ) -> Chart:
     """`figures` holds, for each factor, rows of values and of their lower and upper bounds."""
+    best = best or analysis.recommendation.best
     headings = {factor: factor_lines(analysis, factor) for factor in figures}
     # A heading with more lines than the others would push its panel out of line.
     lines = max(map(len, headings.values()))
@@ -28,7 +34,11 @@ def main_effects_chart(
                 "factor": factor,
                 "position": position,
                 "level": level_names(analysis, factor),
-                "best": np.arange(len(value)) == analysis.recommendation.best[factor],
+                "best": np.arange(len(value)) == best[factor],
+                "unfinished": [
+                    analysis.failures.of_levels[factor][level].lost
+                    for level in analysis.data.levels[factor]
+                ],
                 "value": value,
                 "low": low,
                 "high": high,
@@ -62,6 +72,9 @@ def main_effects_chart(
     ]
     if frame["low"].notna().any():
         layers.insert(0, base.mark_rule(color=colours(dark).muted).encode(y=y("low"), y2="high:Q"))
+    if frame["unfinished"].any():
+        counts = points.mark_text(align="left", dx=9, dy=-8, color=colours(dark).text)
+        layers.append(counts.encode(text="unfinished:Q").transform_filter("datum.unfinished"))
     header = alt.Header(labelExpr="split(datum.value, '\\n')", labelPadding=4)
     panels = alt.Facet("panel:N", title=None, sort=alt.EncodingSortField("position"), header=header)
     chart = alt.layer(*layers, data=frame).facet(panels, columns=4)

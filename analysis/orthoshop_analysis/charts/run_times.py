@@ -6,9 +6,9 @@ import pandas as pd
 
 from orthoshop_analysis.charts.names import level_names
 from orthoshop_analysis.charts.theme import Chart, themed
-from orthoshop_analysis.stats.censored import time_floor
 from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.stats.run_times import solved_shares
+from orthoshop_analysis.stats.times import time_floor
 
 _POINTS = 48
 

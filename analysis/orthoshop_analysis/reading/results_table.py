@@ -1,12 +1,15 @@
 """Reading a table of results measured elsewhere."""
 
 import os
+from collections import Counter
 from itertools import chain
 from pathlib import Path
 
 import pandas as pd
 
 from orthoshop_analysis.reading.extent import find_end, find_header, is_data
+from orthoshop_analysis.reading.labels import are_labels, stay_apart
+from orthoshop_analysis.reading.vocabulary import export_factors
 from orthoshop_core.errors import InputError, InstanceNeeded
 from orthoshop_core.files import read_file
 from orthoshop_core.phrases import quote, quote_all
@@ -33,9 +36,9 @@ def read_table(
 ) -> pd.DataFrame:
     """Read delimited text, a workbook or Parquet.
 
-    Cells that are numbers become numbers, empty ones are missing, and the rest stay text. The
-    index holds line or row numbers, `attrs["source"]` the file's name, and `attrs["warnings"]`
-    what was left out or assumed.
+    Cells that are numbers become numbers, empty ones are missing, and the rest stay text, as do
+    labels such as the version 3.10. The index holds line or row numbers, `attrs["source"]` the
+    file's name, and `attrs["warnings"]` what was left out or assumed.
     """
     if isinstance(source, bytes):
         content, filename = source, filename or "table"
@@ -88,7 +91,7 @@ def _frame(grid: Grid, warnings: list[str]) -> pd.DataFrame:
     width = max(len(names), *map(len, body.rows))
     check_cells(width * len(body.rows), grid.source)
     everywhere = Numerals(set(chain(*body.rows)), decimal_comma=body.decimal_comma)
-    columns = {}
+    columns, exported = {}, export_factors(names) or []
     for column, name in enumerate([*names, *[""] * (width - len(names))]):
         cells = [row[column] if column < len(row) else "" for row in body.rows]
         if all(cell.endswith("%") and is_number(cell[:-1].strip()) for cell in cells if cell):
@@ -100,7 +103,9 @@ def _frame(grid: Grid, warnings: list[str]) -> pd.DataFrame:
             raise InputError(
                 f"{grid.place(start - 1, column)}: two columns are named {quote(name)}."
             )
-        columns[name] = _values(body, column, cells, everywhere, warnings)
+        numbers = _numbers(body, column, cells, everywhere)
+        values = _values(name, cells, numbers, name in exported, body.source, warnings)
+        columns[name] = [values.get(cell) for cell in cells]
     index = pd.Index(body.numbers, name="line" if grid.sheet is None else "row")
     frame = pd.DataFrame(columns, index=index)
     frame.attrs = {"source": grid.filename, "warnings": warnings}
@@ -111,9 +116,7 @@ def _counts_rows(cells: list[str]) -> bool:
     return any(cells == [str(n) for n in range(first, first + len(cells))] for first in (0, 1))
 
 
-def _values(
-    body: Grid, column: int, cells: list[str], everywhere: Numerals, warnings: list[str]
-) -> list[object]:
+def _numbers(body: Grid, column: int, cells: list[str], everywhere: Numerals) -> dict[str, object]:
     distinct = dict.fromkeys(filter(None, cells))
     numerals = Numerals(distinct, decimal_comma=body.decimal_comma)
     if everywhere.settled:
@@ -127,8 +130,26 @@ def _values(
         if number is not None:
             whole = abs(number) < 2**63 and number == int(number)
             values[cell] = int(number) if whole else float(number)
-    texts = (cell for cell in cells if cell and cell not in values)
-    labels, merged = unify(texts, "level", body.source)
+    return values
+
+
+def _values(
+    name: str,
+    cells: list[str],
+    numbers: dict[str, object],
+    exact: bool,
+    source: str,
+    warnings: list[str],
+) -> dict[str, object]:
+    """What each cell stands for. Those of a study's own export are `exact`, and have no slips."""
+    counts = Counter(filter(None, cells))
+    if are_labels(name, counts, numbers, exact):
+        return {cell: cell for cell in counts}
+    texts = [cell for cell in counts if cell not in numbers]
+    if texts and (exact or stay_apart(counts, fold)):
+        return numbers | {cell: cell for cell in texts}
+    labels, merged = unify(
+        (cell for cell in cells if cell and cell not in numbers), "level", source
+    )
     warnings += merged
-    values.update(labels)
-    return [values.get(cell) for cell in cells]
+    return numbers | labels

@@ -1,30 +1,39 @@
 """Which columns of a user's table are responses, factors, blocks or mere bookkeeping."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from orthoshop_analysis.reading import bookkeeping
+from orthoshop_analysis.reading.contents import Column, combinations_in, determines
+from orthoshop_analysis.reading.responses import usual_responses, without_failure_words
+from orthoshop_analysis.reading.vocabulary import export_factors, says
+from orthoshop_analysis.stats.observations import refuse, require_columns
+from orthoshop_analysis.terms import term_name
 from orthoshop_analysis.wording import listing
 
-# Columns with these names number the rows, if they hold whole numbers.
-_NUMBERING = {"run", "replicate", "trial", "no", "no.", "#", "id", "试验号", "实验号", "序号"}
-# These might be factors too, so they count as numbering only if no value comes twice.
-_ORDERING = {"order", "runorder", "run order", "run_order", "stdorder", "experiment", "test"}
-_NOTES = {"remark", "remarks", "note", "notes", "comment", "comments", "备注"}
-_BLOCKS = {"instance", "block", "blocks"}
-_EXPORT_MARKS = {"phase", "run", "replicate", "seed", "reached"}
 _EFFORTS = {"evaluations", "generations", "cpu_seconds", "wall_seconds"}
 
 
-@dataclass(frozen=True)
+@dataclass
 class Roles:
-    table: pd.DataFrame
-    factors: list[str]
-    block: str | None
-    reached: str | None
-    # What was assumed, to be told to the user.
-    remarks: list[str]
+    """What the user said about the columns. What is empty or None is left to `Reading`."""
+
+    responses: list[str] = field(default_factory=list)
+    factors: list[str] = field(default_factory=list)
+    interactions: list[str] = field(default_factory=list)
+    noise: list[str] = field(default_factory=list)
+    block: str | None = None
+    seed: str | None = None
+    reached: str | None = None
+    readings: bool | None = None
+    specimen: str | None = None
+
+    @property
+    def taken(self) -> list[str]:
+        single = filter(None, [self.block, self.seed, self.reached, self.specimen])
+        return [*self.responses, *self.factors, *self.noise, *single]
 
 
 def spelled(table: pd.DataFrame, name: str) -> str:
@@ -39,54 +48,176 @@ def spelled_term(table: pd.DataFrame, term: str) -> str:
     return ":".join(spelled(table, name) for name in term.split(":"))
 
 
-def assign_roles(
-    table: pd.DataFrame,
-    responses: Sequence[str],
-    factors: Sequence[str],
-    block: str | None,
-    reached: str | None,
-) -> Roles:
-    """Completes what the user said about the columns."""
-    remarks = []
-    others = [name for name in table.columns if name not in (*responses, *factors, block, reached)]
-    if set(table.columns) >= _EXPORT_MARKS and (table["phase"] == "design").any():
-        table = table[table["phase"] == "design"]
-        remarks.append("This is a study's export, so only its design phase is analysed.")
+class Reading:
+    """Completes what the user said about the columns, from their headers and their contents.
+
+    `reasons` says why a column is not used, and `remarks` what else was assumed.
+    """
+
+    def __init__(self, table: pd.DataFrame, said: Roles, may_be_times: bool = True) -> None:
+        require_columns(table, list(dict.fromkeys([*said.taken, *table.columns])))
+        self.table, self.roles = table, replace(said)
+        self.reasons: dict[str, str] = {}
+        self.remarks: list[str] = []
+        self._find_responses()
+        settings = export_factors(list(table))
+        if settings is not None and (table["phase"] == "design").any():
+            self._read_export(settings)
+        elif self.roles.responses and len(table):
+            self._columns = {name: Column(self.table[name]) for name in table}
+            if may_be_times and not said.readings:
+                self._find_reached()
+            if not said.factors:
+                self._set_aside(self._by_itself)
+            self._find_seed()
+            self._find_block()
+            if not said.factors:
+                self._set_aside(self._beside_others)
+                self._find_factors()
+            self._find_specimen()
+
+    def check(self) -> None:
+        """Refuses a table in which no factor was found."""
+        if not self.roles.factors and self.reasons:
+            whys = [f'"{name}" {reason}' for name, reason in list(self.reasons.items())[:4]]
+            refuse(
+                self.table,
+                f"no column looks like a factor: {listing(whys)}. Name the factors with --factor, "
+                "and repeat --response for replicates. To compare methods that have a column each, "
+                "give each result a row of its own, with the method in one column.",
+            )
+
+    def known_terms(self, terms: list[str]) -> list[str]:
+        """Without the unused columns, which are in the error already and need no pooling."""
+        return [term for term in terms if term not in self.reasons]
+
+    @property
+    def _free(self) -> list[str]:
+        settled = {*self.roles.taken, *self.reasons}
+        return [name for name in self.table.columns if name not in settled]
+
+    def _set_aside(self, reason_for: Callable[[str], str | None]) -> None:
+        for name in self._free:
+            if reason := reason_for(name):
+                self.reasons[name] = reason
+
+    def _by_itself(self, name: str) -> str | None:
+        return bookkeeping.by_itself(self.table, name, self._columns[name], self.roles.responses)
+
+    def _beside_others(self, name: str) -> str | None:
+        others = [other for other in self._free if other != name]
+        if pair := bookkeeping.interaction_in(name, others):
+            self.roles.interactions = [*self.roles.interactions, term_name(pair)]
+            return f"holds the interaction {term_name(pair)}, which is tested as such"
+        return bookkeeping.beside_others(self.table, name, others, self.roles.block)
+
+    def _find_responses(self) -> None:
+        roles = self.roles
+        if not roles.responses and self._free:
+            roles.responses = usual_responses(self.table, self._free)
+            names = _quoted(roles.responses)
+            if roles.responses == [self.table.columns[-1]]:
+                self.remarks.append(f"The last column, {names}, is taken as the response.")
+            else:
+                self.remarks.append(f"The response is taken from {names}.")
+        self.table, remarks = without_failure_words(self.table, roles.responses)
+        self.remarks += remarks
+
+    def _read_export(self, settings: list[str]) -> None:
+        table, roles, free = self.table[self.table["phase"] == "design"], self.roles, self._free
+        self.remarks.append("This is a study's export, so only its design phase is analysed.")
         if "failure" in table:
             failed = table["failure"].notna()
-            table = table.assign(**{x: table[x].mask(failed) for x in responses if x in table})
-        if reached is None and set(responses) <= _EFFORTS and _is_true(table["reached"]).any():
-            reached = "reached"
-        # An export has its factors between the seed and the results.
-        headers = list(table.columns)
-        end = headers.index("makespan" if "makespan" in headers else "reached")
-        settings = headers[headers.index("seed") + 1 : end]
-        others = [name for name in others if name == "instance" or name in settings]
+            table = table.assign(
+                **{x: table[x].mask(failed) for x in [*roles.responses, "reached"]}
+            )
+        solved = table["reached"].astype(str).str.casefold().isin(["true", "1"]).any()
+        if "reached" in free and set(roles.responses) <= _EFFORTS and solved:
+            roles.reached = roles.reached or "reached"
+        if "instance" in free:
+            roles.block = roles.block or "instance"
+        if "seed" in free and table["seed"].duplicated().any():
+            roles.seed = roles.seed or "seed"
+        varied = [name for name in settings if name in free and table[name].nunique() > 1]
+        roles.factors, roles.readings = roles.factors or varied, bool(roles.readings)
+        self.table = table
 
-    if block is None:
-        block = next((name for name in others if _fold(name) in _BLOCKS), None)
-        # Alone, such a column is what the user wants to compare.
-        block = block if factors or len(others) > 1 else None
-        if block and table[block].nunique() > 1:
-            remarks.append(f'The levels of "{block}" are taken as blocks.')
-    if not factors:
-        others = [name for name in others if name != block]
-        factors = [name for name in others if not _is_bookkeeping(name, table[name])] or others
-        if skipped := [f'"{name}"' for name in others if name not in factors]:
-            remarks.append(f"Not taken as factors: {listing(skipped)}.")
-    return Roles(table, list(factors), block, reached, remarks)
+    def _find_reached(self) -> None:
+        """Beside a time, a column such as "solved" says which times were cut off."""
+        found = [x for x in self._free if says(x, "success") and self._columns[x].is_truth]
+        if found and not self.roles.reached and all(says(x, "time") for x in self.roles.responses):
+            self.roles.reached = found[0]
+            self.remarks.append(f'A time counts as cut off where "{found[0]}" is false.')
+
+    def _spare(self, fits: Callable[[str, Column], bool]) -> list[str]:
+        """The free columns that fit. A lone column is what the user wants to compare."""
+        free = self._free if self.roles.factors or self._free[1:] else []
+        return [name for name in free if fits(name, self._columns[name])]
+
+    def _find_seed(self) -> None:
+        def holds_seeds(name: str, column: Column) -> bool:
+            shared = column.is_whole and column.cells.notna().all() and not column.is_scattered
+            return shared and (
+                says(name, "seed") or (column.looks_random and not says(name, "block"))
+            )
+
+        if self.roles.seed is None and (found := self._spare(holds_seeds)):
+            self.roles.seed = found[0]
+            self.remarks.append(f'"{found[0]}" is taken as the seed of each trial.')
+
+    def _find_block(self) -> None:
+        if self.roles.block is not None:
+            return
+        response = self.table[self.roles.responses[0]]
+        found = self._spare(lambda name, _: says(name, "block")) or self._spare(
+            lambda _, column: column.looks_like_instances(response)
+        )
+        self.roles.block = max(found, key=lambda x: len(self._columns[x].counts), default=None)
+        if self.roles.block and len(self._columns[self.roles.block].counts) > 1:
+            self.remarks.append(f'The levels of "{self.roles.block}" are taken as blocks.')
+
+    def _find_factors(self) -> None:
+        roles, reasons = self.roles, self.reasons
+        roles.factors = self._free
+        lone = [x for x in reasons if reasons[x] in (bookkeeping.NUMBERING, bookkeeping.MEASURED)]
+        lone = [name for name in lone if not says(name, "numbering")] or lone
+        if not roles.factors and len(lone) == 1 and not says(lone[0], "block"):
+            roles.factors = lone
+            del reasons[lone[0]]
+        if reasons:
+            self.remarks.append(f"Not taken as factors: {_quoted(list(reasons))}.")
+        if measured := [name for name in reasons if reasons[name] == bookkeeping.MEASURED]:
+            self.remarks.append(
+                f"Is {_quoted(measured, 'or')} a result too? Then name the columns to analyse with "
+                "--response. If it is a setting, name the factors with --factor."
+            )
+
+    def _find_specimen(self) -> None:
+        """The column that says which rows of a run were read from the same specimen."""
+        roles, table = self.roles, self.table
+        if roles.readings is False or roles.reached or not roles.factors:
+            return
+        run = [*roles.factors, *roles.noise, *filter(None, [roles.block, roles.seed])]
+        for name in [*self.reasons, *self._free, *(roles.factors[1:] and roles.factors)]:
+            others = [other for other in run if other != name]
+            if name in roles.factors:
+                fits = roles.readings and determines(table, [name], others)
+            else:
+                fits = says(name, "specimen") or (roles.readings and says(name, "numbering"))
+            if (
+                fits
+                and table[name].notna().all()
+                and combinations_in(table, [*others, name]) < len(table)
+            ):
+                roles.specimen, roles.readings = name, True
+                roles.factors = [factor for factor in roles.factors if factor != name]
+                self.reasons.pop(name, None)
+                self.remarks.append(f'A run\'s rows with the same "{name}" count as one specimen.')
+                return
 
 
-def _is_bookkeeping(name: str, cells: pd.Series) -> bool:
-    numbers = pd.to_numeric(cells.dropna(), errors="coerce")
-    if numbers.empty or _fold(name) in _NOTES:
-        return True
-    numbering = _fold(name) in _NUMBERING or (_fold(name) in _ORDERING and numbers.is_unique)
-    return bool(numbering and (numbers % 1 == 0).all())
-
-
-def _is_true(cells: pd.Series) -> pd.Series:
-    return cells.astype(str).str.casefold().isin(["true", "1"])
+def _quoted(names: list[str], conjunction: str = "and") -> str:
+    return listing((f'"{name}"' for name in names), conjunction)
 
 
 def _fold(name: object) -> str:

@@ -1,31 +1,49 @@
 """What a reader must know before trusting an analysis."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from scipy.special import fdtrc
 
+from orthoshop_analysis.stats.anova import Source
+from orthoshop_analysis.stats.censored import TimeModel
+from orthoshop_analysis.stats.coverage import nestings
+from orthoshop_analysis.stats.model import ALPHA
 from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.terms import term_name
-from orthoshop_analysis.wording import counted, degrees, listing, p_phrase
+from orthoshop_analysis.wording import counted, degrees, listing, p_phrase, percent, some_of
 
 _FEW_DF = 4
 _SCALE_RATIO = 3
 
 
 def cautions_of(analysis: Analysis) -> list[str]:
-    parts = (_completeness, _scale, _error_term, _assumptions, _times)
+    parts = (_questions, _completeness, _coverage, _scale, _error_term, _assumptions, _times)
     return [text for part in parts for text in part(analysis)]
 
 
+def _questions(analysis: Analysis) -> Iterator[str]:
+    if (doubt := analysis.readings_doubt) is None:
+        return
+    stake = listing(map(term_name, doubt.at_stake))
+    yield (
+        "Are the results of a run repeated readings of one specimen? They agree far better with "
+        "each other than the runs do. If so, add --readings"
+        + (f": then the effect of {stake} is not shown" if stake else "")
+        + ". If each is a specimen or trial of its own, add --no-readings."
+    )
+
+
 def _completeness(analysis: Analysis) -> Iterator[str]:
-    if analysis.unfinished:
-        yield f"Partial results: {counted(analysis.unfinished, 'trial')} of the design did not run."
+    if analysis.not_run:
+        yield f"Partial results: {counted(analysis.not_run, 'trial')} of the design did not run."
     if analysis.failed:
         yield (
-            f"The analysis leaves out {counted(analysis.failed, 'missing or failed trial')}. "
-            "If failures depend on the levels, what remains is biased."
+            f"The means leave out {counted(analysis.failed, 'missing or failed trial')}, so they "
+            "flatter any level that loses its hard trials."
         )
-    if not analysis.balanced:
+    if not analysis.balanced and not nestings(analysis.data):
         observed = [name for name, means in analysis.means.items() if not means.adjusted]
         means = (
             f"The rows are too few to adjust the level means of {listing(observed)}, which are "
@@ -51,10 +69,45 @@ def _completeness(analysis: Analysis) -> Iterator[str]:
             yield f'Check the spelling of the levels of "{factor}": {listing(levels)}.'
 
 
+def _coverage(analysis: Analysis) -> Iterator[str]:
+    data, terms = analysis.data, analysis.anova.terms
+    nested = nestings(data)
+    for inner, outer in nested:
+        text = (
+            f"Each level of {outer} has levels of {inner} of its own, so {inner} is nested in "
+            f"{outer}, and the two are chosen together."
+        )
+        if _may_be_due_to(terms.get((outer,)), terms.get((inner,))):
+            text += (
+                f" The levels of {outer} differ by no more than those of {inner} within them "
+                f"explain, so its effect holds for these levels of {inner} alone."
+            )
+        yield text
+    untried = [
+        " with ".join(
+            f"{name} = {data.levels[name][code]}" for name, code in zip(pair, place, strict=True)
+        )
+        for pair, mask in analysis.exclusions.untried.items()
+        if pair not in nested and pair[::-1] not in nested
+        for place in np.argwhere(mask)
+    ]
+    if untried:
+        yield (
+            f"Never run, or run with no result: {some_of(untried, 'other pair')}. The table cannot "
+            "tell what such a pair would give, so none is recommended."
+        )
+
+
+def _may_be_due_to(outer: Source | None, inner: Source | None) -> bool:
+    if not (outer and inner and outer.significant and outer.ms and inner.ms):
+        return False
+    return bool(fdtrc(outer.df, inner.df, outer.ms / inner.ms) >= ALPHA)
+
+
 def _scale(analysis: Analysis) -> Iterator[str]:
     data = analysis.data
-    if data.block and analysis.references is None and not analysis.run_times:
-        block = data.codes[data.block][data.cell]
+    if data.instance and analysis.references is None and not analysis.run_times:
+        block = data.instance_codes[data.cell]
         means = np.bincount(block, data.values) / np.bincount(block)
         if means.max() > _SCALE_RATIO * means.min() > 0:
             yield (
@@ -64,7 +117,7 @@ def _scale(analysis: Analysis) -> Iterator[str]:
 
 
 def _error_term(analysis: Analysis) -> Iterator[str]:
-    table = analysis.anova
+    table, data = analysis.anova, analysis.data
     if table.error.df == 0:
         candidates = [
             source
@@ -89,15 +142,17 @@ def _error_term(analysis: Analysis) -> Iterator[str]:
             f"Pooled into the error: {listing(map(term_name, analysis.pooled))}. Pooling terms "
             "because they look small makes the other p values too small."
         )
-    if table.pure_error and table.error.ms and not table.pure_error.ms:
+    parts = analysis.error_parts
+    if parts and table.error.ms and not parts.pure_error.ms and not (data.sampled or data.seed):
         yield (
             "The replicates of each run are identical. If they are copies and not independent "
             "trials, the p values are too small: keep one of each."
         )
     # Times multiply, so their plain ANOVA lacks fit even where the log-time model is right.
-    lack_of_fit = (analysis.time_model or table).lack_of_fit
+    lack_of_fit = analysis.time_model.lack_of_fit if analysis.time_model else analysis.misfit
     if lack_of_fit and lack_of_fit.significant:
-        also = ", or effects that differ between blocks" if analysis.data.block else ""
+        varies = data.instance and not data.sampled
+        also = ", or effects that differ between blocks" if varies else ""
         yield (
             f"The lack of fit is significant ({p_phrase(lack_of_fit.p)}): the runs differ by "
             f"more than the terms explain. Suspect other interactions{also}. They may also be "
@@ -110,6 +165,13 @@ def _assumptions(analysis: Analysis) -> Iterator[str]:
     reasons = []
     if cut_off := int((~data.reached).sum()):
         reasons.append(f"the budget cut off {counted(cut_off, 'trial')}")
+    if found and found.unequal_spread and not analysis.run_times:
+        # Unequal spreads alone make the pooled residuals look heavy-tailed.
+        found = replace(found, heavy_tailed=False, unequal_spread=False)
+        yield (
+            "The spread differs between runs. Where it differs between the levels of a factor, "
+            "they are compared by their own spreads."
+        )
     if found and found.skewed:
         reasons.append(f"the residuals are skewed (skewness {found.skewness:.1f})")
     elif found and found.heavy_tailed:
@@ -119,7 +181,8 @@ def _assumptions(analysis: Analysis) -> Iterator[str]:
     if not reasons:
         return
     if analysis.time_model:
-        way_out = "The conclusion rests on the censored log-time model instead."
+        basis = "censored log-time model" if analysis.time_model.fits else "ranks of the times"
+        way_out = f"The conclusion rests on the {basis} instead."
     elif analysis.run_times:
         way_out = "Go by the success rates and expected running times."
     else:
@@ -141,6 +204,8 @@ def _times(analysis: Analysis) -> Iterator[str]:
             f"In the log-time model, half the shortest measured time stands in for the 0 of "
             f"{counted(zeros, 'trial')}."
         )
+    if analysis.time_model:
+        yield from _time_model(analysis, analysis.time_model)
     hopeless = [
         f"{name} = {level}"
         for name, successes in analysis.run_times.levels.items()
@@ -149,3 +214,20 @@ def _times(analysis: Analysis) -> Iterator[str]:
     ]
     if hopeless and data.reached.any():
         yield f"No trial succeeded with {listing(hopeless, 'or')}, so the ERT there is infinite."
+
+
+def _time_model(analysis: Analysis, model: TimeModel) -> Iterator[str]:
+    if not model.fits:
+        yield (
+            f"The log-time model does not fit: its {model.law.name} law misses the share of solved "
+            f"trials by up to {percent(model.miss)}, as when trials end either quickly or never. "
+            "So the medians are the observed ones, and no time is predicted."
+        )
+    data, modelled = analysis.data, model.fit.model.experiment
+    if data.instance:
+        solved = set(modelled.levels[data.instance])
+        if unsolved := [str(name) for name in data.levels[data.instance] if name not in solved]:
+            yield (
+                f"No trial solved {some_of(unsolved, 'other instance')}, so the medians and the "
+                "prediction are those of the other instances."
+            )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from orthoshop_analysis.reports.scope import scope_of
 from orthoshop_analysis.stats.confirmation import Confirmation
 from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.terms import Term
@@ -15,6 +16,7 @@ from orthoshop_analysis.wording import (
     p_phrase,
     percent,
     setting,
+    some_of,
 )
 
 # A rank is called stable if this share of the resamples keep it.
@@ -30,22 +32,62 @@ def conclusion_of(analysis: Analysis) -> list[str]:
             "running time is infinite and no level can be recommended. The times below measure "
             "only the budget. Raise the budget, ease the target, or analyse the solution quality."
         ]
-    if not np.ptp(data.values):
+    if not analysis.has_best:
         return [
             f"Every trial gave {analysis.response} {_quantity(analysis, data.values[0])}, so no "
             "factor has an effect on it and all levels tie. Try another response or wider levels."
         ]
-    parts = (_effects, _best_levels, _ranks, _successes, _prediction, _confirmation)
+    parts = (
+        _failures,
+        _effects,
+        _best_levels,
+        _ratios,
+        _ranks,
+        _successes,
+        _prediction,
+        scope_of,
+        _confirmation,
+    )
     return [text for part in parts if (text := " ".join(part(analysis)))]
+
+
+def _failures(analysis: Analysis) -> Iterator[str]:
+    failures = analysis.failures
+    # In a small array, one failing run bars each of its pairs of levels. One of them says it all.
+    bars = {failures.trials.cells_with(bar.setting).tobytes(): bar for bar in failures.bars[::-1]}
+    counts = [
+        f"{' with '.join(setting({name: level}) for name, level in bar.setting.items())} "
+        f"({bar.tally.lost:,} of {bar.tally.trials:,}, against {bar.others.lost:,} of "
+        f"{bar.others.trials:,})"
+        for bar in reversed(bars.values())
+    ]
+    if counts:
+        yield (
+            "Clearly more trials failed, timed out or have no result with "
+            f"{some_of(counts, 'other')}. Whatever the other trials scored, "
+            f"{'these are' if counts[1:] else 'that is'} not recommended."
+        )
+    if analysis.run_times:
+        return
+    doubtful = [
+        f"{setting({name: level})} lost {tally.lost:,} of {counted(tally.trials, 'trial')}"
+        for name, level in analysis.best.items()
+        if (tally := failures.of_levels[name][level]).lost > 1
+        and tally.share > 2 * (failures.total - tally).share
+    ]
+    if doubtful:
+        yield f"Of the best levels, {listing(doubtful)}. That may be chance, but find out why."
 
 
 def _effects(analysis: Analysis) -> Iterator[str]:
     evidence = analysis.recommendation.evidence
-    tests = {term: test for term, test in evidence.tests.items() if term[0] != analysis.data.block}
+    tests = evidence.tests
     subject = {"mean": analysis.response, "median time": f"the median {analysis.response}"}.get(
         evidence.basis, f"the {evidence.basis}"
     )
     by_rank = sorted(analysis.ranks, key=analysis.ranks.__getitem__)
+    if not np.ptp(analysis.data.values) or not analysis.data.run.any():
+        return
     if all(test.p is None for test in tests.values()):
         yield (
             f"By the range of their level means, the factors rank {', '.join(by_rank)}. There is "
@@ -70,24 +112,36 @@ def _effects(analysis: Analysis) -> Iterator[str]:
             f"No effect on {subject} is significant: all differences are within noise. The nearest "
             f"is {_name(unclear[0])} ({p_phrase(tests[unclear[0]].p)})."
         )
-    if evidence.basis == "S/N ratio":
+    if evidence.basis == "S/N ratio" and analysis.target is None:
         levers = [
             term[0]
             for term, source in analysis.anova.terms.items()
             if len(term) == 1 and term in unclear and source.significant
         ]
         if levers:
-            yield f"To bring the mean onto its target, adjust {listing(levers, 'or')}."
+            names = listing(levers, "or")
+            yield f"To bring the mean onto its target, adjust {names}. Name the target to see how."
 
 
 def _best_levels(analysis: Analysis) -> Iterator[str]:
     advice, levels = analysis.recommendation, analysis.data.levels
     aim = "lowest" if advice.evidence.sign > 0 else "highest"
-    yield f"Best levels, for the {aim} {advice.evidence.basis}: {setting(analysis.best)}."
+    aim = f"the {aim} {advice.evidence.basis}"
+    if analysis.target is not None:
+        aim += f" and a mean near {analysis.target:g}"
+    yield f"Best levels, for {aim}: {setting(analysis.best)}."
+    if advice.adjusting:
+        yield f"The mean was brought towards the target by {listing(advice.adjusting)}."
+    elif analysis.target is not None:
+        yield "No factor clearly moves the mean, so none can bring it onto the target."
     if advice.pairs:
         pairs = listing(map(_name, advice.pairs))
         yield f"They allow for the interaction{'s' * (len(advice.pairs) > 1)} {pairs}."
-    free = [name for name, codes in advice.ties.items() if len(codes) + 1 == len(levels[name])]
+    free = [
+        name
+        for name, codes in advice.ties.items()
+        if 0 < len(codes) == len(analysis.failures.of_levels[name]) - 1
+    ]
     rivals = [
         f"{name} = {listing((levels[name][code] for code in codes), 'or')}"
         for name, codes in advice.ties.items()
@@ -112,6 +166,18 @@ def _best_levels(analysis: Analysis) -> Iterator[str]:
         )
 
 
+def _ratios(analysis: Analysis) -> Iterator[str]:
+    """Where each run met several conditions, the ratio says which setting stands them best."""
+    effects = analysis.signal_noise.effects
+    if effects and analysis.data.condition and analysis.goal != "nominal":
+        best = analysis.named(effects.best)
+        levels = "The same levels" if best == analysis.best else f"The levels {setting(best)}"
+        yield (
+            f"{levels} stand the conditions best, with a predicted S/N ratio of "
+            f"{number(effects.prediction)} dB."
+        )
+
+
 def _ranks(analysis: Analysis) -> Iterator[str]:
     stability, ranks = analysis.stability, analysis.ranks
     if stability is None or len(ranks) == 1:
@@ -120,7 +186,7 @@ def _ranks(analysis: Analysis) -> Iterator[str]:
     means = "plain means" if analysis.time_model else "level means"
     yield f"By the range of their {means}, the factors rank {', '.join(by_rank)}."
     stable = [name for name in by_rank if stability.rank_kept[name] >= STABLE]
-    resamples = f"{stability.resamples:,} resamples of the replicates"
+    resamples = f"{stability.resamples:,} resamples of the {stability.drawn}"
     if not stable:
         yield f"That order is not stable: no rank holds in {percent(STABLE)} of {resamples}."
         return
@@ -149,6 +215,9 @@ def _prediction(analysis: Analysis) -> Iterator[str]:
         f"At the best levels, the predicted {'median' if analysis.time_model else average} "
         f"{analysis.response} is {_quantity(analysis, prediction.value)}{interval}."
     )
+    target, low, high = analysis.target, prediction.low, prediction.high
+    if target is not None and low is not None and high is not None and not low <= target <= high:
+        yield f"That misses the target by {_quantity(analysis, abs(prediction.value - target))}."
     if prediction.floored:
         yield "The additive model goes below 0, which no trial did, so it was held at 0."
     elif prediction.scale == "log" and not analysis.time_model:
@@ -158,6 +227,10 @@ def _prediction(analysis: Analysis) -> Iterator[str]:
 def _confirmation(analysis: Analysis) -> Iterator[str]:
     if (verdict := analysis.confirmation) is None:
         return
+    if not verdict.trials:
+        yield f"Confirmation: each of {counted(verdict.failed, 'fresh trial')} failed."
+        yield _comparison(analysis, verdict)
+        return
     trials = counted(verdict.trials, "fresh trial")
     if verdict.levels != analysis.best:
         trials += f" at other levels ({setting(verdict.levels)})"
@@ -166,6 +239,8 @@ def _confirmation(analysis: Analysis) -> Iterator[str]:
     else:
         interval = _interval(analysis, verdict.low, verdict.high)
         yield f"Confirmation: {trials} gave {_quantity(analysis, verdict.observed)}{interval}."
+    if verdict.failed:
+        yield f"Another {verdict.failed:,} failed."
     if verdict.prediction and verdict.held is not None:
         predicted = f"The prediction of {_quantity(analysis, verdict.prediction.value)}"
         lower = verdict.observed is not None and verdict.observed < verdict.prediction.value

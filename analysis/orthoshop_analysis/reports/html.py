@@ -69,8 +69,8 @@ def _own_sections(analysis: Analysis) -> list[Section]:
 def _scope(analysis: Analysis) -> str:
     data = analysis.data
     text = f"{counted(len(data.values), 'trial')} of {counted(int(data.run.max()) + 1, 'run')}"
-    if data.block:
-        text += f" in {len(data.levels[data.block]):,} blocks"
+    if data.instance:
+        text += f" in {len(data.levels[data.instance]):,} blocks"
     text += f", {counted(len(data.factors), 'factor')}. Response: {analysis.label}"
     if analysis.references:
         named = [

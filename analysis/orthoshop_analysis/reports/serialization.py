@@ -17,6 +17,7 @@ from orthoshop_analysis.terms import term_name
 def to_json(analysis: Analysis) -> dict[str, Any]:
     data, table, means = analysis.data, analysis.anova, analysis.means
     stability, times, model = analysis.stability, analysis.run_times, analysis.time_model
+    parts, ratios = analysis.error_parts, analysis.signal_noise
 
     def by_level(figures: Mapping[str, Iterable[Any]]) -> dict[str, dict[str, Any]]:
         return {
@@ -30,6 +31,11 @@ def to_json(analysis: Analysis) -> dict[str, Any]:
         "trials": len(data.values),
         "failed": analysis.failed,
         "balanced": analysis.balanced,
+        "columns": analysis.columns,
+        "unfinished": {
+            name: {str(level): tally.lost for level, tally in tallies.items()}
+            for name, tallies in analysis.failures.of_levels.items()
+        },
         "conclusion": conclusion_of(analysis),
         "warnings": cautions_of(analysis),
         "level_means": by_level({name: m.values for name, m in means.items()}),
@@ -38,10 +44,12 @@ def to_json(analysis: Analysis) -> dict[str, Any]:
         ),
         "ranges": {name: m.range for name, m in means.items()},
         "ranks": analysis.ranks,
-        "signal_to_noise": by_level(analysis.signal_noise.levels),
-        "anova": [asdict(row) for row in (*table.terms.values(), table.error, table.total)],
-        "lack_of_fit": table.lack_of_fit and asdict(table.lack_of_fit),
-        "pure_error": table.pure_error and asdict(table.pure_error),
+        "signal_to_noise": by_level(ratios.levels),
+        "sn": {"runs": analysis.run_ratios, "level_means": by_level(ratios.levels)}
+        | _ratio_effects(analysis),
+        "anova": list(map(asdict, table.rows)),
+        "lack_of_fit": parts and asdict(parts.lack_of_fit),
+        "pure_error": parts and asdict(parts.pure_error),
         "best": analysis.best,
         "within_noise": {
             name: [data.levels[name][code] for code in codes]
@@ -61,11 +69,26 @@ def to_json(analysis: Analysis) -> dict[str, Any]:
         and {
             "law": model.law.name,
             "sigma": model.sigma,
-            "tests": [{"term": term_name(term)} | asdict(t) for term, t in model.tests.items()],
+            "fits": model.fits,
+            "tests": [
+                {"term": term_name(term)} | asdict(test)
+                for term, test in (model.tests | model.block_tests).items()
+            ],
             "medians": by_level({name: rows[0] for name, rows in analysis.median_times.items()}),
         },
     }
     return _plain(found)
+
+
+def _ratio_effects(analysis: Analysis) -> dict[str, Any]:
+    effects = analysis.signal_noise.effects
+    return {
+        "ranges": effects and effects.ranges,
+        "ranks": effects and effects.ranks,
+        "anova": effects and list(map(asdict, effects.anova.rows)),
+        "best": effects and analysis.named(effects.best),
+        "prediction": effects and effects.prediction,
+    }
 
 
 def _success(success: Success) -> dict[str, float]:

@@ -9,17 +9,41 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from orthoshop_analysis.stats.anova import Source
 from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.table import Table
 from orthoshop_analysis.terms import term_name
-from orthoshop_analysis.wording import digits_to_tell_apart, number, p_value, percent
+from orthoshop_analysis.wording import digits_to_tell_apart, listing, number, p_value, percent
+from orthoshop_core.phrases import quote
 
 _MEAN_COLUMNS = ["mean", "95% low", "95% high"]
 
 
 def result_tables(analysis: Analysis) -> list[Table]:
-    makers = (_ranges, _level_means, _anova, _interactions, _time_tests, _run_times, _runs)
+    makers = (
+        _columns,
+        _ranges,
+        _level_means,
+        _anova,
+        _interactions,
+        _ratio_levels,
+        _ratio_anova,
+        _time_tests,
+        _run_times,
+        _runs,
+    )
     return [table for make in makers if (table := make(analysis))]
+
+
+def _columns(analysis: Analysis) -> Table | None:
+    if analysis.reasons is None:
+        return None
+    rows = [
+        (name, role or "not used", analysis.reasons.get(name, ""))
+        for name, role in analysis.columns.items()
+    ]
+    frame = pd.DataFrame(rows, columns=["column", "role", "because it"])
+    return Table("columns", "Roles of the columns", frame.loc[:, (frame != "").any()])
 
 
 def _ranges(analysis: Analysis) -> Table:
@@ -35,7 +59,9 @@ def _ranges(analysis: Analysis) -> Table:
             f"{low} to {high}" if low < high else str(low)
             for low, high in stability.rank_interval.values()
         ]
-        note += f" Ranks were recomputed in {stability.resamples:,} resamples of the replicates."
+        note += (
+            f" Ranks were recomputed in {stability.resamples:,} resamples of the {stability.drawn}."
+        )
     frame["best"] = list(map(str, analysis.best.values()))
     return Table(
         "ranges", f"Range analysis of {analysis.label}", frame, note, {"rank kept": percent}
@@ -57,31 +83,105 @@ def _level_means(analysis: Analysis) -> Table:
     if analysis.stability and analysis.stability.best_shares:
         frame["best in"] = column(analysis.stability.best_shares)
         note += ' "Best in" is the share of resamples that recommend the level.'
+    if analysis.data.sampled or analysis.data.seed:
+        units = "instances" if analysis.data.sampled else "seeds"
+        note += f" The intervals leave out what the {units} do to all levels alike."
+    if analysis.failures.total.lost:
+        frame = _with_unfinished(analysis, frame)
+        note += " Unfinished trials failed, were cut off or have no result."
     formats = _mean_formats(frame) | {"best in": percent}
     title = f"Level means of {analysis.label}"
     return Table("level-means", title, _defined(frame), note, formats, grouped=True)
 
 
+def _with_unfinished(analysis: Analysis, means: pd.DataFrame) -> pd.DataFrame:
+    """With the count beside each mean, and a row too for each level that has no result."""
+    rows = [
+        (name, str(level), tally.lost)
+        for name, tallies in analysis.failures.of_levels.items()
+        for level, tally in tallies.items()
+    ]
+    frame = pd.DataFrame(rows, columns=["factor", "level", "unfinished"]).merge(means, "left")
+    frame["trials"] = frame["trials"].fillna(0).astype(int)
+    frame.insert(3, "unfinished", frame.pop("unfinished"))
+    return frame
+
+
 def _anova(analysis: Analysis) -> Table:
-    table = analysis.anova
-    sources = [*table.terms.values(), table.error, *table.parts_of_error, table.total]
-    figures = ["SS", "MS", "F", "p", "contribution (%)"]
-    frame = pd.DataFrame(map(astuple, sources), columns=["term", "df", *figures])
-    notes = ["Terms are tested against the error."] if table.error.ms else []
-    if table.parts_of_error:
+    table, parts, data = analysis.anova, analysis.error_parts, analysis.data
+    *first, total = table.rows
+    sources = [*first, *([parts.lack_of_fit, parts.pure_error] if parts else []), total]
+    against = {source.against for source in table.terms.values()} - {None}
+    notes = ["Terms are tested against the error."] if against == {"error"} else []
+    if data.sampled:
+        notes.append("Each term is tested against how its effect differs between the instances.")
+    if "own spreads" in against:
+        notes.append('"Own spreads" marks a test that does not take all levels as equally steady.')
+    if parts:
         notes.append(
-            "Lack of fit and pure error are its two parts, and are tested against each other."
+            "Lack of fit and pure error are parts of the error, tested against each other."
         )
-    if analysis.data.block:
-        notes.append(f'The levels of "{analysis.data.block}" are blocks.')
+    if data.blocks:
+        notes.append(f"The levels of {listing(map(quote, data.blocks))} are blocks.")
+    return _anova_table("anova", f"ANOVA of {analysis.label}", sources, " ".join(notes))
+
+
+def _anova_table(key: str, title: str, sources: list[Source], note: str) -> Table:
+    figures = ["SS", "MS", "F", "p", "contribution (%)"]
+    frame = pd.DataFrame(
+        map(astuple, sources), columns=["term", "df", *figures, "against", "its df"]
+    )
+    frame = frame.astype(dict.fromkeys([*figures, "its df"], float))
+    if set(frame["against"].dropna()) <= {"error", "pure error"}:
+        frame = frame.drop(columns=["against", "its df"])
     formats: dict[str, Callable[[Any], str]] = {
         "SS": partial(number, digits=6),
         "MS": partial(number, digits=6),
         "p": p_value,
         "contribution (%)": lambda share: number(None) if np.isnan(share) else f"{share:.1f}",
+        "its df": lambda df: "" if np.isnan(df) else f"{df:.1f}".removesuffix(".0"),
     }
-    frame = frame.astype(dict.fromkeys(figures, float))
-    return Table("anova", f"ANOVA of {analysis.label}", frame, " ".join(notes), formats)
+    return Table(key, title, frame, note, formats)
+
+
+def _ratio_levels(analysis: Analysis) -> Table | None:
+    """What Minitab calls the response table."""
+    ratios = analysis.signal_noise
+    if ratios.effects is None:
+        return None
+    effects, levels = ratios.effects, analysis.data.levels
+    rows = [
+        (
+            name,
+            str(level),
+            mean,
+            effects.ranges[name],
+            effects.ranks[name],
+            code == effects.best[name],
+        )
+        for name, means in ratios.levels.items()
+        for code, (level, mean) in enumerate(zip(levels[name], means, strict=True))
+    ]
+    frame = pd.DataFrame(rows, columns=["factor", "level", "S/N (dB)", "delta", "rank", "best"])
+    frame["best"] = np.where(frame["best"], "yes", "")
+    frame.loc[frame["factor"].duplicated(), ["delta", "rank"]] = np.nan
+    formats: dict[str, Callable[[Any], str]] = {
+        "delta": lambda delta: "" if np.isnan(delta) else number(delta),
+        "rank": lambda rank: "" if np.isnan(rank) else f"{rank:.0f}",
+    }
+    note = (
+        f'The ratio is of the kind "{ratios.kind}", and a higher one is better. Delta is a '
+        "factor's range. At the best levels, the predicted ratio is "
+        f"{number(effects.prediction)} dB."
+    )
+    return Table("sn-levels", "Response table for S/N ratios", frame, note, formats, grouped=True)
+
+
+def _ratio_anova(analysis: Analysis) -> Table | None:
+    if (effects := analysis.signal_noise.effects) is None:
+        return None
+    note = "Each run has one ratio, however many results it has."
+    return _anova_table("sn-anova", "ANOVA of S/N ratios", effects.anova.rows, note)
 
 
 def _interactions(analysis: Analysis) -> Table | None:
@@ -107,7 +207,8 @@ def _interactions(analysis: Analysis) -> Table | None:
 def _time_tests(analysis: Analysis) -> Table | None:
     if (model := analysis.time_model) is None:
         return None
-    rows = [(term_name(term), *astuple(test)) for term, test in model.tests.items()]
+    tests = model.tests | model.block_tests
+    rows = [(term_name(term), *astuple(test)) for term, test in tests.items()]
     if model.lack_of_fit:
         rows.append(("lack of fit", *astuple(model.lack_of_fit)))
     frame = pd.DataFrame(rows, columns=["term", "df", "χ²", "p"]).astype({"p": float})
@@ -115,6 +216,12 @@ def _time_tests(analysis: Analysis) -> Table | None:
         f"Likelihood-ratio tests in a {model.law.name} model (scale {number(model.sigma, 3)}), "
         "with p corrected for the sample size. A cut-off trial counts as longer than its budget."
     )
+    if not model.fits:
+        note += " The model does not fit these times, and the conclusion does not rest on it."
+    elif analysis.data.sampled or analysis.data.seed:
+        note += (
+            f" Here p allows for the {'instances' if analysis.data.sampled else 'shared seeds'}."
+        )
     return Table("log-time-model", "Censored log-time model", frame, note, {"p": p_value})
 
 
@@ -134,28 +241,33 @@ def _run_times(analysis: Analysis) -> Table | None:
                 for name, means in analysis.means.items()
             ]
         )
-        note += " The medians come from the log-time model."
+        modelled = analysis.time_model and analysis.time_model.fits
+        note += f" The medians {'come from the log-time model' if modelled else 'are as observed'}."
     title = f"Success and run times: {analysis.label}"
-    return Table("run-times", title, frame, note, {"success": percent}, grouped=True)
+    return Table("run-times", title, _defined(frame), note, {"success": percent}, grouped=True)
 
 
 def _runs(analysis: Analysis) -> Table:
-    data = analysis.data
-    first_cells = np.unique(data.run, return_index=True)[1]
+    data, started = analysis.data, analysis.failures.trials
     trials = pd.Series(data.values).groupby(data.run[data.cell])
-    ratios = np.bincount(data.run, analysis.signal_noise.cells) / np.bincount(data.run)
+    ratios = analysis.signal_noise.runs
     results = pd.DataFrame(
         {"trials": trials.size(), "mean": trials.mean(), "SD": trials.std(), "S/N (dB)": ratios}
     )
     if analysis.run_times:
         results["success"] = [run.rate for run in analysis.run_times.runs]
         results["ERT"] = [run.expected_time for run in analysis.run_times.runs]
+    results = results.reindex(analysis.run_positions).reset_index(drop=True)
+    results["trials"] = results["trials"].fillna(0).astype(int)
+    if analysis.failures.total.lost:
+        lost = np.bincount(started.run[started.cell], ~started.reached)
+        results.insert(1, "unfinished", lost.astype(int))
     formats = _mean_formats(results) | {"success": percent}
     levels = {
         f"{name} (level)" if name in formats or name in results else name: np.array(
-            list(map(str, data.levels[name]))
-        )[data.codes[name][first_cells]]
-        for name in data.factors
+            list(map(str, started.levels[name]))
+        )[codes]
+        for name, codes in started.run_codes.items()
     }
     frame = pd.concat([pd.DataFrame(levels), _defined(results)], axis=1)
     return Table("runs", f"Results by run: {analysis.label}", frame, "", formats)

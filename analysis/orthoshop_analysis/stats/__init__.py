@@ -1,6 +1,7 @@
 """The statistics, one method a file."""
 
-from orthoshop_analysis.stats.analysis import analyze, confirm
+from orthoshop_analysis.stats.analysis import analyze
+from orthoshop_analysis.stats.fresh_trials import confirm
 from orthoshop_analysis.stats.results import Analysis
 
 __all__ = ["Analysis", "analyze", "confirm"]

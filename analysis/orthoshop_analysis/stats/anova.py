@@ -1,14 +1,23 @@
 """Analysis of variance with Type II sums of squares, which for a balanced array are the usual."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from bisect import bisect
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import fdtrc
 
-from orthoshop_analysis.stats.model import ALPHA, RANK_TOLERANCE, Model
+from orthoshop_analysis.stats.experiment import Experiment
+from orthoshop_analysis.stats.fit import Fit, least_squares
+from orthoshop_analysis.stats.model import ALPHA, Model
 from orthoshop_analysis.stats.observations import Floats
+from orthoshop_analysis.stats.spread import UNEQUAL, ByUnit, own_spread
 from orthoshop_analysis.terms import Term, term_name
+
+# The textbook's test stands, unless the one by own spreads falls on the other side of one of these.
+_MARKS = (0.001, 0.01, ALPHA)
+_PLAINLY_UNEQUAL = 0.001
+# The test for lack of fit between strata needs a parameter a run.
+_MAX_FREE_RUNS = 300
 
 
 @dataclass(frozen=True)
@@ -23,6 +32,9 @@ class Source:
     p: float | None = None
     # Percent of the total sum of squares.
     contribution: float | None = None
+    # What F compares the term with, and its degrees of freedom.
+    against: str | None = None
+    error_df: float | None = None
 
     @property
     def significant(self) -> bool:
@@ -31,63 +43,105 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Anova:
+    fit: Fit
     terms: dict[Term, Source]
+    blocks: list[Source]
     error: Source
-    # The two parts of the error, where the design has both.
-    lack_of_fit: Source | None
-    pure_error: Source | None
     total: Source
-    # Of each cell.
-    fitted: Floats
 
     @property
-    def parts_of_error(self) -> list[Source]:
-        return [part for part in (self.lack_of_fit, self.pure_error) if part]
+    def rows(self) -> list[Source]:
+        return [*self.terms.values(), *self.blocks, self.error, self.total]
+
+
+@dataclass(frozen=True)
+class ErrorParts:
+    lack_of_fit: Source
+    pure_error: Source
 
 
 def anova(model: Model) -> Anova:
-    data = model.experiment
-    trials, cells = len(data.values), len(data.counts)
-    weights = np.sqrt(data.counts)
-    means = data.centred_means - np.average(data.centred_means, weights=data.counts)
-    # After one QR step, every submodel is a problem no taller than the model is wide.
-    triangle = np.asarray(np.linalg.qr(np.column_stack([model.weighted, weights * means]), "r"))
+    data, fit = model.experiment, least_squares(model)
+    error = _source(data, "error", fit.df, _error_sum(fit))
+    terms = {term: _term(fit, term, model.contrasts(term), error) for term in model.terms}
+    # Each block is adjusted for the terms and for the blocks before it.
+    fits = [
+        least_squares(Model(data.without(*data.blocks[at:]), model.terms))
+        for at in range(len(data.blocks))
+    ]
+    blocks = [
+        _source(data, name, less.df - more.df, _gain(less, more), error)
+        for name, less, more in zip(data.blocks, fits, [*fits[1:], fit], strict=False)
+    ]
+    total = replace(_source(data, "total", len(data.values) - 1, data.total_squares), ms=None)
+    return Anova(fit, terms, blocks, error, total)
 
-    def project(terms: Sequence[Term]) -> tuple[Floats, int, Floats]:
-        columns = triangle[:, model.indices(terms)]
-        solution, _, rank, _ = np.linalg.lstsq(columns, triangle[:, -1], rcond=RANK_TOLERANCE)
-        return columns @ solution, int(rank), solution
 
-    whole = project(model.terms)
-    misfit = means - model.matrix @ whole[2]
-    pure, lack = float(data.deviations @ data.deviations), float(data.counts @ misfit**2)
-    total = pure + float(data.counts @ means**2)
+def error_parts(table: Anova) -> ErrorParts | None:
+    """What the error holds between cells and within them, where the design has both."""
+    fit, data = table.fit, table.fit.model.experiment
+    pure_df = len(data.values) - len(data.counts)
+    if not pure_df:
+        return between_runs(table) if data.seed or data.condition else None
+    if pure_df == fit.df:
+        return None
+    pure = _source(data, "pure error", pure_df, float(data.trial_weights @ data.deviations**2))
+    misfit = data.centred_means - (fit.fitted - data.origin)
+    lack = _source(data, "lack of fit", fit.df - pure_df, float(data.weights @ misfit**2), pure)
+    return ErrorParts(lack, pure)
+
+
+def between_runs(table: Anova) -> ErrorParts | None:
+    """Tests whether the runs differ, over all strata, by more than the terms explain."""
+    model, data = table.fit.model, table.fit.model.experiment
+    if not model.size - model.unknowable.shape[1] <= data.run.max() < _MAX_FREE_RUNS:
+        return None
+    run = ("run ",)
+    fit = least_squares(Model(data.numbering(*run, data.run), [*model.terms, run]))
+    if not 0 < fit.df < table.fit.df:
+        return None
+    pure = _source(data, "pure error", fit.df, _error_sum(fit))
+    contrasts = fit.model.contrasts(run, model.terms)
+    return ErrorParts(replace(_term(fit, run, contrasts, pure), term="lack of fit"), pure)
+
+
+def _term(fit: Fit, term: Term, contrasts: Floats, error: Source) -> Source:
+    ss = float(np.square(contrasts @ fit.coefficients).sum())
+    source = _source(fit.model.experiment, term_name(term), len(contrasts), ss, error)
+    if source.p is None or (spread := own_spread(fit, term)) is None:
+        return source
+    if isinstance(spread, ByUnit) and fit.model.experiment.sampled:
+        source = replace(source, **spread.usual_test(contrasts)._asdict())
+    own, evenness = spread.test(contrasts), spread.evenness(contrasts)
+    if evenness < _PLAINLY_UNEQUAL:
+        overturned = bisect(_MARKS, own.p) != bisect(_MARKS, source.p or 0)
+    else:
+        # A mere sign of unequal spreads can take a finding away, but not add one.
+        overturned = evenness < UNEQUAL and source.significant and own.p >= ALPHA
+    return replace(source, **own._asdict()) if overturned and source.ss else source
+
+
+def _source(
+    data: Experiment, name: str, df: int, ss: float, against: Source | None = None
+) -> Source:
+    rounding, total = data.rounding, data.total_squares
     # What rounding alone leaves must not pass for an error term.
-    rounding = trials * (np.finfo(float).eps * np.abs(data.values).max()) ** 2 + total * 1e-24
+    ss = ss if df and ss > rounding else 0.0
+    ms = ss / df if df else None
+    share = 100 * ss / total if total > rounding else None
+    if ms is None or against is None or not against.ms:
+        return Source(name, df, ss, ms, contribution=share)
+    f = ms / against.ms
+    p = float(fdtrc(df, against.df, f))
+    return Source(name, df, ss, ms, f, p, share, against.term, against.df)
 
-    def source(name: str, df: int, ss: float, against: Source | None = None) -> Source:
-        ss = ss if df and ss > rounding else 0.0
-        ms = ss / df if df else None
-        share = 100 * ss / total if total > rounding else None
-        if ms is None or against is None or not against.ms:
-            return Source(name, df, ss, ms, contribution=share)
-        f = ms / against.ms
-        return Source(name, df, ss, ms, f, float(fdtrc(df, against.df, f)), share)
 
-    error = source("error", trials - whole[1], pure + lack)
-    terms = {}
-    for term in model.terms:
-        others = model.adjusters(term)
-        without = project(others)
-        including = whole if len(others) + 1 == len(model.terms) else project([*others, term])
-        gain = float(np.square(including[0] - without[0]).sum())
-        terms[term] = source(term_name(term), including[1] - without[1], gain, error)
+def _error_sum(fit: Fit) -> float:
+    return (fit.variance or 0.0) * fit.df
 
-    lack_of_fit = pure_error = None
-    if trials > cells > whole[1]:
-        pure_error = source("pure error", trials - cells, pure)
-        lack_of_fit = source("lack of fit", cells - whole[1], lack, pure_error)
-    overall = source("total", trials - 1, total)
-    overall = Source("total", overall.df, overall.ss, contribution=overall.contribution)
-    fitted = data.origin + data.centred_means - misfit
-    return Anova(terms, error, lack_of_fit, pure_error, overall, fitted)
+
+def _gain(less: Fit, more: Fit) -> float:
+    """The sum of squares by which the second fit is closer."""
+    data = more.model.experiment
+    change = more.fitted[data.cell] - less.fitted[less.model.experiment.cell]
+    return float(data.trial_weights @ change**2)

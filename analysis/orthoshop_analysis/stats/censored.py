@@ -1,21 +1,33 @@
 """The censored log-time model: factors multiply the median of a log-normal or Weibull run time."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import fdtrc, stdtrit
 
+from orthoshop_analysis.stats.anova import anova
 from orthoshop_analysis.stats.experiment import Experiment
+from orthoshop_analysis.stats.fit import Fit, least_squares
 from orthoshop_analysis.stats.laws import LOG_NORMAL, WEIBULL, Law
 from orthoshop_analysis.stats.likelihood import Likelihood, Point
-from orthoshop_analysis.stats.model import ALPHA, Fit, Model, least_squares, rank
+from orthoshop_analysis.stats.model import ALPHA, Model
 from orthoshop_analysis.stats.observations import Floats
+from orthoshop_analysis.stats.survival import distance_from
+from orthoshop_analysis.stats.times import log_times, recorded_logs, solved_strata
 from orthoshop_analysis.terms import Term
 
 # The Weibull law replaces the log-normal if its log likelihood is higher by this much.
 _CLEAR_LEAD = 2.0
 # The test for lack of fit needs a parameter a cell.
 _MAX_FREE_CELLS = 400
+# The law does not fit if it misses the share of solved trials by more than the first of these, and
+# by more than the second over the root of their number, which chance does in under 1% of tables.
+_TOLERATED_MISS = 0.15
+_CHANCE_MISS = 1.2
+# A time so many times beyond the longest that was measured says only that little is known.
+_FAR_BEYOND = 100
 
 
 @dataclass(frozen=True)
@@ -32,16 +44,30 @@ class TermTest:
 
 @dataclass(frozen=True, eq=False)
 class TimeModel:
+    """It is fitted to the instances and conditions that some trial solved."""
+
     fit: Fit
     law: Law
     sigma: float
     tests: dict[Term, TermTest]
+    block_tests: dict[Term, TermTest]
     lack_of_fit: TermTest | None
+
+    @cached_property
+    def miss(self) -> float:
+        """By how much, at worst, the law misses the share of trials that are solved by a time."""
+        data = self.fit.model.experiment
+        z = (data.values - self.fit.fitted[data.cell]) / self.sigma
+        return distance_from(self.law, z, data.reached)
+
+    @property
+    def fits(self) -> bool:
+        spare = len(self.fit.completed) - self.fit.model.rank
+        return self.miss <= max(_TOLERATED_MISS, _CHANCE_MISS / spare**0.5)
 
     def residuals(self) -> tuple[Floats, Floats]:
         """Each trial's fitted log time, and a residual that is standard normal if the law holds."""
-        model = self.fit.model
-        fitted = (model.matrix @ self.fit.coefficients)[model.experiment.cell]
+        fitted = self.fit.fitted[self.fit.model.experiment.cell]
         log_survival = self.law.log_survival((self.fit.completed - fitted) / self.sigma)
         return fitted, LOG_NORMAL.quantile(np.minimum(log_survival, -1e-300))
 
@@ -50,55 +76,62 @@ class TimeModel:
 
         They are averaged in logarithms over the other factors, and NaN where they have no bound.
         """
-        fit, medians = self.fit, {}
+        fit, medians = self.fit.over_the_sample(), {}
         for name in fit.model.experiment.factors:
             rows = fit.model.level_rows(name)
             errors = fit.standard_errors(rows)
             if (name,) in self.tests and errors is not None:
                 margins = np.outer([0, -1, 1], stdtrit(fit.df, 1 - ALPHA / 2) * errors)
-                logs = np.where(errors < 10 * self.sigma, rows @ fit.coefficients + margins, np.nan)
-                medians[name] = np.exp(np.minimum(logs, 700))
+                logs = rows @ fit.coefficients + margins
+                known = fit.model.estimable(rows) & (logs[2] < horizon(fit.model.experiment))
+                medians[name] = np.exp(np.where(known, logs, np.nan))
         return medians
 
 
-def log_times(data: Experiment, floor: float | None = None) -> Experiment:
-    """The experiment in logarithms. A time of 0 counts as `floor`."""
-    floor = time_floor(data) if floor is None else floor
-    return data.with_values(np.log(np.where(data.values > 0, data.values, floor)))
+def horizon(logs: Experiment) -> float:
+    """The log time beyond which no estimate is worth printing. Only cut-off trials set one."""
+    return 700.0 if logs.reached.all() else float(logs.values.max() + np.log(_FAR_BEYOND))
 
 
-def time_floor(data: Experiment) -> float:
-    """Half the shortest time that was measured at all."""
-    positive = data.values[data.values > 0]
-    return float(positive.min()) / 2 if len(positive) else 1.0
-
-
-def time_model(model: Model) -> TimeModel | None:
+def time_model(data: Experiment, terms: Sequence[Term]) -> TimeModel | None:
     """Fits a model of log times and tests its terms. None if the successes are too few for that."""
+    if not data.reached.any():
+        return None
+    logs = log_times(data)
+    if not data.reached.all():
+        # A seed on which every run was cut off is still one of the seeds that the median is over.
+        logs = solved_strata(logs.without(logs.seed))
+    model = Model(logs, terms)
     if (found := _best_law(model)) is None:
         return None
     likelihood, whole = found
-    successes = likelihood.successes
 
-    def submodel(terms: list[Term]) -> tuple[float, int]:
-        if len(terms) == len(model.terms):
-            return whole.value, model.rank
-        indices = model.indices(terms)
-        matrix = model.matrix[:, indices]
-        best = likelihood.maximise(matrix)
-        size = len(indices) if model.rank == model.size else rank(matrix)
-        return (best.value if best else np.nan), size
+    def summary(other: Model) -> tuple[float, int]:
+        same = other.experiment is logs and len(other.terms) == len(terms)
+        best = whole if same else likelihood.maximise(other)
+        return (best.value if best else np.nan), other.rank
+
+    def test(smaller: Model, larger: Model) -> TermTest:
+        return _test(summary(smaller), summary(larger), likelihood.successes)
 
     tests = {
-        term: _test(submodel(others), submodel([*others, term]), successes)
-        for term, others in zip(model.terms, map(model.adjusters, model.terms), strict=True)
+        term: test(Model(logs, others), Model(logs, [*others, term]))
+        for term, others in zip(terms, map(model.adjusters, terms), strict=True)
     }
-    cells, lack_of_fit = len(model.matrix), None
-    testable = model.rank < cells < min(successes, _MAX_FREE_CELLS)
-    if testable and (free := likelihood.maximise(np.eye(cells))):
-        lack_of_fit = _test((whole.value, model.rank), (free.value, cells), successes)
+    # The likelihood takes trials as independent and equally spread. Where they are not, p comes
+    # from the logarithms as they were recorded.
+    for term, source in anova(Model(recorded_logs(data), terms)).terms.items():
+        if source.p is not None and (data.seed or source.against != "error"):
+            tests[term] = replace(tests[term], p=source.p)
+    blocks: dict[Term, TermTest] = {}
+    if logs.instance and len(logs.levels[logs.instance]) > 1:
+        blocks[logs.instance,] = test(Model(logs.without(logs.instance), terms), model)
+    cells, lack_of_fit = len(logs.counts), None
+    if model.rank < cells < min(likelihood.successes, _MAX_FREE_CELLS) and not logs.sampled:
+        free = replace(logs.numbering("", np.arange(cells)), seed="")
+        lack_of_fit = test(model, Model(free, []))
     fit = likelihood.fit(model, whole)
-    return TimeModel(fit, likelihood.law, 1 / whole.parameters[-1], tests, lack_of_fit)
+    return TimeModel(fit, likelihood.law, 1 / whole.precision, tests, blocks, lack_of_fit)
 
 
 def _test(smaller: tuple[float, int], larger: tuple[float, int], successes: int) -> TermTest:
@@ -116,16 +149,16 @@ def fit_law(model: Model, law: Law) -> Fit | None:
     complete = model.experiment.reached.all()
     likelihood = Likelihood(model.experiment, law)
     needed = law is not LOG_NORMAL or not complete
-    if needed and likelihood.successes > model.rank and (best := likelihood.maximise(model.matrix)):
+    if needed and likelihood.successes > model.rank and (best := likelihood.maximise(model)):
         return likelihood.fit(model, best)
     return least_squares(model) if complete else None
 
 
 def _best_law(model: Model) -> tuple[Likelihood, Point] | None:
     usual, other = (Likelihood(model.experiment, law) for law in (LOG_NORMAL, WEIBULL))
-    best = usual.maximise(model.matrix) if usual.successes > model.rank else None
+    best = usual.maximise(model) if usual.successes > model.rank else None
     if best is None:
         return None
     # With few successes a parameter, the residuals say little about the shape of the law.
-    rival = other.maximise(model.matrix) if usual.successes >= 3 * model.rank else None
+    rival = other.maximise(model) if usual.successes >= 3 * model.rank else None
     return (other, rival) if rival and rival.value > best.value + _CLEAR_LEAD else (usual, best)

@@ -27,7 +27,7 @@ class Diagnostics:
 def diagnose(data: Experiment, table: Anova) -> Diagnostics | None:
     if not table.error.ms or table.error.df < 8:
         return None
-    residuals = data.values - table.fitted[data.cell]
+    residuals = data.values - table.fit.fitted[data.cell]
     standard = residuals / residuals.std()
     skewness, excess = float(np.mean(standard**3)), float(np.mean(standard**4)) - 3
     z, n = 2.576, len(standard)

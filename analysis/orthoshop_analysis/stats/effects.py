@@ -1,16 +1,17 @@
 """Range analysis: the mean of each level with its interval, and the factors' ranges and ranks."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import combinations
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import stdtrit
 
-from orthoshop_analysis.stats.anova import Source
+from orthoshop_analysis.stats.coverage import is_balanced, nestings
 from orthoshop_analysis.stats.experiment import Experiment
+from orthoshop_analysis.stats.fit import Fit, least_squares
 from orthoshop_analysis.stats.model import ALPHA, Model
 from orthoshop_analysis.stats.observations import Floats, Integers
+from orthoshop_analysis.stats.spread import ByUnit, own_spread
 from orthoshop_analysis.terms import Term
 
 # From this many replicates on, each run's own variance is trusted more than the pooled one.
@@ -21,46 +22,45 @@ OWN_VARIANCE_REPLICATES = 5
 class Means:
     """Of a factor's levels, or of an interaction's pairs of levels. NaN stands for unknown."""
 
-    # A row a level, a column a cell: each mean is a weighted sum of cell means.
-    weights: Floats
+    # The model that gives them, and its row for each.
+    model: Model
+    rows: Floats
     trials: Integers
     values: Floats
     low: Floats
     high: Floats
-    adjusted: bool = False
+    adjusted: bool
 
     @property
     def range(self) -> float:
         return float(np.ptp(self.values))
 
 
-def is_balanced(data: Experiment) -> bool:
-    """Whether each level of a factor meets the levels of every other in the same proportions."""
-    for pair in combinations([*data.factors, *filter(None, [data.block])], 2):
-        shape = [len(data.levels[name]) for name in pair]
-        together = _trials(data, pair).reshape(shape)
-        expected = np.outer(together.sum(axis=1), together.sum(axis=0))
-        if (together * len(data.values) != expected).any():
-            return False
-    return True
+def means_of(fit: Fit, terms: Sequence[Term]) -> dict[Term, Means]:
+    """The means of these terms, with intervals from the error of `fit`.
+
+    Unbalanced data get least-squares means, from the largest model that determines them.
+    """
+    data, tested = fit.model.experiment, fit.model.terms
+    mains: list[Term] = [(name,) for name in data.factors]
+    options = (tested, mains, [term for term in tested if len(term) == 1])
+    larger = [] if is_balanced(data) else [Model(data, each) for each in options]
+    nested = [set(pair) for pair in nestings(data)]
+    found = {}
+    for term in terms:
+        own = list(dict.fromkeys([*((name,) for name in term), term]))
+        apart = [main for main in mains if {*main, *term} not in nested]
+        models = larger + [Model(data, apart)] * (apart != mains)
+        model = next((each for each in models if _determines(each, term)), None)
+        if model is None and data.blocks and (larger or data.sampled):
+            model = within if _determines(within := Model(data, own), term) else None
+        adjusted = model in models
+        found[term] = _means(fit, term, model or Model(data.without(*data.blocks), own), adjusted)
+    return found
 
 
-def term_means(data: Experiment, term: Term, error: Source, models: Sequence[Model]) -> Means:
-    """Least-squares means by the first of `models` that can give them, else the observed ones."""
-    trials = _trials(data, term)
-    model = next((m for m in models if term in m.terms and m.rank == m.size), None)
-    if model:
-        grid = np.indices([len(data.levels[name]) for name in term]).reshape(len(term), -1)
-        weights = model.rows(dict(zip(term, grid, strict=True))) @ model.solver
-    else:
-        member = _position(data, term) == np.arange(len(trials))[:, None]
-        weights = member * data.counts / np.where(trials, trials, np.nan)[:, None]
-    values = data.origin + weights @ data.centred_means
-    below, above = _margins(data, weights, error)
-    low = values - below
-    if data.values.min() >= 0:
-        low = np.maximum(low, np.minimum(values, 0))
-    return Means(weights, trials, values, low, values + above, adjusted=model is not None)
+def ranks_of(ranges: Mapping[str, float]) -> dict[str, int]:
+    return dict(zip(ranges, rank_ranges(np.array(list(ranges.values()))).tolist(), strict=True))
 
 
 def rank_ranges(ranges: Floats) -> Integers:
@@ -69,23 +69,48 @@ def rank_ranges(ranges: Floats) -> Integers:
     return 1 + (ranges[..., None, :] > (ranges + slack)[..., None]).sum(axis=-1)
 
 
-def _position(data: Experiment, term: Term) -> Integers:
-    shape = [len(data.levels[name]) for name in term]
-    return np.asarray(np.ravel_multi_index([data.codes[name] for name in term], shape))
+def _determines(model: Model, term: Term) -> bool:
+    tried = model.experiment.totals(term, model.experiment.counts).ravel() > 0
+    return term in model.terms and bool(model.estimable(model.level_rows(*term)[tried]).all())
 
 
-def _trials(data: Experiment, term: Term) -> Integers:
-    size = int(np.prod([len(data.levels[name]) for name in term]))
-    return np.bincount(_position(data, term), data.counts, size).astype(np.int64)
+def _means(fit: Fit, term: Term, model: Model, adjusted: bool) -> Means:
+    data, rows = fit.model.experiment, model.level_rows(*term)
+    trials = data.totals(term, data.counts).ravel().astype(np.int64)
+    own = fit if model.terms == fit.model.terms and model.experiment is data else None
+    own = own or least_squares(model)
+    values = np.where(trials > 0, rows @ own.coefficients, np.nan)
+    below, above = _margins(fit, own, term, rows)
+    low = values - below
+    if data.values.min() >= 0:
+        low = np.maximum(low, np.minimum(values, 0))
+    return Means(model, rows, trials, values, low, values + above, adjusted)
 
 
-def _margins(data: Experiment, weights: Floats, error: Source) -> tuple[Floats, Floats]:
-    if not error.ms:
-        return np.full(len(weights), np.nan), np.full(len(weights), np.nan)
-    if np.median(data.counts) >= OWN_VARIANCE_REPLICATES and data.counts.min() > 1:
-        return _robust_margins(data, weights)
-    margin = stdtrit(error.df, 1 - ALPHA / 2) * np.sqrt(error.ms * weights**2 @ (1 / data.counts))
+def _margins(fit: Fit, own: Fit, term: Term, rows: Floats) -> tuple[Floats, Floats]:
+    """`own` gives the means, and `fit` the residuals."""
+    data = fit.model.experiment
+    if fit.variance is None or fit.variance * fit.df <= data.rounding:
+        return np.full(len(rows), np.nan), np.full(len(rows), np.nan)
+    borrowed = replace(own, pulls=fit.pulls, variance=fit.variance)
+    replicated = np.median(data.counts) >= OWN_VARIANCE_REPLICATES and data.counts.min() > 1
+    if data.sampled and own.model.experiment is data:
+        errors, df = ByUnit(borrowed, term).errors(rows)
+    elif replicated:
+        return _robust_margins(data, _weights(own.model, rows, data))
+    elif term in fit.model.terms and (spread := own_spread(fit, term)) and not data.blocks:
+        errors, df = replace(spread, fit=borrowed).errors(rows)
+    else:
+        errors = np.sqrt(fit.variance * np.abs((rows @ own.model.covariance * rows).sum(axis=1)))
+        df = np.array(fit.df)
+    margin = stdtrit(df, 1 - ALPHA / 2) * errors
     return margin, margin
+
+
+def _weights(model: Model, rows: Floats, data: Experiment) -> Floats:
+    """The rows as weighted sums of the cells of `data`, which the model's own may merge."""
+    of_trials = model.cell_weights(rows) / model.experiment.counts
+    return of_trials @ model.gathering(data).T * data.counts
 
 
 def _robust_margins(data: Experiment, weights: Floats) -> tuple[Floats, Floats]:

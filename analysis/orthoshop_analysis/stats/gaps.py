@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from orthoshop_analysis.stats.experiment import Experiment
 from orthoshop_analysis.stats.observations import Floats, Integers
@@ -14,13 +15,13 @@ def complete_references(
 ) -> dict[str, float]:
     """Each block's reference: its best known value, or else the best of its trials."""
     names, block = _blocks(data)
+    extremes = pd.Series(data.values).groupby(block).agg(["min", "max"]).to_numpy().tolist()
     references = {}
-    for code, name in enumerate(names):
-        values = data.values[block == code]
+    for name, (least, most) in zip(names, extremes, strict=True):
         reference = known.get(name)
         if reference is None:
-            reference = float(values.max() if maximise else values.min())
-        if reference == 0 and values.any():
+            reference = most if maximise else least
+        if reference == 0 and (least or most):
             raise InputError(
                 f'the best value of "{name}" is 0, so a gap to it in percent is undefined. '
                 "Analyse the response itself."
@@ -36,6 +37,5 @@ def gaps(data: Experiment, references: Mapping[str, float]) -> Experiment:
 
 
 def _blocks(data: Experiment) -> tuple[list[str], Integers]:
-    if data.block is None:
-        return [""], np.zeros_like(data.cell)
-    return [str(level) for level in data.levels[data.block]], data.codes[data.block][data.cell]
+    names = data.levels[data.instance] if data.instance else [""]
+    return list(map(str, names)), data.instance_codes[data.cell]

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from orthoshop_analysis.stats.experiment import Experiment
-from orthoshop_analysis.stats.laws import Law
-from orthoshop_analysis.stats.model import Fit, Model
+from orthoshop_analysis.stats.fit import Fit
+from orthoshop_analysis.stats.laws import Contributions, Law
+from orthoshop_analysis.stats.model import Model
 from orthoshop_analysis.stats.observations import Floats
 
 _MAX_STEPS = 100
@@ -15,11 +16,25 @@ _RIDGE = 1e-10
 
 
 class Point(NamedTuple):
-    # Olsen's (1978), in which the likelihood is concave: coefficients / sigma, and then 1 / sigma.
-    parameters: Floats
+    """In the parameters of Olsen (1978), in which the likelihood is concave."""
+
+    # Each cell's log median over sigma.
+    location: Floats
+    # 1 / sigma.
+    precision: float
     value: float
-    gradient: Floats
-    information: Floats
+    trials: Contributions
+
+
+class _Step(NamedTuple):
+    location: Floats
+    precision: float
+    promise: float
+    # The weighted model that gave it, how its coefficients follow the precision, and the
+    # information on the precision.
+    model: Model
+    drift: Floats
+    information: float
 
 
 class Likelihood:
@@ -28,67 +43,77 @@ class Likelihood:
         self.values = data.values - data.origin
         self.successes = int(data.reached.sum())
 
-    def maximise(self, matrix: Floats) -> Point | None:
+    def maximise(self, model: Model) -> Point | None:
         """Newton's method. None if the terms fit the times exactly, so that sigma tends to 0."""
         spread = float(self.values.std())
         if spread < 1e-12:
             return None
         # The start keeps even the farthest outlier within a few steps of the bulk.
         precision = min(1 / spread, 8 / np.abs(self.values).max())
-        point = self._at(matrix, np.append(np.zeros(matrix.shape[1]), precision))
+        point = self._at(model, np.zeros(len(model.weights)), precision)
         for _ in range(_MAX_STEPS):
-            step = np.asarray(np.linalg.solve(point.information, point.gradient), dtype=np.float64)
-            if step @ point.gradient < 1e-9:
-                break
-            if (better := self._advance(matrix, point, step)) is None:
+            step = self._step(model, point)
+            if step.promise < 1e-9 or (better := self._advance(model, point, step)) is None:
                 break
             point = better
-            if point.parameters[-1] * spread > 1e5:
+            if point.precision * spread > 1e5:
                 return None
         return point
 
-    def _advance(self, matrix: Floats, point: Point, step: Floats) -> Point | None:
-        for length in 0.5 ** np.arange(30):
-            moved = point.parameters + length * step
-            if moved[-1] > 0 and (better := self._at(matrix, moved)).value > point.value:
-                return better
-        return None
-
-    def _standardised(self, matrix: Floats, parameters: Floats) -> Floats:
-        return parameters[-1] * self.values - (matrix @ parameters[:-1])[self.data.cell]
-
-    def _at(self, matrix: Floats, parameters: Floats) -> Point:
-        cell, y, precision = self.data.cell, self.values, parameters[-1]
-        z = self._standardised(matrix, parameters)
-        value, score, curvature = self.law.contributions(z, self.data.reached)
-        gradient = np.append(
-            np.bincount(cell, score) @ matrix, self.successes / precision - score @ y
-        )
-        information = np.empty((len(parameters), len(parameters)))
-        information[:-1, :-1] = matrix.T * np.bincount(cell, curvature) @ matrix
-        information[:-1, :-1] += _RIDGE * self.successes * np.eye(matrix.shape[1])
-        information[-1, :-1] = information[:-1, -1] = -np.bincount(cell, curvature * y) @ matrix
-        information[-1, -1] = self.successes / precision**2 + curvature @ y**2
-        total = float(self.successes * np.log(precision) + value.sum())
-        return Point(parameters, total, gradient, information)
-
     def fit(self, model: Model, best: Point) -> Fit:
         """The model of the logarithm of the median time."""
-        data, law, precision = self.data, self.law, best.parameters[-1]
-        coefficients = best.parameters[:-1] / precision
-        jacobian = np.column_stack([np.eye(model.size), -coefficients]) / precision
-        response = jacobian @ np.linalg.inv(best.information)
+        data, law, precision = self.data, self.law, best.precision
+        step = self._step(model, best)
+        fitted = best.location / precision
+        coefficients = model.fit(fitted)[0]
         # Maximum likelihood underrates the variance by the share of successes spent on terms.
         df = self.successes - model.rank
-        covariance = response @ jacobian.T * (self.successes / df)
+        variance = self.successes / df / precision**2
+        drift = step.drift - coefficients
+        covariance = variance * (step.model.covariance + np.outer(drift, drift) / step.information)
 
-        z = self._standardised(model.matrix, best.parameters)
-        score = law.contributions(z, data.reached).score
-        influences = [
-            (score, response[:, :-1] @ model.matrix.T * data.counts),
-            (data.reached / precision - score * self.values, response[:, -1:] * data.counts),
-        ]
+        z = precision * self.values - best.location[data.cell]
         remaining = law.quantile(law.log_survival(z) - np.log(2)) - z
         completed = data.values + ~data.reached * remaining / precision
         coefficients[0] += data.origin
-        return Fit(model, coefficients, covariance, df, completed, influences)
+        pulls = best.trials.score / precision
+        return Fit(
+            step.model,
+            coefficients,
+            fitted + data.origin,
+            variance,
+            covariance,
+            df,
+            completed,
+            pulls,
+        )
+
+    def _at(self, model: Model, location: Floats, precision: float) -> Point:
+        z = precision * self.values - location[model.experiment.cell]
+        trials = self.law.contributions(z, self.data.reached)
+        value = float(self.successes * np.log(precision) + trials.value.sum())
+        return Point(location, precision, value, trials)
+
+    def _step(self, model: Model, point: Point) -> _Step:
+        """For a given precision, a Newton step is a weighted least-squares fit."""
+        cell, y, (_, score, curvature) = model.experiment.cell, self.values, point.trials
+        weights = np.bincount(cell, curvature).astype(float) + _RIDGE * self.successes
+        weighted = model.reweighted(weights)
+        scores, moments = np.bincount(cell, score), np.bincount(cell, curvature * y)
+        move = weighted.fit(scores / weights)[1]
+        drift, following = weighted.fit(moments / weights)
+        slope = self.successes / point.precision - float(score @ y)
+        unexplained = max(float(curvature @ y**2 - moments @ following), 0.0)
+        information = self.successes / point.precision**2 + unexplained
+        change = (slope + float(moments @ move)) / information
+        move = move + change * following
+        promise = float(scores @ move) + slope * change
+        return _Step(move, change, promise, weighted, drift, information)
+
+    def _advance(self, model: Model, point: Point, step: _Step) -> Point | None:
+        for length in 0.5 ** np.arange(30):
+            if (precision := point.precision + length * step.precision) > 0:
+                better = self._at(model, point.location + length * step.location, precision)
+                if better.value > point.value:
+                    return better
+        return None

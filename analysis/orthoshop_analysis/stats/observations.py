@@ -15,7 +15,6 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Booleans = NDArray[np.bool_]
 
-MAX_LEVELS = 100
 # Squares and their sums must stay finite.
 MAX_MAGNITUDE = 1e50
 
@@ -55,8 +54,10 @@ def read_numbers(table: pd.DataFrame, name: str) -> Floats:
     return values
 
 
-def read_truths(table: pd.DataFrame, name: str) -> Booleans:
-    codes, cells = pd.factorize(table[name], use_na_sentinel=False)
+def read_truths(table: pd.DataFrame, name: str, needed: Booleans) -> Booleans:
+    """A column of true and false, in which a row that is not `needed` may be empty."""
+    column = table[name].astype(object).where(needed | table[name].notna(), False)
+    codes, cells = pd.factorize(column, use_na_sentinel=False)
     truths = [_TRUTH.get(str(cell).strip().casefold()) for cell in cells]
     if None in truths:
         wrong = truths.index(None)

@@ -1,119 +1,144 @@
 """The best levels, and which others cannot be told from them."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, Protocol
 
 import numpy as np
 from scipy.special import stdtrit
 
-from orthoshop_analysis.stats.anova import Source
+from orthoshop_analysis.stats.anova import anova
 from orthoshop_analysis.stats.censored import fit_law
-from orthoshop_analysis.stats.choice import lowest, manageable
-from orthoshop_analysis.stats.effects import Means, term_means
+from orthoshop_analysis.stats.choice import Exclusions, Settings, candidates, lowest, manageable
+from orthoshop_analysis.stats.confounding import own_df
+from orthoshop_analysis.stats.evidence import Evidence
 from orthoshop_analysis.stats.experiment import Experiment
-from orthoshop_analysis.stats.laws import LOG_NORMAL, Law
-from orthoshop_analysis.stats.model import ALPHA, Fit, Model
+from orthoshop_analysis.stats.fit import Fit, least_squares
+from orthoshop_analysis.stats.model import ALPHA, Model
+from orthoshop_analysis.stats.observations import Booleans, Floats
+from orthoshop_analysis.stats.spread import own_spread
 from orthoshop_analysis.terms import Term
 
-Basis = Literal["mean", "median time", "success rate", "S/N ratio"]
-
-
-class Test(Protocol):
-    @property
-    def p(self) -> float | None: ...
-
-    @property
-    def significant(self) -> bool: ...
-
-
-@dataclass(frozen=True, eq=False)
-class Evidence:
-    """What the choice rests on: a response to make low or high, and a test of each term."""
-
-    basis: Basis
-    data: Experiment
-    tests: Mapping[Term, Test]
-    # 1 to minimise, -1 to maximise.
-    sign: int
-    law: Law = LOG_NORMAL
+# Up to so many pairs of factors with untried levels are tested for an interaction unasked.
+_MAX_UNASKED = 6
 
 
 @dataclass(frozen=True, eq=False)
 class Recommendation:
     evidence: Evidence
-    # Of the factors that were not pooled and the interactions that count. None if rows are too few.
-    fit: Fit | None
+    # Of the factors that were not pooled and the interactions that count.
+    fit: Fit
     pairs: list[Term]
+    # The fit that chose, which has the pooled factors too, and what it chose from.
+    chooser: Fit
+    candidates: list[Settings]
     # Positions among each factor's levels.
     best: dict[str, int]
     ties: dict[str, list[int]]
-    # The level means of the factors that the fit leaves out, which decide for those.
-    others: dict[str, Means]
-    best_run: int
+    best_run: dict[str, int]
+    # The factors that were set to bring the mean onto a target.
+    adjusting: tuple[str, ...] = ()
 
 
-def recommend(evidence: Evidence) -> Recommendation:
+def recommend(evidence: Evidence, exclusions: Exclusions) -> Recommendation:
     data, tests = evidence.data, evidence.tests
-    mains = [term for term in tests if len(term) == 1]
+    mains: list[Term] = [term for term in tests if len(term) == 1]
+    pairs = _counting_pairs(evidence, mains, exclusions)
+    model = Model(data, [*mains, *pairs])
+    fit = chooser = fit_law(model, evidence.law) or least_squares(model)
+    completed = data.scored(fit.completed)
+    if len(mains) < len(data.factors):
+        chooser = least_squares(Model(completed, [*((name,) for name in data.factors), *pairs]))
+    groups = candidates(chooser.model, exclusions)
+    chosen = lowest(chooser.model, groups, evidence.sign * chooser.coefficients[None])
+    best = {name: int(chosen[name][0]) for name in data.factors}
+
+    # Levels are told apart only for a factor that the tests find to matter at all.
+    matter = {name for term in tests if tests[term].significant for name in term}
+    matter |= {name for pair in pairs if pair not in tests for name in pair}
+    recorded = least_squares(Model(evidence.recorded, model.terms)) if evidence.recorded else None
+    ties = {}
+    for (name,) in mains:
+        if tests[name,].p is not None:
+            rivals, eligible = _rivals(chooser, groups, best, name, evidence.sign)
+            if name in matter:
+                eligible &= _close(fit, recorded, rivals, best, name, evidence.sign)
+            ties[name] = [int(code) for code in np.flatnonzero(eligible) if code != best[name]]
+    best_run = _best_run(completed, evidence.sign, exclusions)
+    return Recommendation(evidence, fit, pairs, chooser, groups, best, ties, best_run)
+
+
+def _counting_pairs(evidence: Evidence, mains: list[Term], exclusions: Exclusions) -> list[Term]:
+    data, tests = evidence.data, dict(evidence.tests)
+    # Adding up effects across a gap in the table is safe only if the two factors do not interact.
+    gaps = [pair for pair in exclusions.untried if not {pair, pair[::-1]} & tests.keys()]
+    for pair in gaps if len(gaps) <= _MAX_UNASKED else []:
+        small = np.prod(data.shape(pair)) <= 2 * len(data.run_codes[pair[0]]) <= 1000
+        if small and all((name,) in mains for name in pair):
+            found = anova(Model(evidence.recorded or data, [*mains, pair])).terms[pair]
+            tests |= {pair: found} if found.significant else {}
     # An interaction that was asked for and cannot be tested is given the benefit of the doubt.
     counting = [t for t in tests if len(t) == 2 and (tests[t].significant or tests[t].p is None)]
     pairs: list[Term] = []
     for pair in manageable(data, sorted(counting, key=lambda term: tests[term].p or 0)):
-        if (model := Model(data, [*mains, *pairs, pair])).rank == model.size:
+        added = Model(data, [*mains, *pairs, pair]).rank - Model(data, [*mains, *pairs]).rank
+        if added == own_df(data, pair) > 0:
             pairs.append(pair)
-    model = Model(data, [*mains, *pairs])
-    fit = fit_law(model, evidence.law) if model.rank == model.size else None
-
-    completed = data.with_values(fit.completed) if fit else data
-    chosen = lowest(model, evidence.sign * fit.coefficients[None]) if fit else {}
-    best = {name: int(codes[0]) for name, codes in chosen.items()}
-    # Levels are told apart only for a factor that the tests find to matter at all.
-    matter = {name for term in tests if tests[term].significant for name in term}
-    ties = {
-        name: _ties(fit, best, name, name in matter)
-        for name in best
-        if fit and tests[name,].p is not None
-    }
-    everything = Model(completed, [*((name,) for name in data.factors), *data.block_terms])
-    others = {
-        name: term_means(completed, (name,), Source("error", 0, 0.0), [everything])
-        for name in data.factors
-        if name not in best
-    }
-    best |= {name: int((evidence.sign * means.values).argmin()) for name, means in others.items()}
-    best = {name: best[name] for name in data.factors}
-    return Recommendation(
-        evidence, fit, pairs, best, ties, others, _best_run(completed, evidence.sign)
-    )
+    return pairs
 
 
-def _ties(fit: Fit, best: dict[str, int], factor: str, matters: bool) -> list[int]:
-    """The levels within noise of the best, the other factors staying at theirs.
+def _rivals(
+    chooser: Fit, groups: list[Settings], best: dict[str, int], factor: str, sign: int
+) -> tuple[Settings, Booleans]:
+    """A setting with each level of the factor, and whether it could be recommended.
+
+    The other factors stay at their best. Only one that cannot, as a line when its oven changes,
+    takes the best level that goes with the new one.
+    """
+    model, group = chooser.model, next(each for each in groups if factor in each)
+    count = len(model.experiment.levels[factor])
+    rivals = {name: np.full(count, code) for name, code in best.items()}
+    rivals[factor] = np.arange(count)
+    moved = sum((codes != best[name] for name, codes in group.items() if name != factor), 0)
+    moved = np.broadcast_to(moved, len(group[factor]))
+    order = np.lexsort((sign * model.rows(group) @ chooser.coefficients, moved))
+    levels, places = np.unique(group[factor][order], return_index=True)
+    for name, codes in group.items():
+        rivals[name][levels] = codes[order[places]]
+    eligible = np.zeros(count, dtype=bool)
+    interacts = any(factor in term for term in model.terms if len(term) == 2)
+    eligible[levels] = (moved[order[places]] == 0) | (not interacts)
+    data = model.experiment
+    # A level that never succeeded has a boundless standard error, yet it is no contender.
+    return rivals, eligible & (data.totals([factor], data.successes) > 0)
+
+
+def _close(
+    fit: Fit, recorded: Fit | None, rivals: Settings, best: dict[str, int], factor: str, sign: int
+) -> Booleans:
+    """Which of the rivals are within noise of the best.
 
     The best level was picked after the fact, so Bonferroni's bound covers all pairs of levels.
     """
-    count = len(fit.model.experiment.levels[factor])
-    codes = {name: np.full(count, code) for name, code in best.items()}
-    rows = fit.model.rows(codes | {factor: np.arange(count)})
-    rows -= rows[best[factor]].copy()
-    errors = fit.standard_errors(rows)
+    model, count = fit.model, len(rivals[factor])
+    rows = model.rows(rivals) - model.rows({name: np.array([x]) for name, x in best.items()})
+    partners = tuple(x for term in model.terms if factor in term for x in term if x != factor)
+    linear = recorded or fit
+    errors: Floats | None
+    df: Floats | int
+    if spread := own_spread(linear, (factor,), partners):
+        judge, (errors, df) = linear, spread.errors(rows)
+    else:
+        judge = linear if linear.model.experiment.seed else fit
+        errors, df = judge.standard_errors(rows), judge.df
     if errors is None:
-        return []
-    limits = stdtrit(fit.df, 1 - ALPHA / (count * (count - 1))) * errors
-    close = (np.abs(rows @ fit.coefficients) <= limits) | (not matters)
-    data = fit.model.experiment
-    if not data.reached.all():
-        # A level that never succeeded has a boundless standard error, yet it is no contender.
-        close &= np.bincount(data.codes[factor][data.cell], data.reached) > 0
-    return [int(code) for code in np.flatnonzero(close) if code != best[factor]]
+        return np.zeros(count, dtype=bool)
+    limits = stdtrit(df, 1 - ALPHA / max(count * (count - 1), 2)) * errors
+    slack = np.sqrt(judge.model.experiment.rounding)
+    return np.asarray(sign * rows @ judge.coefficients <= limits + slack)
 
 
-def _best_run(data: Experiment, sign: int) -> int:
-    """The run with the best mean, once the differences between blocks are taken out."""
-    values = data.values
-    if data.block:
-        block = data.codes[data.block][data.cell]
-        values = values - (np.bincount(block, values) / np.bincount(block))[block]
-    run = data.run[data.cell]
-    return int((sign * np.bincount(run, values) / np.bincount(run)).argmin())
+def _best_run(data: Experiment, sign: int, exclusions: Exclusions) -> dict[str, int]:
+    """The run with the best mean, once the differences between strata are taken out."""
+    values = data.centred_means - Model(data, []).fit(data.centred_means)[1]
+    means = np.bincount(data.run, values * data.weights) / np.bincount(data.run, data.weights)
+    run = np.lexsort((sign * means, ~exclusions.allow(data.run_codes)))[0]
+    return {name: int(codes[run]) for name, codes in data.run_codes.items()}

@@ -6,18 +6,23 @@ from functools import cached_property
 
 import numpy as np
 
-from orthoshop_analysis.stats.anova import Anova
+from orthoshop_analysis.stats.anova import Anova, ErrorParts, Source
 from orthoshop_analysis.stats.censored import TimeModel
+from orthoshop_analysis.stats.choice import Exclusions
 from orthoshop_analysis.stats.confirmation import Confirmation
 from orthoshop_analysis.stats.diagnostics import Diagnostics
-from orthoshop_analysis.stats.effects import Means, rank_ranges
-from orthoshop_analysis.stats.experiment import Experiment, Layout
-from orthoshop_analysis.stats.observations import Floats
+from orthoshop_analysis.stats.effects import Means, ranks_of
+from orthoshop_analysis.stats.experiment import Experiment
+from orthoshop_analysis.stats.failures import Failures
+from orthoshop_analysis.stats.layout import Layout
+from orthoshop_analysis.stats.observations import Floats, Integers
 from orthoshop_analysis.stats.prediction import Prediction
+from orthoshop_analysis.stats.readings import Doubt
 from orthoshop_analysis.stats.recommendation import Recommendation
 from orthoshop_analysis.stats.run_times import RunTimes
 from orthoshop_analysis.stats.signal_noise import Goal, SignalNoise
 from orthoshop_analysis.stats.stability import Stability
+from orthoshop_analysis.stats.survival import observed_medians
 from orthoshop_analysis.terms import Level, Term
 
 
@@ -25,30 +30,42 @@ from orthoshop_analysis.terms import Level, Term
 class Analysis:
     # What was analysed.
     layout: Layout
+    headers: list[str]
     data: Experiment
     response: str
     unit: str | None
     goal: Goal
+    target: float | None
     meanings: Mapping[str, str]
     references: dict[str, float] | None
-    cutoff: float | None
     pooled: list[Term]
+    # The trials that have no result, and those of the design that were never started.
     failed: int
-    unfinished: int
+    not_run: int
     # What was found.
+    failures: Failures
+    exclusions: Exclusions
     balanced: bool
     anova: Anova
+    error_parts: ErrorParts | None
+    # The test of whether the runs differ by more than the terms explain.
+    misfit: Source | None
     partly_confounded: list[Term]
     diagnostics: Diagnostics | None
+    readings_doubt: Doubt | None
     means: dict[str, Means]
     pair_means: dict[Term, Means]
     signal_noise: SignalNoise
     run_times: RunTimes | None
     time_model: TimeModel | None
     recommendation: Recommendation
+    # The model of the response itself. For the goal "nominal", the recommendation has another.
+    expectation: Recommendation
     prediction: Prediction | None
     stability: Stability | None
     confirmation: Confirmation | None = None
+    # For a user's table: why a column has its role, where that is not plain.
+    reasons: Mapping[str, str] | None = None
 
     @property
     def label(self) -> str:
@@ -56,20 +73,54 @@ class Analysis:
         return f"{self.response} ({self.unit})" if self.unit else self.response
 
     @property
+    def columns(self) -> dict[str, str | None]:
+        """The role of each column."""
+        return dict.fromkeys(self.headers) | dict(self.layout.roles)
+
+    @property
+    def has_best(self) -> bool:
+        """False if no trial reached its target, or nothing tells one level from another."""
+        data = self.data
+        return bool(data.reached.any() and (np.ptp(data.values) or self.failures.bars))
+
+    @property
     def best(self) -> dict[str, Level]:
-        chosen = self.recommendation.best
-        return {name: self.data.levels[name][code] for name, code in chosen.items()}
+        return self.named(self.recommendation.best)
 
     @property
     def best_run(self) -> dict[str, Level]:
-        return self.data.setting(int((self.data.run == self.recommendation.best_run).argmax()))
+        return self.named(self.recommendation.best_run)
+
+    def named(self, codes: Mapping[str, int]) -> dict[str, Level]:
+        return {name: self.data.levels[name][code] for name, code in codes.items()}
+
+    @cached_property
+    def run_positions(self) -> Integers:
+        """For each run of the table, its place among those with results, or -1 if it has none."""
+        trials = self.failures.trials
+        measured = trials.run[trials.cell[~np.isnan(trials.values)]]
+        positions = np.full(trials.run.max() + 1, -1)
+        positions[measured] = self.data.run[self.data.cell]
+        return positions
+
+    @property
+    def run_ratios(self) -> Floats:
+        """The S/N ratio of each run of the table."""
+        return np.append(self.signal_noise.runs, np.nan)[self.run_positions]
 
     @cached_property
     def ranks(self) -> dict[str, int]:
-        ranges = np.array([means.range for means in self.means.values()])
-        return dict(zip(self.means, rank_ranges(ranges).tolist(), strict=True))
+        return ranks_of({name: means.range for name, means in self.means.items()})
 
     @cached_property
     def median_times(self) -> dict[str, Floats]:
-        """For each factor of the log-time model: rows of medians, lower and upper bounds."""
-        return self.time_model.level_medians() if self.time_model else {}
+        """For each factor of the log-time model: rows of medians, lower and upper bounds.
+
+        Where the model does not fit, they are the observed medians, with no bounds.
+        """
+        if self.time_model is None or self.time_model.fits:
+            return self.time_model.level_medians() if self.time_model else {}
+        return {
+            name: np.outer([1, np.nan, np.nan], observed_medians(self.data, name))
+            for name in self.data.factors
+        }

@@ -6,11 +6,18 @@ from typing import Literal
 import numpy as np
 from scipy.special import stdtrit
 
+from orthoshop_analysis.stats.experiment import SAMPLE_SIZE
+from orthoshop_analysis.stats.failures import Tally
 from orthoshop_analysis.tuning.history import Round
 
 Verdict = Literal["better", "worse", "within noise"]
 
 CONFIDENCE = 0.95
+_MEANINGS = {
+    "better": "the tuned settings are better",
+    "worse": "the defaults are better here, so keep them",
+    "within noise": "that is within the noise",
+}
 
 
 @dataclass(frozen=True)
@@ -52,6 +59,10 @@ class Showing:
         failed = int(np.isnan(responses).sum())
         return cls(Estimate.of(responses), responses.size, failed, int(censored.sum()))
 
+    @property
+    def unfinished(self) -> Tally:
+        return Tally(self.failed + self.missed, self.trials)
+
 
 @dataclass(frozen=True)
 class Confirmation:
@@ -75,7 +86,11 @@ class Confirmation:
         # In percent of each instance's own size, so that the largest does not decide alone.
         sizes = np.array([Estimate.of(each).mean or 0 for each in responses[1]])
         relative = bool((sizes > 0).all() and not (responses < 0).any())
-        gain = Estimate.of(100 * gains / sizes[:, None] if relative else gains)
+        gains = 100 * gains / sizes[:, None] if relative else gains
+        if len(gains) >= SAMPLE_SIZE:
+            # More seeds on one instance are not more instances.
+            gains = np.array([Estimate.of(each).mean for each in gains], dtype=float)
+        gain = Estimate.of(gains)
         return cls(
             instances,
             tuned_on,
@@ -97,14 +112,11 @@ class Confirmation:
             parts.append(f"mean {response} {best.response.words()} in {count} trials.")
         if defaults and defaults.response.mean is not None:
             parts.append(f"The defaults gave {_rounded(defaults.response.mean)}.")
-        if self.gain and self.verdict:
+        if defaults and (verdict := _by_failures(best, defaults)):
+            parts.append(f"One side clearly finishes more often: {_MEANINGS[verdict]}.")
+        elif self.gain and self.verdict:
             gain = self.gain.words("%" * self.relative)
-            meaning = {
-                "better": "the tuned settings are better",
-                "worse": "the defaults are better here, so keep them",
-                "within noise": "that is within the noise",
-            }
-            parts.append(f"The gain is {gain}: {meaning[self.verdict]}.")
+            parts.append(f"The gain is {gain}: {_MEANINGS[self.verdict]}.")
         for whose, showing in (("the tuned settings", best), ("the defaults", defaults)):
             if showing and showing.failed:
                 parts.append(f"{showing.failed} of {showing.trials} trials of {whose} failed.")
@@ -117,15 +129,23 @@ class Confirmation:
 
 
 def _verdict(gain: Estimate, best: Showing, defaults: Showing) -> Verdict | None:
+    if verdict := _by_failures(best, defaults):
+        return verdict
     if gain.low is None or gain.high is None:
         return None
     if gain.low <= 0 <= gain.high:
         return "within noise"
-    # A lead means nothing if it came from giving up more often.
+    # A lead means nothing if it came from giving up more often. One lost result changes nothing.
     ahead, behind = (best, defaults) if gain.low > 0 else (defaults, best)
-    if ahead.failed + ahead.missed > behind.failed + behind.missed:
+    if ahead.unfinished.lost > behind.unfinished.lost + 1:
         return None
     return "better" if ahead is best else "worse"
+
+
+def _by_failures(best: Showing, defaults: Showing) -> Verdict | None:
+    if best.unfinished.clearly_above(defaults.unfinished):
+        return "worse"
+    return "better" if defaults.unfinished.clearly_above(best.unfinished) else None
 
 
 def _rounded(value: float | None) -> str:

@@ -3,14 +3,15 @@
 import os
 import shlex
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
 from orthoshop_analysis import reports, stats
 from orthoshop_analysis.design import Level, term_name
-from orthoshop_analysis.reading import assign_roles, read_table, spelled, spelled_term
+from orthoshop_analysis.reading import Reading, Roles, read_table, spelled, spelled_term
 from orthoshop_analysis.reports import Section, Table
 from orthoshop_core.files import write_file
 
@@ -49,12 +50,16 @@ class Analysis:
     @property
     def has_best(self) -> bool:
         """False if no trial reached its target or all gave one result. Then `best` says nothing."""
-        data = self._analysis.data
-        return bool(data.reached.any() and data.values.min() < data.values.max())
+        return self._analysis.has_best
 
     @property
     def best(self) -> dict[str, Level]:
         return self._analysis.best
+
+    @property
+    def columns(self) -> dict[str, str | None]:
+        """The role of each column, or None for one that is not used."""
+        return self._analysis.columns
 
     @property
     def level_means(self) -> dict[str, dict[Level, float]]:
@@ -75,7 +80,8 @@ class Analysis:
     @property
     def anova(self) -> pd.DataFrame:
         """Indexed by term, with the columns df, ss, ms, f, p and contribution."""
-        return pd.DataFrame(self.to_json()["anova"]).set_index("term")
+        rows = pd.DataFrame(self._analysis.anova.rows).set_index("term")
+        return rows.drop(columns=["against", "error_df"])
 
     def tables(self) -> list[Table]:
         return reports.result_tables(self._analysis)
@@ -125,6 +131,10 @@ def analyze(
     reached: str | None = None,
     cutoff: float | None = None,
     sheet: str | None = None,
+    noise: Sequence[str] = (),
+    seed_column: str | None = None,
+    target: float | None = None,
+    readings: bool | None = None,
 ) -> Analysis:
     """Analyse a table, or a CSV, Excel or Parquet file, with a row a run or a trial.
 
@@ -133,49 +143,57 @@ def analyze(
     `pool` join the error. `block` names a column of instances, and with `gap` each result becomes
     its percent gap to the best of its block. For run times, give `reached`, a column that is false
     where the budget cut a trial off, or `cutoff`, the budget itself.
+
+    `noise` names the factors of an outer array, `seed_column` the seeds that runs share, and
+    `target` the aim of the goal "nominal". `readings` says whether a run's responses are repeated
+    readings of one specimen.
     """
     if not isinstance(table, pd.DataFrame):
         table = read_table(table, sheet=sheet)
     frame: pd.DataFrame = table.rename(columns=str)
-    remarks = list(frame.attrs.get("warnings", ()))
-    responses = [spelled(frame, name) for name in _listed(response)]
-    if not responses and len(frame.columns):
-        responses = [frame.columns[-1]]
-        remarks.append(f'The last column, "{responses[0]}", is taken as the response.')
-    roles = assign_roles(
-        frame,
-        responses,
-        [spelled(frame, name) for name in _listed(factors or ())],
-        block and spelled(frame, block),
-        reached and spelled(frame, reached),
+
+    def columns(names: str | Sequence[str]) -> list[str]:
+        return [spelled(frame, name) for name in _listed(names)]
+
+    said = Roles(
+        responses=columns(response),
+        factors=columns(factors or ()),
+        interactions=[spelled_term(frame, term) for term in _listed(interactions)],
+        noise=columns(noise),
+        block=block and spelled(frame, block),
+        seed=seed_column and spelled(frame, seed_column),
+        reached=reached and spelled(frame, reached),
+        readings=readings,
     )
+    reading = Reading(frame, said, may_be_times=goal == "min")
+    reading.check()
+    roles = reading.roles
     analysis = stats.analyze(
-        roles.table,
-        responses,
+        reading.table,
+        roles.responses,
         roles.factors,
         goal=goal,
-        interactions=[spelled_term(frame, term) for term in _listed(interactions)],
-        pool=[spelled_term(frame, term) for term in _listed(pool)],
+        target=target,
+        interactions=roles.interactions,
+        pool=reading.known_terms([spelled_term(frame, term) for term in _listed(pool)]),
         block=roles.block,
+        seed=roles.seed,
+        noise=roles.noise,
+        readings=roles.readings,
+        specimen=roles.specimen,
         references={} if gap else None,
         reached=roles.reached,
         cutoff=cutoff,
     )
-    return Analysis(analysis, frame.attrs.get("source", ""), remarks + roles.remarks)
+    remarks = [*frame.attrs.get("warnings", ()), *reading.remarks]
+    return Analysis(
+        replace(analysis, reasons=reading.reasons), frame.attrs.get("source", ""), remarks
+    )
 
 
-class Roles(NamedTuple):
-    """Columns, under the names of the arguments of `analyze`."""
-
-    factors: list[str]
-    block: str | None
-    reached: str | None
-
-
-def usual_roles(table: pd.DataFrame, responses: Sequence[str]) -> Roles:
-    """What `analyze` would take the other columns for, if it were told only the responses."""
-    roles = assign_roles(table, responses, [], None, None)
-    return Roles(roles.factors, roles.block, roles.reached)
+def usual_roles(table: pd.DataFrame, responses: Sequence[str] = ()) -> Roles:
+    """What `analyze` would take the columns for, if it were told no more than the responses."""
+    return Reading(table, Roles(responses=list(responses))).roles
 
 
 def _listed(names: str | Sequence[str]) -> list[str]:
@@ -193,9 +211,15 @@ def _command(analysis: stats.Analysis, filename: str) -> str:
         "--pool": list(map(term_name, analysis.pooled)),
         "--block": [layout.block],
         "--reached": [layout.reached],
-        "--cutoff": [analysis.cutoff],
+        "--cutoff": [layout.cutoff],
+        "--noise": layout.noise,
+        "--seed-column": [layout.seed],
+        "--target": [analysis.target],
     }
     words = ["orthoshop", "analyze", filename]
     for flag, values in options.items():
         words += [word for value in values if value is not None for word in (flag, str(value))]
-    return shlex.join(words + ["--gap"] * (analysis.references is not None))
+    words += ["--gap"] * (analysis.references is not None)
+    if layout.readings is not None:
+        words.append("--readings" if layout.readings else "--no-readings")
+    return shlex.join(words)

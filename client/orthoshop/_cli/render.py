@@ -29,8 +29,11 @@ def print_design(design: Design) -> None:
 def print_analysis(analysis: Analysis) -> None:
     """The main tables, and last the conclusion, where it stays in view. The report has the rest."""
     found = analysis._analysis
+    robust_design = found.goal == "nominal" or found.data.condition or found.layout.responses[1:]
+    wanted = {"runs": False, "interactions": bool(found.recommendation.pairs)}
+    wanted |= dict.fromkeys(["sn-levels", "sn-anova"], bool(robust_design))
     for table in analysis.tables():
-        if table.key != "runs" and (table.key != "interactions" or found.recommendation.pairs):
+        if wanted.get(table.key, True):
             print_table(table)
     if warnings := cautions_of(found):
         out.print("\nWarnings", style="bold yellow")

@@ -8,7 +8,7 @@ import pyarrow as pa
 from orthoshop_analysis.design import design_summary, design_tables
 from orthoshop_analysis.reports import Section, Table
 from orthoshop_orchestrator.results import Findings, failures_among
-from orthoshop_orchestrator.studies import Status, plan_design, write_definition
+from orthoshop_orchestrator.studies import Status, outer_array, plan_design, write_definition
 
 
 def study_sections(status: Status, findings: Findings, sessions: pa.Table) -> list[Section]:
@@ -40,7 +40,12 @@ def _design(findings: Findings) -> Section:
         runs = [{"run": run.number, **run.settings} for run in findings.runs]
         return Section("Design", tables=[Table("runs", "Runs", pd.DataFrame(runs, dtype=object))])
     design = plan_design(findings.definition)
-    return Section("Design", text=" ".join(design_summary(design)), tables=design_tables(design))
+    tables = design_tables(design)
+    if findings.definition.noise:
+        conditions = pd.DataFrame(outer_array(findings.definition), dtype=object)
+        note = "Every run was made under each of these conditions."
+        tables.append(Table("outer-array", "Outer array", conditions, note))
+    return Section("Design", text=" ".join(design_summary(design)), tables=tables)
 
 
 def _sessions(sessions: pa.Table) -> Table:

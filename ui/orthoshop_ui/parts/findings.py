@@ -16,6 +16,7 @@ from orthoshop_ui.parts.text import notice, paragraphs, remark, section, tiles
 Tabs = Mapping[str, Callable[[], None]]
 
 _FIRST_TABLES = ("ranges", "anova", "log-time-model")
+_RATIO_TABLES = ("sn-levels", "sn-anova")
 _TERMS = (
     "df: degrees of freedom. SS: sum of squares. MS: mean square. F: a term's MS over the error's. "
     "p: the chance of so large an effect from noise alone."
@@ -33,9 +34,15 @@ def show_conclusion(analysis: Analysis) -> None:
 
 def analysis_tabs(analysis: Analysis) -> Tabs:
     tabs = {"Effects and ANOVA": _effects, "Levels and runs": _levels}
-    if any(table.key == "run-times" for table in _tables(analysis)):
+    keys = {table.key for table in _tables(analysis)}
+    if keys.issuperset(_RATIO_TABLES):
+        tabs["S/N ratios"] = _ratios
+    if "run-times" in keys:
         tabs["Run times"] = _run_times
-    return {name: partial(view, analysis) for name, view in (tabs | {"Residuals": _checks}).items()}
+    tabs["Residuals"] = _checks
+    if "columns" in keys:
+        tabs["Columns"] = _columns
+    return {name: partial(view, analysis) for name, view in tabs.items()}
 
 
 def show_tabs(tabs: Tabs, key: str) -> None:
@@ -73,9 +80,19 @@ def _effects(analysis: Analysis) -> None:
 
 def _levels(analysis: Analysis) -> None:
     for table in _tables(analysis):
-        if table.key not in (*_FIRST_TABLES, "run-times"):
+        if table.key not in (*_FIRST_TABLES, *_RATIO_TABLES, "run-times", "columns"):
             show_table(table)
+
+
+def _ratios(analysis: Analysis) -> None:
     show_plot(analysis, "signal-to-noise")
+    for table in _tables(analysis):
+        if table.key in _RATIO_TABLES:
+            show_table(table)
+
+
+def _columns(analysis: Analysis) -> None:
+    show_table(next(table for table in _tables(analysis) if table.key == "columns"))
 
 
 def _run_times(analysis: Analysis) -> None:

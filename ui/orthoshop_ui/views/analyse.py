@@ -16,6 +16,7 @@ from orthoshop_ui.parts.findings import analysis_tabs, show_conclusion, show_tab
 from orthoshop_ui.parts.text import heading, notice, section
 
 _GOALS = {"min": "the smaller the better", "max": "the larger the better", "nominal": "on target"}
+_READINGS = {None: "not known", False: "separate trials", True: "readings of one specimen"}
 _MAX_PAIRED_FACTORS = 40
 
 
@@ -53,7 +54,11 @@ def _ask(table: pd.DataFrame, key: str) -> dict[str, Any] | None:
     columns = list(table.columns)
     first, second, third = st.columns([2, 3, 1.5])
     responses = first.multiselect(
-        "Response", columns, columns[-1:], key=f"{key}-response", help="Several are replicates."
+        "Response",
+        columns,
+        usual_roles(table).responses,
+        key=f"{key}-response",
+        help="Several are replicates, or conditions that every run met.",
     )
     if not responses:
         return None
@@ -61,12 +66,18 @@ def _ask(table: pd.DataFrame, key: str) -> dict[str, Any] | None:
     usual = usual_roles(table, responses)
     factors = second.multiselect("Factors", others, list(usual.factors))
     goal = third.selectbox("Goal", _GOALS, format_func=_GOALS.__getitem__)
+    target = None
+    if goal == "nominal":
+        target = third.number_input("Target", value=None, format="%g", placeholder="None")
     if not factors:
         return None
 
     pairs = [f"{a}:{b}" for a, b in combinations(factors[:_MAX_PAIRED_FACTORS], 2)]
     left, right = st.columns(2)
-    interactions = left.multiselect("Interactions", pairs, placeholder="None", select_all=False)
+    named = [pair for pair in usual.interactions if pair in pairs]
+    interactions = left.multiselect(
+        "Interactions", pairs, named, placeholder="None", select_all=False
+    )
     pool = right.multiselect("Pool into the error", [*factors, *interactions], placeholder="None")
     spare = [name for name in others if name not in factors]
 
@@ -82,6 +93,15 @@ def _ask(table: pd.DataFrame, key: str) -> dict[str, Any] | None:
         gap = st.checkbox("As % gaps to each one's best")
         reached = column("Column that says the target was reached", usual.reached)
         cutoff = st.number_input("Or the time budget", value=None, format="%g", placeholder="None")
+    with (
+        st.expander("Seeds, noise and readings", expanded=bool(usual.seed)),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        seed = column("Column of shared seeds", usual.seed)
+        noise = st.multiselect(
+            "Noise factors", spare, placeholder="None", help="Take them out of the factors first."
+        )
+        readings = st.selectbox("A run's results are", _READINGS, format_func=_READINGS.__getitem__)
     return {
         "response": responses,
         "factors": factors,
@@ -92,6 +112,10 @@ def _ask(table: pd.DataFrame, key: str) -> dict[str, Any] | None:
         "gap": gap,
         "reached": reached,
         "cutoff": cutoff,
+        "target": target,
+        "seed_column": seed,
+        "noise": noise,
+        "readings": readings,
     }
 
 

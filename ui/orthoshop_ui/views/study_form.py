@@ -36,6 +36,8 @@ class StudyForm:
             "A range, such as “0.01 to 0.5 log”, is for tuning.",
         )
         keys |= self._factors(keys["algorithm"])
+        if noise := keys.get("noise"):
+            remark(f"The file's noise factors are kept: {', '.join(noise)}.")
         keys["interactions"] = self._interactions(list(keys["factors"]), keys["algorithm"])
         section("Trials", "A trial ends at the target or when a budget is spent.")
         keys |= self._trials()

@@ -31,6 +31,9 @@ def analyze(
     goal: Annotated[
         Literal["min", "max", "nominal"], typer.Option(help="What makes a result good.")
     ] = "min",
+    target: Annotated[
+        float | None, typer.Option(help="With --goal nominal: the value to aim at.")
+    ] = None,
     interaction: Annotated[
         list[str] | None, typer.Option(metavar="A:B", help="An interaction to test. Repeat it.")
     ] = None,
@@ -38,6 +41,14 @@ def analyze(
         list[str] | None, typer.Option(metavar="TERM", help="A term to pool into the error.")
     ] = None,
     block: Annotated[str | None, _column("Instances, days or other blocks.")] = None,
+    seed_column: Annotated[str | None, _column("The seeds that the runs share.")] = None,
+    noise: Annotated[
+        list[str] | None, _column("A factor of the outer array, which nobody sets. Repeat it.")
+    ] = None,
+    readings: Annotated[
+        bool | None,
+        typer.Option(help="Whether a run's responses are repeated readings of one specimen."),
+    ] = None,
     gap: Annotated[
         bool, typer.Option("--gap", help="Analyse the percent gap to each block's best result.")
     ] = False,
@@ -73,6 +84,10 @@ def analyze(
         reached=reached,
         cutoff=cutoff,
         sheet=sheet,
+        noise=noise or (),
+        seed_column=seed_column,
+        target=target,
+        readings=readings,
     )
     for remark in results.remarks:
         tell(remark)

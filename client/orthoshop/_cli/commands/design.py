@@ -1,5 +1,6 @@
 """`orthoshop design`"""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -34,6 +35,7 @@ def design(
     from orthoshop._analyses.design import Design, plan_study
     from orthoshop._cli.render import print_design
     from orthoshop_analysis.design import run_sheet
+    from orthoshop_orchestrator.studies import outer_array
 
     if out is None and (randomize or replicates or seed is not None):
         raise InputError("--randomize, --seed and --replicates shape the run sheet. Add --out.")
@@ -49,6 +51,7 @@ def design(
             response=definition.response or "response",
             replicates=replicates or stated,
             instances=definition.instances,
+            conditions=outer_array(definition),
             seed=(definition.seed if seed is None else seed) if randomize else None,
         )
         _keep_results(out, sheet.headers[-1])
@@ -58,7 +61,9 @@ def design(
     else:
         print_design(Design(planned))
     if out:
-        tell(f"Wrote {out}. Fill in its last column, and give it to `orthoshop analyze`.")
+        noise = [word for name in definition.noise for word in ("--noise", name)]
+        command = shlex.join(["orthoshop", "analyze", *noise])
+        tell(f"Wrote {out}. Fill in its last column, and give it to `{command}`.")
 
 
 def _keep_results(sheet: Path, response: str) -> None:

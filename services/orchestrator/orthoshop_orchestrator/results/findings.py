@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -15,7 +16,8 @@ from orthoshop_core.errors import InputError
 from orthoshop_orchestrator.results.stored import Source, load_definition, load_runs
 from orthoshop_orchestrator.studies.checks import RESPONSES, TRIAL_COLUMNS, check_response
 from orthoshop_orchestrator.studies.definition import EFFORTS, Definition
-from orthoshop_orchestrator.studies.trials import Run
+from orthoshop_orchestrator.studies.planning import outer_array
+from orthoshop_orchestrator.studies.trials import Role, Run
 from orthoshop_solver.search import settings_of
 
 _NULLABLE = {
@@ -81,13 +83,18 @@ class Findings:
         design_runs = [run.number for run in self.runs if run.role == "design"]
         factors: dict[str, Any] = definition.levels or {"run": design_runs}
         settings = settings_of(definition.algorithm) if definition.algorithm else {}
+        main = response == definition.measured
         analysis = analyze(
             design,
             column,
             factors,
-            goal=definition.goal if response == definition.measured else "min",
+            goal=definition.goal if main else "min",
+            target=definition.target if main else None,
             interactions=definition.interactions,
             block="instance" if any(definition.instances) else None,
+            seed="seed" if definition.design.shared_seeds else None,
+            noise=list(definition.noise),
+            readings=False,
             references=self._references(response, design[column]),
             reached="reached" if definition.is_timed(response) else None,
             unit="s" if response.endswith("_seconds") else None,
@@ -96,13 +103,12 @@ class Findings:
             resamples=resamples,
         )
         recommended = table[table["role"] == "recommended"]
-        if recommended[column].isna().all():
-            return analysis
         # Another response may have another best run than the one that was run again.
-        best_run = self.settings_with(analysis.best_run)
-        again = [run.number for run in self.runs if run[1:] == ("best_run", best_run)]
-        rival = table[table["run"].isin(again)]
-        return confirm(analysis, recommended, rival if rival[column].notna().any() else None)
+        best_run = self.settings_with(analysis.best_run).items()
+        again = [
+            x.number for x in self.runs if x.role == "best_run" and best_run <= x.settings.items()
+        ]
+        return confirm(analysis, recommended, table[table["run"].isin(again)])
 
     def confirmation_runs(self) -> list[Run]:
         """The best levels and the design's best run. There are none if nothing can be analysed."""
@@ -112,30 +118,34 @@ class Findings:
             analysis = self.analyse(resamples=0)
         except InputError:
             return []
-        recommended = Run(len(self.runs) + 1, "recommended", self.settings_with(analysis.best))
-        best_run = Run(len(self.runs) + 2, "best_run", self.settings_with(analysis.best_run))
-        return (
-            [recommended] if recommended.settings == best_run.settings else [recommended, best_run]
-        )
+        chosen: dict[Role, dict[str, Level]] = {"recommended": self.settings_with(analysis.best)}
+        if analysis.best_run != analysis.best:
+            chosen["best_run"] = self.settings_with(analysis.best_run)
+        wanted = product(chosen.items(), outer_array(self.definition))
+        return [
+            Run(number, role, settings | condition)
+            for number, ((role, settings), condition) in enumerate(wanted, len(self.runs) + 1)
+        ]
 
     def settings_with(self, levels: dict[str, Level]) -> dict[str, Level]:
         """`levels`, with whatever else an explicit run that has them sets."""
         matching = (run.settings for run in self.runs if levels.items() <= run.settings.items())
-        return next(matching, dict(levels))
+        return {k: x for k, x in next(matching, levels).items() if k not in self.definition.noise}
 
     def _with_numbers_in(self, column: str) -> pd.DataFrame:
         table = self.trials
         # A failed trial has a time too, but not that of solving anything.
-        values = (
-            table.reindex(columns=[column])[column].astype(float).where(table["failure"].isna())
-        )
-        return table.assign(
-            **{"reached": table["reached"].fillna(False).astype(bool), column: values}
-        )
+        ended = table["failure"].isna()
+        values = table.reindex(columns=[column])[column].astype(float).where(ended)
+        # Only which conditions agree matters, and a noise level may be an empty text.
+        conditions = {name: pd.factorize(table[name])[0] for name in self.definition.noise}
+        reached = table["reached"].fillna(False).where(ended)
+        return table.assign(**{"reached": reached, column: values}, **conditions)
 
     def _references(self, response: str, values: pd.Series) -> dict[str, float | None] | None:
         """What to take gaps to, where instances would not be comparable without."""
-        several = len(self.definition.instances) > 1
+        aimed = self.definition.goal == "nominal" and response == self.definition.measured
+        several = len(self.definition.instances) > 1 and not aimed
         if self.definition.command:
             is_cost = response not in EFFORTS and self.definition.goal == "min" and values.min() > 0
             return self.best_known if several and is_cost else None

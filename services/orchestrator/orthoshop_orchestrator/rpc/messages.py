@@ -64,6 +64,8 @@ def to_definition(definition: Definition) -> pb.Definition:
     keys["stop"] |= {"best_known": True} if target == "best_known" else {"makespan": target}
     keys["command"] = definition.command and _to_command(definition.command)
     keys["factors"] = [_to_factor(name, factor) for name, factor in definition.factors.items()]
+    keys["noise"] = [_to_factor(name, levels) for name, levels in definition.noise.items()]
+    keys["nominal_target"] = keys.pop("target", None)
     keys["fixed"] = to_settings(definition.fixed)
     keys["design"] |= {
         "columns": {name: {"columns": each} for name, each in definition.design.columns.items()},
@@ -81,6 +83,8 @@ def from_definition(message: pb.Definition) -> Definition:
     keys |= {
         "stop": stop,
         "factors": _by_name((each.name, _from_factor(each)) for each in message.factors),
+        "noise": _by_name((each.name, _from_factor(each)) for each in message.noise),
+        "target": keys.pop("nominal_target", None),
         "fixed": _from_settings(message.fixed),
         "design": {
             **_set_fields(design),

@@ -10,7 +10,13 @@ from orthoshop_orchestrator.studies.checks import (
 )
 from orthoshop_orchestrator.studies.definition import Definition, make_definition
 from orthoshop_orchestrator.studies.irace import import_irace, study_text
-from orthoshop_orchestrator.studies.planning import Plan, check_searches, make_plan, plan_design
+from orthoshop_orchestrator.studies.planning import (
+    Plan,
+    check_searches,
+    make_plan,
+    outer_array,
+    plan_design,
+)
 from orthoshop_orchestrator.studies.status import Status
 from orthoshop_orchestrator.studies.study_file import (
     parse_keys,
@@ -38,6 +44,7 @@ __all__ = [
     "import_irace",
     "make_definition",
     "make_plan",
+    "outer_array",
     "parse_keys",
     "plan_design",
     "read_definition",

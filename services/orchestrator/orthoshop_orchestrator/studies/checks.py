@@ -30,7 +30,9 @@ def check_settings(definition: Definition) -> None:
     if definition.algorithm is not None and definition.command:
         raise InputError("give either an algorithm or a [command], not both.")
     if both := [name for name in varied if name in definition.fixed]:
-        raise InputError(f'"{both[0]}" is in both [factors] and [fixed]. Remove one.')
+        table = "noise" if both[0] in definition.noise else "factors"
+        raise InputError(f'"{both[0]}" is in both [{table}] and [fixed]. Remove one.')
+    _check_robust_design(definition)
     if definition.command:
         definition.command.check([*varied, *definition.fixed], bool(definition.instances))
         for name in varied:
@@ -38,11 +40,27 @@ def check_settings(definition: Definition) -> None:
                 raise InputError(f'"{name}" has a meaning in the results. Rename that factor.')
     elif definition.algorithm is not None:
         make_parameters(definition.algorithm, definition.fixed, "fixed setting")
-        for name, factor in definition.factors.items():
+        for name, factor in (definition.factors | definition.noise).items():
             for level in factor if isinstance(factor, list) else (factor.min, factor.max):
                 make_parameters(definition.algorithm, {name: level}, "factor")
         for run in definition.design.runs:
             make_parameters(definition.algorithm, run, "factor")
+
+
+def _check_robust_design(definition: Definition) -> None:
+    controlled = {*definition.factors, *(name for run in definition.design.runs for name in run)}
+    if both := [name for name in definition.noise if name in controlled]:
+        raise InputError(f'"{both[0]}" is in both [factors] and [noise]. Remove one.')
+    if definition.target is not None and definition.goal != "nominal":
+        raise InputError(
+            'target is for goal = "nominal". A makespan at which trials end belongs under [stop].'
+        )
+    if definition.noise or definition.goal == "nominal":
+        what = "[noise]" if definition.noise else 'goal = "nominal"'
+        if definition.needs_tuning:
+            raise InputError(f"{what} is for `orthoshop run`, and cannot go with a tuning.")
+        if not definition.factors:
+            raise InputError(f"{what} needs [factors], each with a list of levels.")
 
 
 def check_runnable(definition: Definition, shops: Mapping[str, Instance]) -> None:
@@ -61,8 +79,8 @@ def check_runnable(definition: Definition, shops: Mapping[str, Instance]) -> Non
         raise InputError('nothing to run. Add algorithm = "ga" or "memetic", or a [command] table.')
     settings_of(definition.algorithm)
     check_response(definition.measured, RESPONSES)
-    if definition.goal == "max" and definition.is_timed(definition.measured):
-        raise InputError('goal cannot be "max" for the effort of reaching a target.')
+    if definition.goal != "min" and definition.is_timed(definition.measured):
+        raise InputError(f'goal cannot be "{definition.goal}" for the effort of reaching a target.')
     if not definition.instances:
         raise InputError('there are no instances. Add some, such as instances = ["ft06"].')
     for name in definition.all_instances:

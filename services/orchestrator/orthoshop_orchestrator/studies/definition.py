@@ -10,8 +10,10 @@ from pydantic import (
     ConfigDict,
     Discriminator,
     Field,
+    SerializerFunctionWrapHandler,
     Tag,
     ValidationError,
+    model_serializer,
 )
 from pydantic_core import ErrorDetails
 
@@ -99,14 +101,22 @@ class Definition(_Table):
     replicates: Whole = Field(default=5, ge=1, le=MAX_TRIALS)
     seed: Whole = Field(default=1, ge=0, lt=2**63)
     response: Name | None = None
-    goal: Literal["min", "max"] = "min"
+    goal: Literal["min", "max", "nominal"] = "min"
+    target: float | None = Field(default=None, allow_inf_nan=False)
     interactions: list[str] = Field(default=[], max_length=MAX_FACTORS**2)
     command: Command | None = None
     stop: StopTable = StopTable()
     factors: dict[Name, Factor] = Field(default={}, max_length=MAX_FACTORS)
+    noise: dict[Name, list[Value]] = Field(default={}, max_length=MAX_FACTORS)
     fixed: dict[Name, Value] = {}
     design: DesignTable = DesignTable()
     tune: TuneTable | None = None
+
+    @model_serializer(mode="wrap")
+    def _without_unused(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """Clients of the first release refuse these keys, and fingerprints must not change."""
+        unused: dict[str, object] = {"target": None, "noise": {}}
+        return {key: x for key, x in dump(self).items() if key not in unused or x != unused[key]}
 
     @property
     def levels(self) -> dict[str, list[Level]]:
@@ -115,8 +125,8 @@ class Definition(_Table):
 
     @property
     def varied(self) -> list[str]:
-        """The factors, and whatever else explicit runs set."""
-        named = [*self.factors, *(name for run in self.design.runs for name in run)]
+        """The factors, whatever else explicit runs set, and the noise factors."""
+        named = [*self.factors, *(name for run in self.design.runs for name in run), *self.noise]
         return list(dict.fromkeys(named))
 
     @property
@@ -191,7 +201,7 @@ def _explain(error: ErrorDetails) -> str:
 def _place(path: list[int | str]) -> str:
     """A key as the file has it, such as `[factors] MUTR, item 2`."""
     first, *rest = path
-    words = f"[{first}]" if first in _TABLES or first == "fixed" else str(first)
+    words = f"[{first}]" if first in _TABLES or first in ("fixed", "noise") else str(first)
     for step in rest:
         words += f", item {step + 1}" if isinstance(step, int) else f" {step}"
     return words

@@ -71,18 +71,21 @@ class Plan:
 def make_plan(definition: Definition, shops: Mapping[str, Instance]) -> Plan:
     """The plan of a new study, or InputError if there is any reason that it could not run."""
     check_runnable(definition, shops)
-    rows = _rows(definition)
-    plan = Plan(
+    rows, conditions = _rows(definition), outer_array(definition)
+    trials = len(conditions) * (len(definition.instances) or 1) * definition.replicates
+    if len(rows) * trials > MAX_TRIALS:
+        raise InputError(
+            f"runs × instances × replicates is {len(rows) * trials:,} trials, and a study may have "
+            f"{MAX_TRIALS:,}. Use fewer replicates."
+        )
+    if definition.goal == "nominal" and trials == 1:
+        raise InputError('goal = "nominal" needs a spread. Add replicates, or a [noise] table.')
+    rows = [row | condition for row in rows for condition in conditions]
+    return Plan(
         definition.model_copy(update={"response": definition.measured}),
         {} if definition.command else {name: shops[name] for name in definition.all_instances},
         [Run(number, "design", row) for number, row in enumerate(rows, start=1)],
     )
-    if plan.planned > MAX_TRIALS:
-        raise InputError(
-            f"runs × instances × replicates is {plan.planned:,} trials, and a study may have "
-            f"{MAX_TRIALS:,}. Use fewer replicates."
-        )
-    return plan
 
 
 def check_searches(plan: Plan) -> None:
@@ -111,6 +114,12 @@ def plan_design(definition: Definition) -> Design:
     return plan_array(
         definition.levels, definition.interactions, array=choices.array, columns=choices.columns
     )
+
+
+def outer_array(definition: Definition) -> list[dict[str, Level]]:
+    """The conditions under which each run is made. Without noise factors, there is one."""
+    with located("[noise]"):
+        return plan_array(definition.noise).runs if definition.noise else [{}]
 
 
 def _rows(definition: Definition) -> list[dict[str, Level]]:

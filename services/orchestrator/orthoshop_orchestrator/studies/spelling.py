@@ -26,7 +26,7 @@ def respell(keys: dict[str, Any]) -> dict[str, Any]:
     for name in _TABLES.keys() & keys.keys():
         keys[name] = _with_keys(keys[name], _TABLES[name].model_fields)
     _respell_value(keys, "algorithm", ALGORITHMS)
-    _respell_value(keys, "goal", ("min", "max"))
+    _respell_value(keys, "goal", ("min", "max", "nominal"))
     _respell_value(keys.get("stop"), "target", ("best_known",))
     algorithm = keys.get("algorithm")
     if not isinstance(algorithm, str) or algorithm not in ALGORITHMS:
@@ -34,7 +34,7 @@ def respell(keys: dict[str, Any]) -> dict[str, Any]:
 
     settings = settings_of(algorithm)
     _respell_value(keys, "response", RESPONSES)
-    for table in {"factors", "fixed"} & keys.keys():
+    for table in {"factors", "noise", "fixed"} & keys.keys():
         keys[table] = _with_keys(keys[table], settings)
         for name, setting in settings.items():
             _respell_value(keys[table], name, setting.choices or ())

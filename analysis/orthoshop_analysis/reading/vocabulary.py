@@ -1,0 +1,84 @@
+"""What a column's header says of it, in the languages in which people keep results."""
+
+import re
+from typing import Literal
+
+from orthoshop_core.tables import is_summary, words
+
+Kind = Literal[
+    "numbering",
+    "reading",
+    "specimen",
+    "notes",
+    "point type",
+    "empty",
+    "block",
+    "seed",
+    "success",
+    "outcome",
+    "summary",
+    "time",
+    "version",
+]
+
+# They match `words(header)`, which has no capitals, accents or punctuation.
+_NUMBER = r"(no|nr|num|number|nummer|numero|id|idx|index|n|号|编号|序号|番号|번호|номер)"
+_PATTERNS: dict[Kind, str] = {
+    "numbering": rf"{_NUMBER}?|(std|run|standard|random) ?order|unnamed \d+"
+    r"|(run|trial|row|obs|observation|rep|repl|replicate|replication|repeat|repetition|lauf|versuch"
+    r"|wiederholung|wdh|essai|ensayo|corrida|replica|repeticion|repeticao|replicato|ripetizione"
+    r"|试验|实验|重复|重复次数|実験|反復|繰り?返し|실험|반복|опыт|повтор|повторность)"
+    rf" ?{_NUMBER}?|(exp|experiment|test) ?{_NUMBER}",
+    "reading": r"(reading|measurement|messung|mesure|lecture|medicion|lectura|读数|测量|測定)"
+    rf" ?{_NUMBER}?",
+    "specimen": r"(specimen|sample|probe|prufling|echantillon|eprouvette|muestra|probeta|amostra"
+    rf"|provino|试样|试件|样品|試料|試験片|시편|образец) ?{_NUMBER}?",
+    "notes": r"remarks?|notes?|comments?|bemerkung(en)?|kommentar|remarques?|commentaires?|notas?"
+    r"|observaciones|备注|備考|비고|примечани[ея]|date|datum|fecha|timestamp|日期|日付",
+    "point type": r"cent(er|re) ?(pt|point)s?|pt ?type|point type|zentr(al)? ?(pkt|punkt)"
+    r"|(punkt|pkt) ?typ|pt ?central|type ?pt|tipo ?pt|中心点|点类型|点タイプ|중앙점|점 유형",
+    "empty": r"(blank|empty|dummy|unassigned|unused|vacant|error|leer|leere spalte|leerspalte"
+    r"|fehler|vide|erreur|vacia|vacio|vazia|vuota|пустои|ошибка)( (col|column))? ?\d*"
+    r"|.*(空列|空白|误差|誤差|空き列|오차|공열|빈 ?열).*|空 ?\d*|(e|[a-z]) (blank|empty|error)",
+    "block": r"(instances?|inst|blocks?|problem|data ?set|benchmark|test ?case|shop|instanz|blocke"
+    r"|datensatz|blocs?|probleme|instancia|bloques?|problema|istanza|blocchi|blocco|blocos?|区组"
+    rf"|实例|算例|数据集|ブロック|블[럭록]|блоки?|задача) ?(name|file|{_NUMBER})?",
+    "seed": r"((random|rng|rand) ?)?seed( (value|id|no))?|random state|rng|startwert|zufallszahl"
+    r"|graine|semilla|semente|seme|(随机数?)?种子|(乱数)?シード|시드|зерно|сид",
+    "success": r"(is )?(reached|solved|success|succeeded|converged|finished|gelost|erreicht|erfolg"
+    r"|resolu|resuelto|成功|是否成功)",
+    "outcome": r"(is )?(optimal|feasible|failed|timed out)|status|exit code|状态",
+    "summary": r"s ?n( ratio)?( db)?|snra?\d*|mean\d|sd|std|st ?dev|stde\d|variance|mittelwert"
+    r"|moyenne|信噪比|sn比|均值|标准差",
+    "time": r"(.+ )?(seconds|secs?|ms|(run ?)?time|evaluations|generations|iterations)( .+)?"
+    r"|laufzeit|temps|tiempo|.*时间.*",
+    "version": r"(.+ )?(version|versione|versao|ver|release|python"
+    r"|版本|バージョン|버전|версия)( .+)?",
+}
+_COMPILED = {kind: re.compile(pattern) for kind, pattern in _PATTERNS.items()}
+_COUNTER = re.compile(r"\d+(st|nd|rd|th)?|\b[ivx]{1,4}\b|[一二三四五六七八九十]")
+_EXPORT_MARKS = {"phase", "run", "replicate", "seed", "reached"}
+
+
+def says(header: str, *kinds: Kind) -> bool:
+    text = words(header)
+    return any(
+        _COMPILED[kind].fullmatch(text) or (kind == "summary" and is_summary(header))
+        for kind in kinds
+    )
+
+
+def family(header: str) -> str | None:
+    """What headers such as "Y1" and "Y2" have in common. None for one without a number."""
+    if re.fullmatch(r"column [A-Z]+", header):
+        return ""
+    stem, count = _COUNTER.subn("", words(header))
+    return "".join(stem.split()) if count else None
+
+
+def export_factors(headers: list[str]) -> list[str] | None:
+    """For a study's export, the columns between the seed and the results. Else None."""
+    if not set(headers) >= _EXPORT_MARKS:
+        return None
+    end = headers.index("makespan" if "makespan" in headers else "reached")
+    return headers[headers.index("seed") + 1 : end]

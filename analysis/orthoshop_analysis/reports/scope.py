@@ -1,0 +1,32 @@
+"""What a conclusion holds for."""
+
+from collections.abc import Iterator
+
+from orthoshop_analysis.stats.results import Analysis
+from orthoshop_analysis.wording import counted, listing
+
+
+def scope_of(analysis: Analysis) -> Iterator[str]:
+    """One sentence."""
+    data, layout = analysis.data, analysis.layout
+    parts = ["the levels that were tried"]
+    if data.instance:
+        count = len(data.levels[data.instance])
+        noun = "blocks" if data.instance.casefold().startswith("bloc") else "instances"
+        parts.append(
+            f"on average over {noun} like these {count:,}"
+            if data.sampled
+            else f"on these {count} {noun} alone, which are too few to speak for others"
+        )
+    if data.condition:
+        parts.append(f"on average over the {len(data.levels[data.condition]):,} conditions")
+    if data.seed and not data.sampled:
+        parts.append("from comparing trials that had the same seed")
+    if layout.readings:
+        parts.append(f"on the evidence of {counted(len(data.values), 'specimen')}")
+    elif layout.readings is None and data.counts.max() > 1 and not data.sampled:
+        parts.append("if a run's results are independent trials or specimens")
+    if analysis.failed:
+        parts.append("among the trials that gave a result")
+    first, *rest = parts
+    yield f"This holds for {first}{', ' * bool(rest)}{listing(rest)}."

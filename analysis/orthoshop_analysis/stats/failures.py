@@ -1,0 +1,135 @@
+"""Trials that failed, timed out or have no result, and the levels that they rule out."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+from scipy.special import stdtr
+
+from orthoshop_analysis.stats.experiment import Experiment
+from orthoshop_analysis.stats.model import ALPHA
+from orthoshop_analysis.stats.observations import Floats
+from orthoshop_analysis.terms import Level
+
+# So many lost trials, half of a level's while another level lost none, are clear without a test.
+_PLAINLY_MANY = 3
+# A pair of levels takes the blame only if each of the two loses no more than this share elsewhere.
+_RARELY = 0.1
+
+
+@dataclass(frozen=True)
+class Tally:
+    lost: int
+    trials: int
+
+    @property
+    def share(self) -> float:
+        return self.lost / self.trials if self.trials else 0.0
+
+    def __sub__(self, other: "Tally") -> "Tally":
+        return Tally(self.lost - other.lost, self.trials - other.trials)
+
+    def clearly_above(self, other: "Tally", alpha: float = ALPHA / 2) -> bool:
+        """Fisher's exact test, one-sided. One lost trial is never enough."""
+        if self.lost < 2 or self.share <= other.share or not other.trials:
+            return False
+        from scipy.stats import hypergeom
+
+        trials, lost = self.trials + other.trials, self.lost + other.lost
+        p = hypergeom.sf(self.lost - 1, trials, lost, self.trials)
+        return bool(p < alpha) or self.plainly_above(other)
+
+    def plainly_above(self, other: "Tally") -> bool:
+        return self.lost >= _PLAINLY_MANY and self.share >= 0.5 and not other.lost
+
+
+@dataclass(frozen=True)
+class Bar:
+    """A level, or a pair of levels, that loses clearly more trials than the `others` do."""
+
+    setting: dict[str, Level]
+    tally: Tally
+    others: Tally
+
+
+@dataclass(frozen=True, eq=False)
+class Failures:
+    # Every trial that was started, with the levels that have no result at all.
+    trials: Experiment
+
+    @cached_property
+    def of_levels(self) -> dict[str, dict[Level, Tally]]:
+        return {name: _tallies(name, self.trials) for name in self.trials.factors}
+
+    @cached_property
+    def total(self) -> Tally:
+        return Tally(int((~self.trials.reached).sum()), len(self.trials.reached))
+
+    @cached_property
+    def bars(self) -> list[Bar]:
+        if self.total.lost < 2:
+            return []
+        pairs = list(self._barred_pairs())
+        # What a pair explains does not count against its levels.
+        blamed = np.zeros(len(self.trials.counts), dtype=bool)
+        for bar in pairs:
+            blamed |= self.trials.cells_with(bar.setting)
+        rest = self.trials.subset(~blamed[self.trials.cell])
+        return [bar for name in rest.factors for bar in self._barred_levels(name, rest)] + pairs
+
+    def _barred_levels(self, factor: str, trials: Experiment) -> Iterator[Bar]:
+        tallies = {x: tally for x, tally in _tallies(factor, trials).items() if tally.trials}
+        least = min(tally.share for tally in tallies.values())
+        safest = [level for level, tally in tallies.items() if tally.share == least]
+        others = Tally(sum(tallies[x].lost for x in safest), sum(tallies[x].trials for x in safest))
+        # The safest levels were picked after the fact, so Bonferroni's bound covers all pairs.
+        alpha = ALPHA / max(len(tallies) * (len(tallies) - 1), 1)
+        by_instance = _p_by_instance(trials, factor, safest) if trials.sampled else None
+        for level, tally in tallies.items():
+            if by_instance is None:
+                clear = tally.clearly_above(others, alpha)
+            else:
+                clear = tally.share > least and tally.lost > 1 and by_instance[level] < alpha
+            if clear or tally.plainly_above(others):
+                yield Bar({factor: level}, tally, others)
+
+    def _barred_pairs(self) -> Iterator[Bar]:
+        trials = self.trials
+        for pair in combinations(trials.factors, 2):
+            losses, counts = _losses(trials, pair)
+            for place in np.argwhere(2 * losses > counts):
+                tally = Tally(int(losses[tuple(place)]), int(counts[tuple(place)]))
+                setting = {x: trials.levels[x][code] for x, code in zip(pair, place, strict=True)}
+                rests = [self.of_levels[name][level] - tally for name, level in setting.items()]
+                if all(rest.share <= _RARELY for rest in rests) and all(
+                    tally.clearly_above(rest, ALPHA / counts.size) for rest in rests
+                ):
+                    yield Bar(setting, tally, self.total - tally)
+
+
+def _tallies(factor: str, trials: Experiment) -> dict[Level, Tally]:
+    lost, counts = (each.astype(int).tolist() for each in _losses(trials, [factor]))
+    return dict(zip(trials.levels[factor], map(Tally, lost, counts), strict=True))
+
+
+def _losses(trials: Experiment, names: Sequence[str]) -> tuple[Floats, Floats]:
+    """The lost trials and all trials of each combination of levels."""
+    counts = trials.totals(names, trials.counts)
+    return counts - trials.totals(names, trials.successes), counts
+
+
+def _p_by_instance(trials: Experiment, factor: str, safest: list[Level]) -> dict[Level, float]:
+    """For each level, a one-sided paired t test of its share of lost trials against the safest."""
+    lost, counts = _losses(trials, [factor, trials.instance or ""])
+    safe = [trials.levels[factor].index(level) for level in safest]
+    safe_lost, safe_counts = lost[safe].sum(axis=0), counts[safe].sum(axis=0)
+    found = dict.fromkeys(trials.levels[factor], 1.0)
+    for level, losses, count in zip(found, lost, counts, strict=True):
+        both = (count > 0) & (safe_counts > 0)
+        excess = losses[both] / count[both] - safe_lost[both] / safe_counts[both]
+        if len(excess) > 1:
+            error = max(float(excess.std(ddof=1)), 1e-12) / np.sqrt(len(excess))
+            found[level] = float(stdtr(len(excess) - 1, -excess.mean() / error))
+    return found

@@ -1,0 +1,65 @@
+"""The second step of nominal-is-best: with the spread made small, put the mean on its target."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from orthoshop_analysis.stats.choice import Exclusions, combinations_of
+from orthoshop_analysis.stats.evidence import Tested
+from orthoshop_analysis.stats.recommendation import Recommendation
+from orthoshop_analysis.stats.signal_noise import SignalNoise
+from orthoshop_analysis.terms import Term
+
+# Where no test decides, an effect counts from this share of the largest.
+_NOTABLE = 0.5
+
+
+def aimed(
+    steady: Recommendation,
+    of_means: Recommendation,
+    ranges: Mapping[str, float],
+    ratios: SignalNoise,
+    target: float,
+    exclusions: Exclusions,
+) -> Recommendation:
+    """Adjusts the factors that move the mean and leave the ratio alone.
+
+    If those cannot hit the target, others join them, from the one that costs least in the ratio.
+    One that clearly steadies the result is given up only where there is no other.
+    """
+    costs = {name: float(np.ptp(means)) for name, means in ratios.levels.items()}
+    needed = _clear(steady.evidence.tests)
+    steadying = needed | _notable(costs)
+    tested = any(test.p is not None for test in of_means.evidence.tests.values())
+    moving = _clear(of_means.evidence.tests) if tested else _notable(ranges)
+    movers = [name for name in ranges if name in moving and ranges[name]]
+    movers.sort(key=lambda name: (name in needed, name in steadying, costs[name] / ranges[name]))
+
+    fit, data = of_means.chooser, of_means.chooser.model.experiment
+    tolerance = float(np.median(np.abs(ratios.results.deviations)))
+    best, adjusting, miss = steady.best, list[str](), np.inf
+    for name in movers:
+        if adjusting and name in steadying and (name in needed or miss <= tolerance):
+            break
+        if (grid := combinations_of(data, [*adjusting, name])) is None:
+            break
+        adjusting.append(name)
+        settings = {x: grid.get(x, np.full(len(grid[name]), code)) for x, code in best.items()}
+        rows = fit.model.rows(settings)
+        possible = exclusions.allow(settings) & fit.model.estimable(rows)
+        misses = np.where(possible, np.abs(rows @ fit.coefficients - target), np.inf)
+        if misses.min() < miss:
+            best = {x: int(codes[misses.argmin()]) for x, codes in settings.items()}
+            miss = misses.min()
+    # Any other level of a factor that moves the mean would take it off the target.
+    ties = {name: [] if name in movers else codes for name, codes in steady.ties.items()}
+    return replace(steady, best=best, ties=ties, adjusting=tuple(adjusting))
+
+
+def _clear(tests: Mapping[Term, Tested]) -> set[str]:
+    return {name for term, test in tests.items() if test.significant for name in term}
+
+
+def _notable(ranges: Mapping[str, float]) -> set[str]:
+    return {name for name, size in ranges.items() if size >= _NOTABLE * max(ranges.values())}
