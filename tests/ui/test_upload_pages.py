@@ -77,3 +77,23 @@ def test_a_table_gets_the_same_results(visit, empty_site):
     expect(user.tile("_heat_")).to_have_text("2")
     user.choose("Interactions", "_heat_:<i>time</i>")
     user.chart("interaction-1")
+
+
+def test_a_table_is_aimed_at_a_target_and_its_columns_are_explained(visit, empty_site):
+    runs = [(nozzle, stroke) for nozzle in ("cone", "slit") for stroke in (1, 2, 3)]
+    text = "No.,nozzle,stroke,Y1,Y2\n"
+    for number, (nozzle, stroke) in enumerate(runs, start=1):
+        miss = stroke * (1 if nozzle == "cone" else 20) * (-1) ** number + number / 20
+        text += f"{number},{nozzle},{stroke},{100 * stroke + miss},{100 * stroke - miss}\n"
+    user = visit(f"{empty_site}/analyse")
+    user.upload("Your table", "bottles.csv", text.encode())
+    expect(user.tile("stroke")).to_have_text("1")
+    user.choose("Goal", "on target")
+    user.type("Target", "290")
+    expect(user.tile("stroke")).to_have_text("3")
+    expect(user.tile("nozzle")).to_have_text("cone")
+    user.press("S/N ratios", "tab")
+    assert user.table("sn-levels")[0]["best"] == "yes"
+    user.press("Columns", "tab")
+    roles = [row["role"] for row in user.table("columns")]
+    assert roles == ["not used", "factor", "factor", "response", "response"]

@@ -1,16 +1,16 @@
-"""Why a column is no factor."""
+"""Columns that are no factors, and why."""
 
 import re
 
 import pandas as pd
 
-from orthoshop_analysis.reading.contents import Column, determines
+from orthoshop_analysis.reading.contents import Column, combinations_in, determines
 from orthoshop_analysis.reading.responses import siblings
 from orthoshop_analysis.reading.vocabulary import says
 from orthoshop_analysis.terms import Term
 
 NUMBERING = "numbers or names the rows"
-MEASURED = "looks measured, and not set"
+MEASURED = "looks like a measurement"
 
 
 def by_itself(table: pd.DataFrame, name: str, column: Column, responses: list[str]) -> str | None:
@@ -22,7 +22,7 @@ def by_itself(table: pd.DataFrame, name: str, column: Column, responses: list[st
         return "says how a trial ended"
     if says(name, "point type"):
         return "marks the kind of design point"
-    if says(name, "numbering", "reading", "specimen") and column.is_counted:
+    if says(name, "numbering", "reading") and column.is_counted:
         return NUMBERING
     if column.is_whole and column.is_planned and _heads_empty_column(table, name):
         return "is an empty column of the array, and so part of the error"
@@ -36,16 +36,56 @@ def by_itself(table: pd.DataFrame, name: str, column: Column, responses: list[st
 
 
 def beside_others(
-    table: pd.DataFrame, name: str, others: list[str], block: str | None
+    table: pd.DataFrame, name: str, others: dict[str, Column], block: str | None
 ) -> str | None:
     """`others` are the other columns that could be factors."""
-    if block and others and determines(table, [block], [name]):
+    names, column = list(others), Column(table[name])
+    if not others:
+        return None
+    if block and determines(table, [block], [name]):
         return f'describes each "{block}"'
+    within_runs = determines(table, [name], names)
     # A factor can follow from the others, or they from it. Only a name for each run does both.
-    renames = any(determines(table, [other], [name]) for other in others)
-    if not renames and determines(table, [name], others) and determines(table, others, [name]):
+    renames = any(determines(table, [other], [name]) for other in names)
+    if within_runs and determines(table, names, [name]) and not renames:
         return NUMBERING
-    return None
+    if says(name, "specimen") and column.is_counted:
+        # Samples that come again in every run, and more than once, are what is being compared.
+        once = combinations_in(table, [*names, name, *filter(None, [block])]) == len(table)
+        return NUMBERING if within_runs or once else None
+    planned = [other for other in names if others[other].is_planned]
+    return MEASURED if column.is_ragged and _complete_without(table, name, planned) else None
+
+
+def _complete_without(table: pd.DataFrame, name: str, factors: list[str]) -> bool:
+    """Whether the runs are equally replicated as it is, while this column differs between them."""
+    if not factors:
+        return False
+    runs = table.groupby([table[factor].astype(str).to_numpy() for factor in factors])[name]
+    return runs.size().nunique() == 1 and int(runs.nunique().min()) < table[name].nunique()
+
+
+def specimen_among(
+    table: pd.DataFrame, names: list[str], run: list[str], readings: bool
+) -> str | None:
+    """The column that says which rows of a run were read from the same specimen.
+
+    Unless the user spoke of `readings`, it must be headed so, with no specimen in two runs.
+    """
+    found = {}
+    for name in names:
+        named, others = says(name, "specimen"), [other for other in run if other != name]
+        if not (named or readings) or not others or table[name].isna().any():
+            continue
+        specimens, nested = (
+            combinations_in(table, [*others, name]),
+            determines(table, [name], others),
+        )
+        splits = named or specimens > combinations_in(table, others)
+        likely = (named or nested or says(name, "numbering")) if readings else nested
+        if likely and splits and specimens < len(table) and not Column(table[name]).is_measured:
+            found[name] = (named, nested)
+    return max(found, key=found.__getitem__, default=None)
 
 
 def interaction_in(header: str, factors: list[str]) -> Term | None:

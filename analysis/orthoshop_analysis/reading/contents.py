@@ -11,9 +11,12 @@ import pandas as pd
 _FEWEST_MEASURED = 4
 _FEWEST_NAMED_INSTANCES = 10
 _INSTANCES_EXPLAIN = 0.8
+# A count may skip a few numbers, where rows were taken out.
+_GAPS = 1.5
+_MOSTLY = 0.6
 _SEED_SIZE = 10_000
 _TRUTHS = {"true", "false", "yes", "no", "0", "1", "0.0", "1.0"}
-_COUNTED = re.compile(r"\D{0,12}\d+(\.0)?|[IVX]+")
+_COUNTED = re.compile(r"\D{0,12}\d+|[IVX]+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,10 @@ class Column:
     @property
     def is_counted(self) -> bool:
         """Whether it holds such as 1, 2, 3 or R1, R2, R3."""
-        return self.is_whole or all(map(_COUNTED.fullmatch, self.counts.index))
+        if not self.is_whole:
+            return all(map(_COUNTED.fullmatch, self.counts.index))
+        span = self.numbers.max() - self.numbers.min() + 1
+        return bool(span <= _GAPS * len(self.counts) or self.counts.max() == 1)
 
     @property
     def is_truth(self) -> bool:
@@ -57,12 +63,19 @@ class Column:
     def is_scattered(self) -> bool:
         """Whether so many values come once that they were measured or counted, and not set."""
         values, once = len(self.counts), int((self.counts == 1).sum())
-        mostly_new = values >= _FEWEST_MEASURED and 2 * values > self.counts.sum()
+        mostly_new = values >= _FEWEST_MEASURED and values > _MOSTLY * self.counts.sum()
         return mostly_new or (once >= _FEWEST_MEASURED and 4 * once >= values >= 10)
 
     @property
     def is_measured(self) -> bool:
         return self.is_numeric and self.is_scattered and not self.counts_rows
+
+    @property
+    def is_ragged(self) -> bool:
+        """Whether it holds several numbers, of which some are rare and some common."""
+        rare, common = self.counts.min(), self.counts.max()
+        several = self.is_numeric and len(self.counts) >= _FEWEST_MEASURED
+        return bool(several and rare <= 2 and common >= 3 * rare)
 
     @property
     def counts_rows(self) -> bool:

@@ -40,7 +40,8 @@ def siblings(table: pd.DataFrame, response: str, names: list[str]) -> list[str]:
 
     def is_result(name: str) -> bool:
         column = Column(table[name])
-        return name == response or (column.is_numeric and not column.is_planned)
+        varied = 2 * len(column.counts) >= table[response].nunique()
+        return name == response or (column.is_numeric and varied and not column.is_planned)
 
     return [name for name in names if stem is not None and family(name) == stem and is_result(name)]
 

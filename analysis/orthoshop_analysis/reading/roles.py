@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from orthoshop_analysis.reading import bookkeeping
-from orthoshop_analysis.reading.contents import Column, combinations_in, determines
+from orthoshop_analysis.reading.contents import Column
 from orthoshop_analysis.reading.responses import usual_responses, without_failure_words
 from orthoshop_analysis.reading.vocabulary import export_factors, says
 from orthoshop_analysis.stats.observations import refuse, require_columns
@@ -74,7 +74,8 @@ class Reading:
             if not said.factors:
                 self._set_aside(self._beside_others)
                 self._find_factors()
-            self._find_specimen()
+            if said.readings is not False and not self.roles.reached:
+                self._find_specimen()
 
     def check(self) -> None:
         """Refuses a table in which no factor was found."""
@@ -105,8 +106,8 @@ class Reading:
         return bookkeeping.by_itself(self.table, name, self._columns[name], self.roles.responses)
 
     def _beside_others(self, name: str) -> str | None:
-        others = [other for other in self._free if other != name]
-        if pair := bookkeeping.interaction_in(name, others):
+        others = {other: self._columns[other] for other in self._free if other != name}
+        if pair := bookkeeping.interaction_in(name, list(others)):
             self.roles.interactions = [*self.roles.interactions, term_name(pair)]
             return f"holds the interaction {term_name(pair)}, which is tested as such"
         return bookkeeping.beside_others(self.table, name, others, self.roles.block)
@@ -193,27 +194,14 @@ class Reading:
             )
 
     def _find_specimen(self) -> None:
-        """The column that says which rows of a run were read from the same specimen."""
-        roles, table = self.roles, self.table
-        if roles.readings is False or roles.reached or not roles.factors:
-            return
+        roles = self.roles
         run = [*roles.factors, *roles.noise, *filter(None, [roles.block, roles.seed])]
-        for name in [*self.reasons, *self._free, *(roles.factors[1:] and roles.factors)]:
-            others = [other for other in run if other != name]
-            if name in roles.factors:
-                fits = roles.readings and determines(table, [name], others)
-            else:
-                fits = says(name, "specimen") or (roles.readings and says(name, "numbering"))
-            if (
-                fits
-                and table[name].notna().all()
-                and combinations_in(table, [*others, name]) < len(table)
-            ):
-                roles.specimen, roles.readings = name, True
-                roles.factors = [factor for factor in roles.factors if factor != name]
-                self.reasons.pop(name, None)
-                self.remarks.append(f'A run\'s rows with the same "{name}" count as one specimen.')
-                return
+        names = [*self.reasons, *self._free, *(roles.factors[1:] and roles.factors)]
+        if name := bookkeeping.specimen_among(self.table, names, run, bool(roles.readings)):
+            roles.specimen, roles.readings = name, True
+            roles.factors = [factor for factor in roles.factors if factor != name]
+            self.reasons.pop(name, None)
+            self.remarks.append(f'The rows of a run with the same "{name}" count as one specimen.')
 
 
 def _quoted(names: list[str], conjunction: str = "and") -> str:

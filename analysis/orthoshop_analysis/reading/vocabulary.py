@@ -22,7 +22,7 @@ Kind = Literal[
 ]
 
 # They match `words(header)`, which has no capitals, accents or punctuation.
-_NUMBER = r"(no|nr|num|number|nummer|numero|id|idx|index|n|号|编号|序号|番号|번호|номер)"
+_NUMBER = r"(no|nr|num|number|nummer|numero|id|idx|index|号|编号|序号|番号|번호|номер)"
 _PATTERNS: dict[Kind, str] = {
     "numbering": rf"{_NUMBER}?|(std|run|standard|random) ?order|unnamed \d+"
     r"|(run|trial|row|obs|observation|rep|repl|replicate|replication|repeat|repetition|lauf|versuch"

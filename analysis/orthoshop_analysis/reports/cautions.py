@@ -1,7 +1,6 @@
 """What a reader must know before trusting an analysis."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from scipy.special import fdtrc
@@ -26,11 +25,11 @@ def cautions_of(analysis: Analysis) -> list[str]:
 def _questions(analysis: Analysis) -> Iterator[str]:
     if (doubt := analysis.readings_doubt) is None:
         return
-    stake = listing(map(term_name, doubt.at_stake))
+    stake = listing(map(term_name, doubt.at_stake), "or")
     yield (
         "Are the results of a run repeated readings of one specimen? They agree far better with "
         "each other than the runs do. If so, add --readings"
-        + (f": then the effect of {stake} is not shown" if stake else "")
+        + (f": then the table shows no effect of {stake}" if stake else "")
         + ". If each is a specimen or trial of its own, add --no-readings."
     )
 
@@ -166,8 +165,6 @@ def _assumptions(analysis: Analysis) -> Iterator[str]:
     if cut_off := int((~data.reached).sum()):
         reasons.append(f"the budget cut off {counted(cut_off, 'trial')}")
     if found and found.unequal_spread and not analysis.run_times:
-        # Unequal spreads alone make the pooled residuals look heavy-tailed.
-        found = replace(found, heavy_tailed=False, unequal_spread=False)
         yield (
             "The spread differs between runs. Where it differs between the levels of a factor, "
             "they are compared by their own spreads."
@@ -176,7 +173,7 @@ def _assumptions(analysis: Analysis) -> Iterator[str]:
         reasons.append(f"the residuals are skewed (skewness {found.skewness:.1f})")
     elif found and found.heavy_tailed:
         reasons.append("the residuals have outliers")
-    if found and found.unequal_spread:
+    if found and found.unequal_spread and analysis.run_times:
         reasons.append("the spread differs between runs")
     if not reasons:
         return
@@ -226,7 +223,7 @@ def _time_model(analysis: Analysis, model: TimeModel) -> Iterator[str]:
     data, modelled = analysis.data, model.fit.model.experiment
     if data.instance:
         solved = set(modelled.levels[data.instance])
-        if unsolved := [str(name) for name in data.levels[data.instance] if name not in solved]:
+        if unsolved := [f'"{name}"' for name in data.levels[data.instance] if name not in solved]:
             yield (
                 f"No trial solved {some_of(unsolved, 'other instance')}, so the medians and the "
                 "prediction are those of the other instances."

@@ -204,6 +204,16 @@ def _successes(analysis: Analysis) -> Iterator[str]:
             f"({percent(overall.rate)}). The expected running time over all runs is "
             f"{_quantity(analysis, overall.expected_time)}."
         )
+    if analysis.run_times and analysis.recommendation.evidence.basis == "rank by time":
+        cheapest = {
+            name: int(np.argmin([each.expected_time for each in levels]))
+            for name, levels in analysis.run_times.levels.items()
+        }
+        if others := dict(cheapest.items() - analysis.recommendation.best.items()):
+            yield (
+                "If a cut-off trial is run again until it succeeds, the expected running time is "
+                f"lowest with {setting(analysis.named(dict(sorted(others.items()))))} instead."
+            )
 
 
 def _prediction(analysis: Analysis) -> Iterator[str]:

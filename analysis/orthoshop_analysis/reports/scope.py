@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from orthoshop_analysis.stats.results import Analysis
-from orthoshop_analysis.wording import counted, listing
+from orthoshop_analysis.wording import counted
 
 
 def scope_of(analysis: Analysis) -> Iterator[str]:
@@ -16,7 +16,7 @@ def scope_of(analysis: Analysis) -> Iterator[str]:
         parts.append(
             f"on average over {noun} like these {count:,}"
             if data.sampled
-            else f"on these {count} {noun} alone, which are too few to speak for others"
+            else f"on these {count} {noun} alone"
         )
     if data.condition:
         parts.append(f"on average over the {len(data.levels[data.condition]):,} conditions")
@@ -28,5 +28,4 @@ def scope_of(analysis: Analysis) -> Iterator[str]:
         parts.append("if a run's results are independent trials or specimens")
     if analysis.failed:
         parts.append("among the trials that gave a result")
-    first, *rest = parts
-    yield f"This holds for {first}{', ' * bool(rest)}{listing(rest)}."
+    yield f"This holds for {', '.join(parts)}."

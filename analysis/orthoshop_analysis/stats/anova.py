@@ -8,14 +8,12 @@ from scipy.special import fdtrc
 
 from orthoshop_analysis.stats.experiment import Experiment
 from orthoshop_analysis.stats.fit import Fit, least_squares
-from orthoshop_analysis.stats.model import ALPHA, Model
-from orthoshop_analysis.stats.observations import Floats
-from orthoshop_analysis.stats.spread import UNEQUAL, ByUnit, own_spread
+from orthoshop_analysis.stats.model import ALPHA, RUN, Model
+from orthoshop_analysis.stats.spread import PLAINLY_UNEQUAL, UNEQUAL, ByUnit, own_spread
 from orthoshop_analysis.terms import Term, term_name
 
 # The textbook's test stands, unless the one by own spreads falls on the other side of one of these.
 _MARKS = (0.001, 0.01, ALPHA)
-_PLAINLY_UNEQUAL = 0.001
 # The test for lack of fit between strata needs a parameter a run.
 _MAX_FREE_RUNS = 300
 
@@ -63,7 +61,7 @@ class ErrorParts:
 def anova(model: Model) -> Anova:
     data, fit = model.experiment, least_squares(model)
     error = _source(data, "error", fit.df, _error_sum(fit))
-    terms = {term: _term(fit, term, model.contrasts(term), error) for term in model.terms}
+    terms = {term: _term(fit, term, error) for term in model.terms}
     # Each block is adjusted for the terms and for the blocks before it.
     fits = [
         least_squares(Model(data.without(*data.blocks[at:]), model.terms))
@@ -96,28 +94,30 @@ def between_runs(table: Anova) -> ErrorParts | None:
     model, data = table.fit.model, table.fit.model.experiment
     if not model.size - model.unknowable.shape[1] <= data.run.max() < _MAX_FREE_RUNS:
         return None
-    run = ("run ",)
-    fit = least_squares(Model(data.numbering(*run, data.run), [*model.terms, run]))
+    fit = least_squares(Model(data.numbering(RUN, data.run), [*model.terms, (RUN,)]))
     if not 0 < fit.df < table.fit.df:
         return None
     pure = _source(data, "pure error", fit.df, _error_sum(fit))
-    contrasts = fit.model.contrasts(run, model.terms)
-    return ErrorParts(replace(_term(fit, run, contrasts, pure), term="lack of fit"), pure)
+    return ErrorParts(replace(_term(fit, (RUN,), pure), term="lack of fit"), pure)
 
 
-def _term(fit: Fit, term: Term, contrasts: Floats, error: Source) -> Source:
+def _term(fit: Fit, term: Term, error: Source) -> Source:
+    contrasts = fit.model.contrasts(term)
     ss = float(np.square(contrasts @ fit.coefficients).sum())
     source = _source(fit.model.experiment, term_name(term), len(contrasts), ss, error)
     if source.p is None or (spread := own_spread(fit, term)) is None:
         return source
+    evenness = spread.evenness()
     if isinstance(spread, ByUnit) and fit.model.experiment.sampled:
-        source = replace(source, **spread.usual_test(contrasts)._asdict())
-    own, evenness = spread.test(contrasts), spread.evenness(contrasts)
-    if evenness < _PLAINLY_UNEQUAL:
+        source = replace(source, **spread.usual_test()._asdict())
+        if evenness >= UNEQUAL:
+            return source
+    own = spread.test()
+    if evenness < PLAINLY_UNEQUAL:
         overturned = bisect(_MARKS, own.p) != bisect(_MARKS, source.p or 0)
     else:
         # A mere sign of unequal spreads can take a finding away, but not add one.
-        overturned = evenness < UNEQUAL and source.significant and own.p >= ALPHA
+        overturned = source.significant and own.p >= ALPHA
     return replace(source, **own._asdict()) if overturned and source.ss else source
 
 

@@ -28,6 +28,8 @@ def with_unit_of_evidence(data: Experiment) -> Experiment:
 
 def _seeds_are_shared(data: Experiment) -> bool:
     """Whether, for every factor, most trials have a seed that another of its levels had too."""
+    if data.unit.max() == data.instance_codes.max():
+        return False  # An instance with one seed is a block already.
     for name in data.factors:
         if len(data.levels[name]) > 1:
             meetings = first_of_each(group([data.unit, data.codes[name]], len(data.unit)))

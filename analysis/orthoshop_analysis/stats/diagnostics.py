@@ -28,6 +28,10 @@ def diagnose(data: Experiment, table: Anova) -> Diagnostics | None:
     if not table.error.ms or table.error.df < 8:
         return None
     residuals = data.values - table.fit.fitted[data.cell]
+    if unequal := _spreads_differ(data):
+        # Mixed together, unequal spreads would pass for skew or outliers.
+        sizes = np.sqrt(data.cell_means(residuals**2))[data.cell]
+        residuals = residuals / np.where(sizes > 0, sizes, 1)
     standard = residuals / residuals.std()
     skewness, excess = float(np.mean(standard**3)), float(np.mean(standard**4)) - 3
     z, n = 2.576, len(standard)
@@ -35,7 +39,7 @@ def diagnose(data: Experiment, table: Anova) -> Diagnostics | None:
         skewness,
         skewed=abs(skewness) > max(_SKEW, z * (6 / n) ** 0.5),
         heavy_tailed=excess > max(_EXCESS_KURTOSIS, z * (24 / n) ** 0.5),
-        unequal_spread=_spreads_differ(data),
+        unequal_spread=unequal,
     )
 
 

@@ -11,7 +11,7 @@ from orthoshop_analysis.stats.experiment import Experiment
 from orthoshop_analysis.stats.fit import Fit, least_squares
 from orthoshop_analysis.stats.model import ALPHA, Model
 from orthoshop_analysis.stats.observations import Floats, Integers
-from orthoshop_analysis.stats.spread import ByUnit, own_spread
+from orthoshop_analysis.stats.spread import PLAINLY_UNEQUAL, ByLevel, ByUnit, own_spread
 from orthoshop_analysis.terms import Term
 
 # From this many replicates on, each run's own variance is trusted more than the pooled one.
@@ -98,13 +98,18 @@ def _margins(fit: Fit, own: Fit, term: Term, rows: Floats) -> tuple[Floats, Floa
         errors, df = ByUnit(borrowed, term).errors(rows)
     elif replicated:
         return _robust_margins(data, _weights(own.model, rows, data))
-    elif term in fit.model.terms and (spread := own_spread(fit, term)) and not data.blocks:
-        errors, df = replace(spread, fit=borrowed).errors(rows)
+    elif not data.blocks and _plainly_unequal(fit, term):
+        errors, df = ByLevel(borrowed, term).errors(rows)
     else:
         errors = np.sqrt(fit.variance * np.abs((rows @ own.model.covariance * rows).sum(axis=1)))
         df = np.array(fit.df)
     margin = stdtrit(df, 1 - ALPHA / 2) * errors
     return margin, margin
+
+
+def _plainly_unequal(fit: Fit, term: Term) -> bool:
+    spread = own_spread(fit, term) if term in fit.model.terms else None
+    return spread is not None and spread.evenness() < PLAINLY_UNEQUAL
 
 
 def _weights(model: Model, rows: Floats, data: Experiment) -> Floats:

@@ -84,8 +84,9 @@ class Failures:
         least = min(tally.share for tally in tallies.values())
         safest = [level for level, tally in tallies.items() if tally.share == least]
         others = Tally(sum(tallies[x].lost for x in safest), sum(tallies[x].trials for x in safest))
-        # The safest levels were picked after the fact, so Bonferroni's bound covers all pairs.
-        alpha = ALPHA / max(len(tallies) * (len(tallies) - 1), 1)
+        # The safest levels were picked after the fact, so Bonferroni's bound covers all pairs, and
+        # all factors too: a false alarm here would rule out what may be the best level.
+        alpha = ALPHA / max(len(tallies) * (len(tallies) - 1), 1) / len(trials.factors)
         by_instance = _p_by_instance(trials, factor, safest) if trials.sampled else None
         for level, tally in tallies.items():
             if by_instance is None:

@@ -77,7 +77,8 @@ def read_trials(table: pd.DataFrame, layout: Layout) -> tuple[Experiment, Intege
     codes = {name: each[row] for name, each in of_rows.items()}
     condition = _condition_name(layout, used)
     if condition:
-        codes[condition] = group([*(codes.pop(name) for name in layout.noise), column], len(row))
+        parts = [codes.pop(name) for name in layout.noise] + [column] * (not layout.readings)
+        codes[condition] = group(parts, len(row))
         levels[condition] = list(range(codes[condition].max() + 1))
     codes.pop(layout.specimen or "", None)
 

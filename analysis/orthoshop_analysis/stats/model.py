@@ -18,6 +18,8 @@ from orthoshop_analysis.terms import Term
 from orthoshop_core.errors import InputError
 
 ALPHA = 0.05
+# A column that numbers the runs. As a term, it holds whatever the other terms leave of them.
+RUN = " run"
 MAX_PARAMETERS = 1500
 MAX_MATRIX_ENTRIES = 30_000_000
 # Eigenvalues below this share of the total weight count as zero.
@@ -146,6 +148,8 @@ class Model:
         """The terms that a Type II test adjusts for: all that do not contain the tested one."""
 
         def contains(other: Term, name: str) -> bool:
+            if RUN in (*other, name):
+                return RUN in other
             return name in other or any(is_nested(self.experiment, x, name) for x in other)
 
         return [other for other in self.terms if not all(contains(other, name) for name in term)]

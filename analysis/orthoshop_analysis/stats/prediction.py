@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from orthoshop_analysis.stats.censored import horizon
-from orthoshop_analysis.stats.choice import Settings, lowest
+from orthoshop_analysis.stats.choice import Exclusions, candidates, lowest
 from orthoshop_analysis.stats.experiment import Experiment
 from orthoshop_analysis.stats.fit import Fit, least_squares
 from orthoshop_analysis.stats.model import ALPHA, Model
@@ -43,21 +43,18 @@ def predict(
     row = model.rows({name: np.array([code]) for name, code in setting.items()})
     if basis not in ("mean", "median time") or not model.estimable(row)[0]:
         return None
-
-    def interval(fit: Fit) -> tuple[float, ...]:
-        return _interval(fit, row, sign, advice.candidates)
-
     if basis == "median time":
-        logs = interval(advice.fit)
+        logs = _interval(advice.fit, row, sign)
         return _on_log_scale(logs) if max(logs) < horizon(model.experiment) else None
     if not data.reached.all():
         return None
-    linear = interval(advice.fit)
+    linear = _interval(advice.fit, row, sign)
     if min(linear) > 0 or data.values.min() < 0:
         return _prediction(linear, "linear")
     if data.values.min() > 0:
         # Effects that add up to less than nothing must in truth multiply.
-        return _on_log_scale(interval(least_squares(Model(log_times(data), model.terms))))
+        of_logs = least_squares(Model(log_times(data), model.terms))
+        return _on_log_scale(_interval(of_logs, row, sign))
     return _prediction([max(x, 0.0) for x in linear], "linear", floored=linear[0] < 0)
 
 
@@ -71,7 +68,7 @@ def _on_log_scale(logs: tuple[float, ...]) -> Prediction:
     return _prediction(list(np.exp(np.clip(logs, -700, 700))), "log")
 
 
-def _interval(fit: Fit, row: Floats, sign: int, groups: list[Settings]) -> tuple[float, ...]:
+def _interval(fit: Fit, row: Floats, sign: int) -> tuple[float, ...]:
     """The estimate, followed by its bounds if there is an error term."""
     fit = fit.over_the_sample()
     value, errors = float(row[0] @ fit.coefficients), fit.standard_errors(row)
@@ -79,7 +76,7 @@ def _interval(fit: Fit, row: Floats, sign: int, groups: list[Settings]) -> tuple
         return (value,)
     error, df = _own_error(fit, row) or (float(errors[0]), fit.df)
     margin = float(stdtrit(df, 1 - ALPHA / 2) * error)
-    wide = max(margin, _luck(fit, groups) * error) if sign and error else margin
+    wide = max(margin, _luck(fit) * error) if sign and error else margin
     below, above = np.hypot(
         [wide if sign < 0 else margin, wide if sign > 0 else margin], _seeds(fit)
     )
@@ -112,7 +109,7 @@ def _seeds(fit: Fit) -> float:
     return float(stdtrit(df, 1 - ALPHA / 2) * error)
 
 
-def _luck(fit: Fit, groups: list[Settings]) -> float:
+def _luck(fit: Fit) -> float:
     """By how many standard errors noise alone can flatter the best-looking setting.
 
     The setting that looks best is partly the luckiest, so on the side of disappointment the
@@ -126,7 +123,7 @@ def _luck(fit: Fit, groups: list[Settings]) -> float:
         variances[variances > 1e4 * np.median(variances)] = 0
     variances = np.maximum(variances, 0)
     noise = random.standard_normal((_DRAWS, len(axes))) * np.sqrt(variances) @ axes.T
-    rows = fit.model.rows(lowest(fit.model, groups, noise))
+    rows = fit.model.rows(lowest(fit.model, candidates(fit.model, Exclusions({}, {})), noise))
     errors = np.sqrt((rows @ axes) ** 2 @ variances)
     spread = np.sqrt(random.chisquare(fit.df, _DRAWS) / fit.df)
     flattery = -(rows * noise).sum(axis=1) / np.maximum(errors * spread, np.finfo(float).tiny)

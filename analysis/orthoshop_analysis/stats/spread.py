@@ -10,10 +10,13 @@ from scipy.special import chdtrc, fdtrc
 from orthoshop_analysis.stats.experiment import Experiment, first_of_each
 from orthoshop_analysis.stats.fit import Fit
 from orthoshop_analysis.stats.observations import Floats, Integers
-from orthoshop_analysis.terms import Term
+from orthoshop_analysis.terms import Term, term_name
 
 # Spreads count as different from this p value down.
 UNEQUAL = 0.05
+PLAINLY_UNEQUAL = 0.001
+# Where a level has half the trials of another, a pooled variance misleads far sooner.
+_UNEQUAL_IF_LOPSIDED = 0.3
 _FEWEST_UNITS = 3
 # Terms with more degrees of freedom keep the pooled variance.
 _MAX_DF = 100
@@ -33,7 +36,7 @@ class ByLevel:
     fit: Fit
     term: Term
 
-    def evenness(self, contrasts: Floats | None = None) -> float:
+    def evenness(self) -> float:
         """The p value of the spreads being equal."""
         _, variances, dfs = self._levels
         return _bartlett(variances, dfs, len(dfs) - 1)
@@ -47,10 +50,11 @@ class ByLevel:
         shares = parts / np.where(total > 0, total, 1)[:, None]
         return np.sqrt(total), 1 / np.maximum(shares**2 @ (1 / dfs), 1e-9)
 
-    def test(self, contrasts: Floats) -> Test:
+    def test(self) -> Test:
         """Welch's ANOVA, as Johansen (1980) extended it to any linear model."""
         level, variances, dfs = self._levels
-        model, df = self.fit.model, len(contrasts)
+        model, contrasts = self.fit.model, self.fit.model.contrasts(self.term)
+        df = len(contrasts)
         noise = model.cell_weights(contrasts) * np.sqrt(variances[level] / model.experiment.counts)
         axes, lengths, white = np.linalg.svd(noise, full_matrices=False)
         doubt = 0.0
@@ -84,10 +88,10 @@ class ByUnit:
     fit: Fit
     term: Term
 
-    def evenness(self, contrasts: Floats) -> float:
+    def evenness(self) -> float:
         """The p value of the contrasts varying alike, and as the rest of the error does."""
         data, fit, df = self.fit.model.experiment, self.fit, self._df
-        variances, count = self._axes(contrasts)[0], len(contrasts)
+        variances, count = self._axes[0], len(self.contrasts)
         if df <= count:
             variances, dfs, free = variances.mean(keepdims=True), np.array([df * count]), 0
         else:
@@ -106,32 +110,39 @@ class ByUnit:
         variances += rows[:, 0] * (self.fit.variance or 0) * self.fit.model.level_variance
         return np.sqrt(variances), np.full(len(rows), self._df)
 
-    def usual_test(self, contrasts: Floats) -> Test:
+    def usual_test(self) -> Test:
         """The mixed model's F: the term's mean square over that of its interaction with units."""
-        variances, df, count = self._axes(contrasts)[0], self._df, len(contrasts)
-        f = float(np.square(contrasts @ self.fit.coefficients).sum() / variances.sum())
+        variances, df, count = self._axes[0], self._df, len(self.contrasts)
+        f = float(np.square(self.contrasts @ self.fit.coefficients).sum() / variances.sum())
         free = float(count)
         if count > 1 and df <= count + 1:
             # The units are too few to check the spreads, so Huynh and Feldt's correction applies.
             seen = variances.sum() ** 2 / np.square(variances).sum()
             free = float(np.clip(((df + 1) * seen - 2) / max(df - seen, 1e-9), 1, count))
         data = self.fit.model.experiment
-        against = f"{':'.join(self.term)}:{data.instance if data.sampled else data.blocks[-1]}"
+        against = (
+            f"{term_name(self.term).strip()}:{data.instance if data.sampled else data.blocks[-1]}"
+        )
         return Test(f, free * df, float(fdtrc(free, free * df, f)), against)
 
-    def test(self, contrasts: Floats) -> Test:
+    def test(self) -> Test:
         """Hotelling's T², which takes each contrast by its own spread, if the units suffice."""
-        df, count = self._df, len(contrasts)
+        df, count = self._df, len(self.contrasts)
         if count == 1 or df <= count + 1:
-            return self.usual_test(contrasts)
-        variances, axes = self._axes(contrasts)
-        wald = (np.square(contrasts @ self.fit.coefficients @ axes) / variances).sum()
+            return self.usual_test()
+        variances, axes = self._axes
+        wald = (np.square(self.contrasts @ self.fit.coefficients @ axes) / variances).sum()
         error_df = df - count + 1
         f = float(wald * error_df / (df * count))
         return Test(f, error_df, float(fdtrc(count, error_df, f)), "own spreads")
 
-    def _axes(self, contrasts: Floats) -> tuple[Floats, Floats]:
-        moves = self.fit.scatter @ contrasts.T
+    @cached_property
+    def contrasts(self) -> Floats:
+        return self.fit.model.contrasts(self.term)
+
+    @cached_property
+    def _axes(self) -> tuple[Floats, Floats]:
+        moves = self.fit.scatter @ self.contrasts.T
         variances, axes = np.linalg.eigh(moves.T @ moves * self._inflation)
         least = max(self.fit.model.experiment.rounding, 1e-12 * variances.max())
         return np.maximum(variances, least), axes
@@ -164,11 +175,12 @@ def own_spread(fit: Fit, term: Term, partners: Term = ()) -> ByLevel | ByUnit | 
         return None
     if _has_replicates(data):
         by_level = ByLevel(fit, (*term, *partners))
-        return by_level if by_level.evenness() < UNEQUAL else None
-    if data.unit.max() + 1 >= _FEWEST_UNITS and len(contrasts := fit.model.contrasts(term)):
-        by_unit = ByUnit(fit, term)
-        return by_unit if by_unit.evenness(contrasts) < UNEQUAL else None
-    return None
+        trials = np.bincount(data.grouped(term), data.counts)
+        limit = _UNEQUAL_IF_LOPSIDED if trials.max() >= 2 * trials.min() else UNEQUAL
+        return by_level if by_level.evenness() < limit else None
+    by_unit = ByUnit(fit, term)
+    testable = data.unit.max() + 1 >= _FEWEST_UNITS and len(by_unit.contrasts)
+    return by_unit if testable and by_unit.evenness() < UNEQUAL else None
 
 
 def _has_replicates(data: Experiment) -> bool:

@@ -48,8 +48,8 @@ def test_replicates_may_be_columns_or_rows(l9, random):
     wide = l9().assign(y1=random.normal(size=9), y2=random.normal(size=9))
     long = wide.melt(ABC, value_name="y").sort_values(ABC)
     ours, theirs = analyze(wide, ["y1", "y2"], ABC), analyze(long, "y", ABC)
-    assert to_json(ours) == to_json(theirs)
-    assert (ours.anova.pure_error.df, ours.anova.lack_of_fit.df) == (9, 2)
+    assert to_json(ours) == to_json(theirs) | {"columns": ours.columns}
+    assert (ours.error_parts.pure_error.df, ours.error_parts.lack_of_fit.df) == (9, 2)
 
 
 def test_failed_trials_do_not_bias_the_other_factors(l9):
@@ -63,9 +63,16 @@ def test_failed_trials_do_not_bias_the_other_factors(l9):
 
 
 def test_a_lost_run_of_a_saturated_design_is_analysed_as_far_as_it_can_be(l9, random):
-    table = l9(factors="ABCD").assign(y=random.normal(size=9))[1:]
+    effects = {name: np.append(np.nan, random.normal(size=3)) for name in "ABCD"}
+
+    def truth(runs):
+        return sum(effects[name][runs[name]] for name in "ABCD")
+
+    table = l9(factors="ABCD").assign(y=truth)[1:]
     analysis = analyze(table, "y", list("ABCD"))
-    assert analysis.prediction is None
+    # What is recommended can still be estimated, so without noise its prediction is exact.
+    assert analysis.prediction.value == pytest.approx(truth(analysis.best))
+    assert truth(analysis.best) <= table["y"].min()
     assert "Partly confounded" in said(analysis) and "the observed ones" in said(analysis)
 
 
@@ -123,7 +130,7 @@ def test_gaps_put_instances_on_one_scale(l9):
     assert known.means["A"].values == pytest.approx([10, 20, 30])
     own = analyze(table, "y", ABC, block="shop", references={"small": None})
     assert own.references == pytest.approx({"small": 55, "large": 1100})
-    assert own.anova.terms["shop",].df == 1
+    assert [(row.term, row.df) for row in own.anova.blocks] == [("shop", 1)]
 
 
 def test_a_response_that_is_never_negative_is_not_predicted_to_be(l9):
@@ -177,15 +184,18 @@ rows = st.tuples(
     st.sampled_from(["x", "y"]),
     st.sampled_from([0, 0.001, 1, 1, 2, 7.5, 1e9, None]),
     st.booleans(),
+    st.integers(0, 6),
 )
 option_sets = [{}, {"goal": "max", "block": "block"}, {"goal": "nominal"}, {"reached": "ok"}]
 option_sets += [{"timed": True, "block": "block"}, {"reached": "ok", "pool": ["B"]}]
+option_sets += [{"block": "n"}, {"seed": "n", "cutoff": 2}, {"noise": ["block"], "readings": True}]
+option_sets += [{"goal": "nominal", "target": 1.5}, {"block": "n", "reached": "ok"}]
 
 
 @pytest.mark.filterwarnings("error")
 @given(st.lists(rows, min_size=4, max_size=40), st.sampled_from(option_sets), st.booleans())
 def test_any_small_table_gives_clean_figures_or_a_clear_error(cells, options, crossed):
-    table = pd.DataFrame(cells, columns=["A", "B", "block", "y", "ok"])
+    table = pd.DataFrame(cells, columns=["A", "B", "block", "y", "ok", "n"])
     try:
         analysis = analyze(
             table, "y", ["A", "B"], interactions=["A:B"] * crossed, resamples=50, **options

@@ -18,6 +18,8 @@ EVERYTHING = {
         "a": [0, 0.0, False, ""],
         "r": {"min": 1, "max": 9.5, "log": True, "integer": False, "digits": 2},
     },
+    "target": 0.0,
+    "noise": {"n": [1, "x"]},
     "fixed": {"z": -1, "y": "t"},
     "design": {"columns": {"a": [1, 2]}, "runs": [{"a": 0}, {}], "confirm": False},
     "tune": {"budget": 9, "confirm_on": ["c"], "defaults": {"a": 0}, "conditions": {"r": "a"}},
