@@ -28,7 +28,7 @@ def rates(position: int, tables: int) -> tuple[float, float]:
         return share(0), share(1)
 
 
-def main(tables: str = "2000", word: str = "") -> None:
+def main(tables: str = "1000", word: str = "") -> None:
     chosen = [position for position, kind in enumerate(KINDS) if word in kind.name]
     print("| table | false alarms | plain effect | found |\n| --- | --- | --- | --- |")
     with ProcessPoolExecutor() as pool:

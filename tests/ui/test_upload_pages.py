@@ -89,7 +89,7 @@ def test_a_table_is_aimed_at_a_target_and_its_columns_are_explained(visit, empty
     user.upload("Your table", "bottles.csv", text.encode())
     expect(user.tile("stroke")).to_have_text("1")
     user.choose("Goal", "on target")
-    user.type("Target", "290")
+    user.type("Value to aim at", "290")
     expect(user.tile("stroke")).to_have_text("3")
     expect(user.tile("nozzle")).to_have_text("cone")
     user.press("S/N ratios", "tab")

@@ -68,7 +68,7 @@ def _ask(table: pd.DataFrame, key: str) -> dict[str, Any] | None:
     goal = third.selectbox("Goal", _GOALS, format_func=_GOALS.__getitem__)
     target = None
     if goal == "nominal":
-        target = third.number_input("Target", value=None, format="%g", placeholder="None")
+        target = third.number_input("Value to aim at", value=None, format="%g", placeholder="None")
     if not factors:
         return None
 
