@@ -87,6 +87,18 @@ def one_instance_often(random: Random, effect: float) -> pd.DataFrame:
     return table.assign(y=100 + y + effect * 1.5 * lead(table))
 
 
+def unlike_instances(random: Random, effect: float) -> pd.DataFrame:
+    table = grid(3, A="abc", instance=range(12))
+    percent = shared(table, ["A", "instance"], random) + 0.3 * noise(table, random)
+    return table.assign(y=2.0 ** table["instance"] * (100 + percent + effect * 1.5 * lead(table)))
+
+
+def swings(random: Random, effect: float) -> pd.DataFrame:
+    table = grid(2, A="ab", B="uv", damp=[-1, 0, 1])
+    swing = table["damp"] * np.where(table["B"] == "u", 20, 2)
+    return table.assign(y=50 + swing + noise(table, random) + effect * 1.5 * lead(table))
+
+
 def seeds(suits: float, size: float) -> Maker:
     def make(random: Random, effect: float) -> pd.DataFrame:
         table = grid(A="ab", B="uv", C="xy", seed=range(8))
@@ -221,9 +233,11 @@ KINDS = [
     Kind("12 instances, one level ten times as wild", "2 SD", instances(12, 2, wild=10)),
     Kind("12 instances, half of the rows absent", "1.5 SD", instances(12, 1.5, lost=0.5)),
     Kind("12 instances, one with 50 times the seeds", "1.5 SD", one_instance_often),
+    Kind("12 instances whose sizes differ 2,000-fold", "1.5 SD", unlike_instances),
     Kind("8 shared seeds", "1 SD", seeds(0, 1)),
     Kind("8 shared seeds, which suit the levels differently", "2 SD", seeds(3, 6)),
     Kind("3 conditions in columns", "1.5 SD", conditions, _CLIMATES),
+    Kind("conditions that another factor damps", "1.5 SD", swings, {"noise": ["damp"]}),
     Kind("5 readings of each of 16 specimens", "2 SD", readings, {"readings": True}),
     Kind("a level 30 times as wild; 12 trials each", "1.7 SD", spreads([12] * 3, [1, 1, 30], 1.7)),
     Kind(

@@ -16,9 +16,11 @@ MEASURED = "looks like a measurement"
 def by_itself(table: pd.DataFrame, name: str, column: Column, responses: list[str]) -> str | None:
     if len(column.counts) < 2:
         return "is the same in every row" if len(column.counts) else "is empty"
+    if says(name, "block") and column.counts.max() > 1:
+        return None
     if says(name, "notes"):
         return "holds notes or dates"
-    if says(name, "success", "outcome") and not column.is_measured:
+    if says(name, "success", "outcome", "failure", "timeout") and not column.is_measured:
         return "says how a trial ended"
     if says(name, "point type"):
         return "marks the kind of design point"
@@ -28,7 +30,7 @@ def by_itself(table: pd.DataFrame, name: str, column: Column, responses: list[st
         return "is an empty column of the array, and so part of the error"
     if column.is_scattered and (says(name, "seed") or column.looks_random):
         return "holds each trial's own seed or id"
-    if column.is_scattered and says(name, "summary"):
+    if column.is_measured and says(name, "summary", "derived"):
         return "sums up other columns"
     if column.is_measured or any(siblings(table, response, [name]) for response in responses):
         return MEASURED
@@ -63,6 +65,26 @@ def _complete_without(table: pd.DataFrame, name: str, factors: list[str]) -> boo
         return False
     runs = table.groupby([table[factor].astype(str).to_numpy() for factor in factors])[name]
     return runs.size().nunique() == 1 and int(runs.nunique().min()) < table[name].nunique()
+
+
+def may_count_repeats(table: pd.DataFrame, name: str, others: list[str]) -> bool:
+    """Whether a factor could as well be a count of replicates, or a list of seeds.
+
+    Then it alone tells a run's rows apart, and holds 1, 2, 3 or numbers that are not round.
+    """
+
+    def counts_up(each: str) -> bool:
+        column = Column(table[each])
+        return column.is_whole and column.is_counted and column.numbers.min() <= 1
+
+    column = Column(table[name])
+    count = len(column.counts)
+    if count < 3 or not others or not column.is_whole or all(map(counts_up, others)):
+        return False
+    crossed = combinations_in(table, others) * count == len(table)
+    odd = count >= 5 and (column.numbers % 2 == 1).any() and (column.numbers % 5 != 0).mean() > 0.6
+    once = combinations_in(table, [*others, name]) == len(table)
+    return bool(crossed and once and (odd or counts_up(name)))
 
 
 def specimen_among(

@@ -15,7 +15,6 @@ _INSTANCES_EXPLAIN = 0.8
 _GAPS = 1.5
 _MOSTLY = 0.6
 _SEED_SIZE = 10_000
-_TRUTHS = {"true", "false", "yes", "no", "0", "1", "0.0", "1.0"}
 _COUNTED = re.compile(r"\D{0,12}\d+|[IVX]+")
 
 
@@ -49,10 +48,6 @@ class Column:
             return all(map(_COUNTED.fullmatch, self.counts.index))
         span = self.numbers.max() - self.numbers.min() + 1
         return bool(span <= _GAPS * len(self.counts) or self.counts.max() == 1)
-
-    @property
-    def is_truth(self) -> bool:
-        return set(self.counts.index.str.casefold()) <= _TRUTHS
 
     @property
     def is_planned(self) -> bool:

@@ -7,7 +7,8 @@ import pandas as pd
 
 from orthoshop_analysis.reading import bookkeeping
 from orthoshop_analysis.reading.contents import Column
-from orthoshop_analysis.reading.responses import usual_responses, without_failure_words
+from orthoshop_analysis.reading.endings import read_statuses, without_failure_words
+from orthoshop_analysis.reading.responses import usual_responses
 from orthoshop_analysis.reading.vocabulary import export_factors, says
 from orthoshop_analysis.stats.observations import refuse, require_columns
 from orthoshop_analysis.terms import term_name
@@ -54,19 +55,22 @@ class Reading:
     `reasons` says why a column is not used, and `remarks` what else was assumed.
     """
 
-    def __init__(self, table: pd.DataFrame, said: Roles, may_be_times: bool = True) -> None:
+    def __init__(
+        self, table: pd.DataFrame, said: Roles, goal: str = "min", cutoff: float | None = None
+    ) -> None:
         require_columns(table, list(dict.fromkeys([*said.taken, *table.columns])))
         self.table, self.roles = table, replace(said)
         self.reasons: dict[str, str] = {}
         self.remarks: list[str] = []
         self._find_responses()
+        if goal == "min" and any(says(name, "ratio") for name in self.roles.responses):
+            self.remarks.append("Is the response an S/N ratio? Then add --goal max.")
         settings = export_factors(list(table))
         if settings is not None and (table["phase"] == "design").any():
             self._read_export(settings)
         elif self.roles.responses and len(table):
+            self._read_statuses(goal, cutoff)
             self._columns = {name: Column(self.table[name]) for name in table}
-            if may_be_times and not said.readings:
-                self._find_reached()
             if not said.factors:
                 self._set_aside(self._by_itself)
             self._find_seed()
@@ -121,7 +125,7 @@ class Reading:
                 self.remarks.append(f"The last column, {names}, is taken as the response.")
             else:
                 self.remarks.append(f"The response is taken from {names}.")
-        self.table, remarks = without_failure_words(self.table, roles.responses)
+        self.table, _, remarks = without_failure_words(self.table, roles.responses)
         self.remarks += remarks
 
     def _read_export(self, settings: list[str]) -> None:
@@ -143,12 +147,15 @@ class Reading:
         roles.factors, roles.readings = roles.factors or varied, bool(roles.readings)
         self.table = table
 
-    def _find_reached(self) -> None:
-        """Beside a time, a column such as "solved" says which times were cut off."""
-        found = [x for x in self._free if says(x, "success") and self._columns[x].is_truth]
-        if found and not self.roles.reached and all(says(x, "time") for x in self.roles.responses):
-            self.roles.reached = found[0]
-            self.remarks.append(f'A time counts as cut off where "{found[0]}" is false.')
+    def _read_statuses(self, goal: str, cutoff: float | None) -> None:
+        roles = self.roles
+        timed = cutoff is not None or all(says(name, "time") for name in roles.responses)
+        timed = timed and goal == "min" and not roles.readings
+        if not roles.reached:
+            self.table, roles.reached, remarks = read_statuses(
+                self.table, self._free, roles.responses, timed
+            )
+            self.remarks += remarks
 
     def _spare(self, fits: Callable[[str, Column], bool]) -> list[str]:
         """The free columns that fit. A lone column is what the user wants to compare."""
@@ -192,6 +199,13 @@ class Reading:
                 f"Is {_quoted(measured, 'or')} a result too? Then name the columns to analyse with "
                 "--response. If it is a setting, name the factors with --factor."
             )
+        for name in roles.factors:
+            others = [x for x in (*roles.factors, roles.block) if x is not None and x != name]
+            if not roles.seed and bookkeeping.may_count_repeats(self.table, name, others):
+                self.remarks.append(
+                    f'Is "{name}" a setting? It is taken as one. If it counts replicates, name the '
+                    "factors with --factor. If it holds seeds, name it with --seed-column."
+                )
 
     def _find_specimen(self) -> None:
         roles = self.roles

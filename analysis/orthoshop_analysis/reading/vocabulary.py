@@ -16,6 +16,10 @@ Kind = Literal[
     "seed",
     "success",
     "outcome",
+    "failure",
+    "timeout",
+    "derived",
+    "ratio",
     "summary",
     "time",
     "version",
@@ -23,11 +27,13 @@ Kind = Literal[
 
 # They match `words(header)`, which has no capitals, accents or punctuation.
 _NUMBER = r"(no|nr|num|number|nummer|numero|id|idx|index|号|编号|序号|番号|번호|номер)"
+_RATIO = r"s ?n( ratio)?( db)?|snra?\d*|信噪比|sn比"
 _PATTERNS: dict[Kind, str] = {
     "numbering": rf"{_NUMBER}?|(std|run|standard|random) ?order|unnamed \d+"
     r"|(run|trial|row|obs|observation|rep|repl|replicate|replication|repeat|repetition|lauf|versuch"
     r"|wiederholung|wdh|essai|ensayo|corrida|replica|repeticion|repeticao|replicato|ripetizione"
-    r"|试验|实验|重复|重复次数|実験|反復|繰り?返し|실험|반복|опыт|повтор|повторность)"
+    r"|试验|实验|重复|重复次数|実験|反復|繰り?返し|실험|반복|опыт|повтор|повторность"
+    r"|herhaling|powtorzenie|tekrar|toisto|upprepning|opakovani)"
     rf" ?{_NUMBER}?|(exp|experiment|test) ?{_NUMBER}",
     "reading": r"(reading|measurement|messung|mesure|lecture|medicion|lectura|读数|测量|測定)"
     rf" ?{_NUMBER}?",
@@ -44,12 +50,16 @@ _PATTERNS: dict[Kind, str] = {
     r"|datensatz|blocs?|probleme|instancia|bloques?|problema|istanza|blocchi|blocco|blocos?|区组"
     rf"|实例|算例|数据集|ブロック|블[럭록]|блоки?|задача) ?(name|file|{_NUMBER})?",
     "seed": r"((random|rng|rand) ?)?seed( (value|id|no))?|random state|rng|startwert|zufallszahl"
-    r"|graine|semilla|semente|seme|(随机数?)?种子|(乱数)?シード|시드|зерно|сид",
+    r"|graine|semilla|semente|seme|(随机数?)?种子|(乱数)?シード|시드|зерно|сид|ziarno|siemen|tohum",
     "success": r"(is )?(reached|solved|success|succeeded|converged|finished|gelost|erreicht|erfolg"
     r"|resolu|resuelto|成功|是否成功)",
-    "outcome": r"(is )?(optimal|feasible|failed|timed out)|status|exit code|状态",
-    "summary": r"s ?n( ratio)?( db)?|snra?\d*|mean\d|sd|std|st ?dev|stde\d|variance|mittelwert"
-    r"|moyenne|信噪比|sn比|均值|标准差",
+    "outcome": r"(is )?(optimal|feasible)|status|outcome|exit code|estado|statut|状态",
+    "failure": r"(is |has )?(failed|crashed)",
+    "timeout": r"(is |has )?timed ?out",
+    "summary": r"mittelwert|moyenne|media|promedio|gemiddelde|среднее|均值",
+    # Nobody analyses these for themselves. The numbered ones are what Minitab stores.
+    "derived": rf"{_RATIO}|(mean|stde|lstd|cvar|fits|resi)\d|sd|std|st ?dev|variance|标准差",
+    "ratio": _RATIO,
     "time": r"(.+ )?(seconds|secs?|ms|(run ?)?time|evaluations|generations|iterations)( .+)?"
     r"|laufzeit|temps|tiempo|.*时间.*",
     "version": r"(.+ )?(version|versione|versao|ver|release|python"

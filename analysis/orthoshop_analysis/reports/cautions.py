@@ -9,12 +9,12 @@ from orthoshop_analysis.stats.anova import Source
 from orthoshop_analysis.stats.censored import TimeModel
 from orthoshop_analysis.stats.coverage import nestings
 from orthoshop_analysis.stats.model import ALPHA
+from orthoshop_analysis.stats.relative import differ_in_scale
 from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.terms import term_name
 from orthoshop_analysis.wording import counted, degrees, listing, p_phrase, percent, some_of
 
 _FEW_DF = 4
-_SCALE_RATIO = 3
 
 
 def cautions_of(analysis: Analysis) -> list[str]:
@@ -42,6 +42,17 @@ def _completeness(analysis: Analysis) -> Iterator[str]:
             f"The means leave out {counted(analysis.failed, 'missing or failed trial')}, so they "
             "flatter any level that loses its hard trials."
         )
+    absent = [
+        f"{name} = {level} on {tally.lost:,} of {counted(tally.trials, 'instance')}"
+        for name, tallies in analysis.failures.absences.items()
+        for level, tally in tallies.items()
+        if tally.lost
+    ]
+    if absent:
+        yield (
+            f"There is no row for {some_of(absent, 'other level')}. What is said of a level "
+            "rests on the instances that it has."
+        )
     if not analysis.balanced and not nestings(analysis.data):
         observed = [name for name, means in analysis.means.items() if not means.adjusted]
         means = (
@@ -61,9 +72,10 @@ def _completeness(analysis: Analysis) -> Iterator[str]:
         )
     for factor in analysis.data.factors:
         levels = analysis.data.levels[factor]
-        words = [level for level in levels if isinstance(level, str)]
+        words = [level for level in levels if isinstance(level, str) and level != "-"]
         if analysis.layout.factors[factor] is None and (
-            0 < len(words) < len(levels) or len({word.casefold() for word in words}) < len(words)
+            0 < len(words) < len(levels) - ("-" in levels)
+            or len({word.casefold() for word in words}) < len(words)
         ):
             yield f'Check the spelling of the levels of "{factor}": {listing(levels)}.'
 
@@ -104,15 +116,16 @@ def _may_be_due_to(outer: Source | None, inner: Source | None) -> bool:
 
 
 def _scale(analysis: Analysis) -> Iterator[str]:
-    data = analysis.data
-    if data.instance and analysis.references is None and not analysis.run_times:
-        block = data.instance_codes[data.cell]
-        means = np.bincount(block, data.values) / np.bincount(block)
-        if means.max() > _SCALE_RATIO * means.min() > 0:
-            yield (
-                "The blocks differ in scale, so the largest weigh most. The gap to each block's "
-                "best (--gap) would make them comparable."
-            )
+    if analysis.expectation.evidence.basis == "geometric mean":
+        yield (
+            "The blocks differ in scale, so the tests and the best levels go by relative "
+            "differences. The plain means are still swayed by the largest blocks."
+        )
+    elif analysis.references is None and not analysis.run_times and differ_in_scale(analysis.data):
+        yield (
+            "The blocks differ in scale, so the largest weigh most. The gap to each block's "
+            "best (--gap) would make them comparable."
+        )
 
 
 def _error_term(analysis: Analysis) -> Iterator[str]:

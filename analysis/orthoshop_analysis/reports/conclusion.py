@@ -6,6 +6,7 @@ import numpy as np
 
 from orthoshop_analysis.reports.scope import scope_of
 from orthoshop_analysis.stats.confirmation import Confirmation
+from orthoshop_analysis.stats.failures import Bar
 from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.terms import Term
 from orthoshop_analysis.wording import (
@@ -55,19 +56,13 @@ def _failures(analysis: Analysis) -> Iterator[str]:
     failures = analysis.failures
     # In a small array, one failing run bars each of its pairs of levels. One of them says it all.
     bars = {failures.trials.cells_with(bar.setting).tobytes(): bar for bar in failures.bars[::-1]}
-    counts = [
-        f"{' with '.join(setting({name: level}) for name, level in bar.setting.items())} "
-        f"({bar.tally.lost:,} of {bar.tally.trials:,}, against {bar.others.lost:,} of "
-        f"{bar.others.trials:,})"
-        for bar in reversed(bars.values())
-    ]
-    if counts:
+    if counts := list(map(_losses_of, reversed(bars.values()))):
         yield (
             "Clearly more trials failed, timed out or have no result with "
             f"{some_of(counts, 'other')}. Whatever the other trials scored, "
             f"{'these are' if counts[1:] else 'that is'} not recommended."
         )
-    if analysis.run_times:
+    if counts or analysis.run_times:
         return
     doubtful = [
         f"{setting({name: level})} lost {tally.lost:,} of {counted(tally.trials, 'trial')}"
@@ -79,12 +74,20 @@ def _failures(analysis: Analysis) -> Iterator[str]:
         yield f"Of the best levels, {listing(doubtful)}. That may be chance, but find out why."
 
 
+def _losses_of(bar: Bar) -> str:
+    levels = " with ".join(setting({name: level}) for name, level in bar.setting.items())
+    own, others = (f"{tally.lost:,} of {tally.trials:,}" for tally in (bar.tally, bar.others))
+    return f"{levels} ({own}{bar.counting}, against {others})"
+
+
 def _effects(analysis: Analysis) -> Iterator[str]:
     evidence = analysis.recommendation.evidence
     tests = evidence.tests
-    subject = {"mean": analysis.response, "median time": f"the median {analysis.response}"}.get(
-        evidence.basis, f"the {evidence.basis}"
-    )
+    subject = {
+        "mean": analysis.response,
+        "geometric mean": f"{analysis.response}, in percent of each instance's size",
+        "median time": f"the median {analysis.response}",
+    }.get(evidence.basis, f"the {evidence.basis}")
     by_rank = sorted(analysis.ranks, key=analysis.ranks.__getitem__)
     if not np.ptp(analysis.data.values) or not analysis.data.run.any():
         return
@@ -127,6 +130,8 @@ def _best_levels(analysis: Analysis) -> Iterator[str]:
     advice, levels = analysis.recommendation, analysis.data.levels
     aim = "lowest" if advice.evidence.sign > 0 else "highest"
     aim = f"the {aim} {advice.evidence.basis}"
+    if analysis.failures.bars:
+        aim += " among those that finish"
     if analysis.target is not None:
         aim += f" and a mean near {analysis.target:g}"
     yield f"Best levels, for {aim}: {setting(analysis.best)}."
@@ -228,10 +233,23 @@ def _prediction(analysis: Analysis) -> Iterator[str]:
     target, low, high = analysis.target, prediction.low, prediction.high
     if target is not None and low is not None and high is not None and not low <= target <= high:
         yield f"That misses the target by {_quantity(analysis, abs(prediction.value - target))}."
+        yield from _nearer_run(analysis, target, prediction.value)
     if prediction.floored:
         yield "The additive model goes below 0, which no trial did, so it was held at 0."
-    elif prediction.scale == "log" and not analysis.time_model:
+    elif prediction.scale == "log" and analysis.expectation.evidence.basis == "mean":
         yield "It comes from a model of logarithms, because the additive one reaches below 0."
+
+
+def _nearer_run(analysis: Analysis, target: float, predicted: float) -> Iterator[str]:
+    runs = analysis.signal_noise.results
+    losses = runs.cell_means(np.square(runs.values - target))
+    losses[~analysis.exclusions.allow(runs.run_codes)] = np.inf
+    nearest = int(losses.argmin())
+    if losses[nearest] < (predicted - target) ** 2 and runs.setting(nearest) != analysis.best:
+        yield (
+            f"Unless a level in between can be set, prefer {setting(runs.setting(nearest))}, whose "
+            f"results were typically {_quantity(analysis, losses[nearest] ** 0.5)} from it."
+        )
 
 
 def _confirmation(analysis: Analysis) -> Iterator[str]:

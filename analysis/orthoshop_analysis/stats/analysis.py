@@ -22,10 +22,12 @@ from orthoshop_analysis.stats.prediction import predict
 from orthoshop_analysis.stats.preparation import prepare
 from orthoshop_analysis.stats.readings import doubt_about
 from orthoshop_analysis.stats.recommendation import recommend
+from orthoshop_analysis.stats.relative import relative_anova, with_tests_of
 from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.stats.run_times import run_times
 from orthoshop_analysis.stats.signal_noise import Goal, signal_noise
 from orthoshop_analysis.stats.stability import stability
+from orthoshop_analysis.stats.swings import with_swings
 from orthoshop_analysis.stats.target import aimed
 from orthoshop_analysis.terms import Level, Term, parse_interactions
 
@@ -74,6 +76,7 @@ def analyze(
     mains: list[Term] = [(factor,) for factor in data.factors]
     pooled = checks.pooled_terms(pool, data.factors, pairs)
     terms = [term for term in (*mains, *pairs) if term not in pooled]
+    data = with_swings(data, terms)
     variances = anova(Model(data, terms))
     # Failures can confound terms too, but they are a finding and no fault of the table.
     designed = anova(Model(trials.scored(np.zeros(len(trials.cell))), terms)) if failed else None
@@ -82,13 +85,17 @@ def analyze(
     means = means_of(variances.fit, [*mains, *pairs])
     level_means = {name: means[name,] for name in data.factors}
 
-    failures = Failures(trials)
+    not_run = max((planned or 0) - len(trials.values), 0)
+    failures = Failures(trials, complete=not not_run)
     exclusions = Exclusions.of(data, untried_pairs(trials, data), failures.bars)
     ratios = signal_noise(results, goal, terms, exclusions)
     times = time_model(data, terms) if timed else None
-    advice = expectation = recommend(
-        evidence_of(variances, times, sign=-1 if goal == "max" else 1), exclusions
-    )
+    sign = -1 if goal == "max" else 1
+    evidence = evidence_of(variances, times, sign)
+    if not (timed or goal == "nominal") and (of_logs := relative_anova(variances)):
+        evidence = Evidence("geometric mean", of_logs.fit.model.experiment, of_logs.terms, sign)
+        variances = with_tests_of(of_logs, variances)
+    advice = expectation = recommend(evidence, exclusions)
     if goal == "nominal":
         if ratios.effects is None:
             checks.refuse_undefined(table, ratios)
@@ -98,6 +105,9 @@ def analyze(
         if target is not None:
             ranges = {name: each.range for name, each in level_means.items()}
             advice = aimed(advice, expectation, ranges, ratios, target, exclusions)
+    doubt = None
+    if readings is None and not timed and not noise:
+        doubt = doubt_about(variances, pd.factorize(specimens[~np.isnan(trials.values)])[0])
     misfit = between_runs(variances) if data.sampled else parts
     return Analysis(
         layout=layout,
@@ -111,7 +121,7 @@ def analyze(
         references=used,
         pooled=pooled,
         failed=failed,
-        not_run=max((planned or 0) - len(trials.values), 0),
+        not_run=not_run,
         failures=failures,
         exclusions=exclusions,
         balanced=is_balanced(data),
@@ -120,9 +130,7 @@ def analyze(
         misfit=misfit.lack_of_fit if misfit else None,
         partly_confounded=partly_confounded(variances),
         diagnostics=diagnose(data, variances),
-        readings_doubt=None
-        if timed or readings is not None or noise
-        else doubt_about(variances, parts),
+        readings_doubt=doubt,
         means=level_means,
         pair_means={pair: means[pair] for pair in pairs},
         signal_noise=ratios,

@@ -62,14 +62,15 @@ def anova(model: Model) -> Anova:
     data, fit = model.experiment, least_squares(model)
     error = _source(data, "error", fit.df, _error_sum(fit))
     terms = {term: _term(fit, term, error) for term in model.terms}
-    # Each block is adjusted for the terms and for the blocks before it.
-    fits = [
-        least_squares(Model(data.without(*data.blocks[at:]), model.terms))
-        for at in range(len(data.blocks))
-    ]
+    # Each block or swing is adjusted for the terms, and for those before it.
+    plain = replace(data, swings=()) if data.swings else data
+    steps = {name: plain.without(*data.blocks[at:]) for at, name in enumerate(data.blocks)}
+    for at, swing in enumerate(model.swings):
+        steps[term_name(swing)] = replace(data, swings=data.swings[:at])
+    fits = [least_squares(Model(each, model.terms)) for each in steps.values()]
     blocks = [
         _source(data, name, less.df - more.df, _gain(less, more), error)
-        for name, less, more in zip(data.blocks, fits, [*fits[1:], fit], strict=False)
+        for name, less, more in zip(steps, fits, [*fits[1:], fit], strict=False)
     ]
     total = replace(_source(data, "total", len(data.values) - 1, data.total_squares), ms=None)
     return Anova(fit, terms, blocks, error, total)

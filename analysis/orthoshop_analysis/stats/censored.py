@@ -97,7 +97,7 @@ def time_model(data: Experiment, terms: Sequence[Term]) -> TimeModel | None:
     """Fits a model of log times and tests its terms. None if the successes are too few for that."""
     if not data.reached.any():
         return None
-    logs = log_times(data)
+    logs = replace(log_times(data), swings=())
     if not data.reached.all():
         # A seed on which every run was cut off is still one of the seeds that the median is over.
         logs = solved_strata(logs.without(logs.seed))

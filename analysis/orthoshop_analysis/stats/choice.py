@@ -97,7 +97,7 @@ def manageable(data: Experiment, pairs: Sequence[Term]) -> list[Term]:
 
 def _entangled(model: Model) -> list[Term]:
     """The factors of each two terms whose effects the data cannot wholly separate."""
-    parts = {term: model.unknowable[columns] for term, columns in model.columns.items()}
+    parts = {term: model.unknowable[model.columns[term]] for term in model.terms}
     doubtful = [term for term, part in parts.items() if np.abs(part).max(initial=0) > 1e-6]
     return [
         (*first, *second)

@@ -12,7 +12,9 @@ from orthoshop_analysis.stats.model import Model
 from orthoshop_analysis.stats.times import recorded_logs, time_ranks
 from orthoshop_analysis.terms import Term
 
-Basis = Literal["mean", "median time", "rank by time", "success rate", "S/N ratio"]
+Basis = Literal[
+    "mean", "geometric mean", "median time", "rank by time", "success rate", "S/N ratio"
+]
 
 
 class Tested(Protocol):

@@ -35,6 +35,8 @@ class Experiment:
     seed: str | None = None
     # Whether the instances are a sample, and so the units of evidence.
     sampled: bool = False
+    # The factors whose interaction with the conditions is allowed for, as a block is.
+    swings: tuple[str, ...] = ()
 
     @property
     def blocks(self) -> list[str]:
@@ -77,6 +79,12 @@ class Experiment:
         """The largest sum of squares that rounding alone could leave."""
         grain = np.finfo(float).eps * np.abs(self.values).max()
         return float(len(self.values) * grain**2 + 1e-22 * self.total_squares)
+
+    @cached_property
+    def grain(self) -> float:
+        """The variance that the last digit hides: results that agree may differ beyond it."""
+        steps = np.diff(np.unique(self.values))
+        return float(steps.min() ** 2 / 12) if len(steps) else 0.0
 
     @cached_property
     def centred_means(self) -> Floats:
@@ -178,6 +186,7 @@ class Experiment:
             condition=None if self.condition in blocks else self.condition,
             seed=None if self.seed in blocks else self.seed,
             sampled=self.sampled and self.instance not in blocks,
+            swings=() if self.condition in blocks else self.swings,
         )
 
     def numbering(self, name: str, codes: Integers) -> "Experiment":

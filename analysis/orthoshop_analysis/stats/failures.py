@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 from scipy.special import stdtr
@@ -52,12 +52,16 @@ class Bar:
     setting: dict[str, Level]
     tally: Tally
     others: Tally
+    # What the tallies count, if not all trials.
+    counting: str = ""
 
 
 @dataclass(frozen=True, eq=False)
 class Failures:
     # Every trial that was started, with the levels that have no result at all.
     trials: Experiment
+    # Whether no more trials are to come, so that an absent one is a missing result.
+    complete: bool = True
 
     @cached_property
     def of_levels(self) -> dict[str, dict[Level, Tally]]:
@@ -69,31 +73,57 @@ class Failures:
 
     @cached_property
     def bars(self) -> list[Bar]:
+        absent = [bar for name in self.absences for bar in self._barred_for_absence(name)]
         if self.total.lost < 2:
-            return []
+            return absent
         pairs = list(self._barred_pairs())
         # What a pair explains does not count against its levels.
         blamed = np.zeros(len(self.trials.counts), dtype=bool)
         for bar in pairs:
             blamed |= self.trials.cells_with(bar.setting)
         rest = self.trials.subset(~blamed[self.trials.cell])
-        return [bar for name in rest.factors for bar in self._barred_levels(name, rest)] + pairs
+        levels = [bar for name in rest.factors for bar in self._barred_levels(name, rest)]
+        return levels + pairs + absent
+
+    @cached_property
+    def absences(self) -> dict[str, dict[Level, Tally]]:
+        """For each factor that has any: the instances on which each level has no row at all."""
+        trials, found = self.trials, {}
+        for name in trials.factors if trials.instance and self.complete else []:
+            absent = trials.totals([name, trials.instance or ""], trials.counts) == 0
+            if absent.any():
+                tallies = (Tally(int(row.sum()), len(row)) for row in absent)
+                found[name] = dict(zip(trials.levels[name], tallies, strict=True))
+        return found
+
+    def _barred_for_absence(self, factor: str) -> Iterator[Bar]:
+        tallies = self.absences[factor]
+        fullest = min(tallies.values(), key=lambda tally: tally.lost)
+        for level, tally in tallies.items():
+            if tally.clearly_above(fullest, self._alpha(len(tallies))):
+                yield Bar({factor: level}, tally, fullest, " instances")
+
+    def _alpha(self, levels: int) -> float:
+        """Bonferroni's bound for all pairs of levels, since the safest is picked after the fact.
+
+        It covers all factors too: a false alarm would rule out what may be the best level.
+        """
+        return ALPHA / max(levels * (levels - 1), 1) / len(self.trials.factors)
 
     def _barred_levels(self, factor: str, trials: Experiment) -> Iterator[Bar]:
         tallies = {x: tally for x, tally in _tallies(factor, trials).items() if tally.trials}
         least = min(tally.share for tally in tallies.values())
         safest = [level for level, tally in tallies.items() if tally.share == least]
         others = Tally(sum(tallies[x].lost for x in safest), sum(tallies[x].trials for x in safest))
-        # The safest levels were picked after the fact, so Bonferroni's bound covers all pairs, and
-        # all factors too: a false alarm here would rule out what may be the best level.
-        alpha = ALPHA / max(len(tallies) * (len(tallies) - 1), 1) / len(trials.factors)
+        alpha = self._alpha(len(tallies))
         by_instance = _p_by_instance(trials, factor, safest) if trials.sampled else None
+        beaten = set() if others.lost else _beaten_by_a_block(trials, factor)
         for level, tally in tallies.items():
             if by_instance is None:
                 clear = tally.clearly_above(others, alpha)
             else:
                 clear = tally.share > least and tally.lost > 1 and by_instance[level] < alpha
-            if clear or tally.plainly_above(others):
+            if clear or tally.plainly_above(others) or level in beaten:
                 yield Bar({factor: level}, tally, others)
 
     def _barred_pairs(self) -> Iterator[Bar]:
@@ -119,6 +149,23 @@ def _losses(trials: Experiment, names: Sequence[str]) -> tuple[Floats, Floats]:
     """The lost trials and all trials of each combination of levels."""
     counts = trials.totals(names, trials.counts)
     return counts - trials.totals(names, trials.successes), counts
+
+
+def _beaten_by_a_block(trials: Experiment, factor: str) -> set[Level]:
+    """The levels that lose every trial under a condition, or on an instance.
+
+    In a sample, one instance is one result, so it takes several and a third of them all.
+    """
+    found = set()
+    for block in filter(None, [trials.instance, trials.condition]):
+        lost, counts = _losses(trials, [factor, block])
+        whole = np.where(lost == counts, lost, 0)
+        if trials.sampled and block == trials.instance:
+            beaten = (whole > 0).sum(axis=1) >= max(_PLAINLY_MANY, counts.shape[1] / 3)
+        else:
+            beaten = whole.max(axis=1) >= _PLAINLY_MANY
+        found |= set(compress(trials.levels[factor], beaten))
+    return found
 
 
 def _p_by_instance(trials: Experiment, factor: str, safest: list[Level]) -> dict[Level, float]:

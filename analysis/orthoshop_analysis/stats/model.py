@@ -35,11 +35,17 @@ class Model:
         self.weights = experiment.weights
         self.columns: dict[Term, range] = {}
         self.size = 1
-        for term in terms:
+        condition = experiment.condition or ""
+        self.swings: list[Term] = [(x, condition) for x in experiment.swings if (x,) in terms]
+        for term in (*terms, *self.swings):
             df = prod(len(experiment.levels[name]) - 1 for name in term)
             self.columns[term] = range(self.size, self.size + df)
             self.size += df
-        runs = int(max(experiment.run.max(), experiment.stratum.max())) + 1
+        # Each cell's row in the matrix.
+        self.row = (
+            experiment.grouped([*experiment.factors, condition]) if self.swings else experiment.run
+        )
+        runs = int(max(self.row.max(), experiment.stratum.max())) + 1
         if self.size > MAX_PARAMETERS or self.size * runs > MAX_MATRIX_ENTRIES:
             raise InputError(
                 f"the model is too large: {self.size:,} parameters for {runs:,} distinct rows. "
@@ -75,8 +81,7 @@ class Model:
 
     @cached_property
     def matrix(self) -> Floats:
-        """A row for each run."""
-        first = first_of_each(self.experiment.run)
+        first = first_of_each(self.row)
         return self.rows({name: codes[first] for name, codes in self.experiment.codes.items()})
 
     @cached_property
@@ -100,7 +105,7 @@ class Model:
         """Coefficients from rows that hold each cell's value times its weight."""
         data = self.experiment
         of_strata = sums @ _incidence(data.stratum)
-        normal = sums @ _incidence(data.run) @ self.matrix - of_strata @ self._stratum_rows
+        normal = sums @ _incidence(self.row) @ self.matrix - of_strata @ self._stratum_rows
         coefficients = np.asarray(normal @ self._inverse)
         level = of_strata @ (self._shares / self._stratum_weights)
         coefficients[:, 0] = level - coefficients @ self._centre
@@ -110,7 +115,7 @@ class Model:
         """The coefficients for a value of each cell, and the fitted values."""
         data = self.experiment
         coefficients = self.solve((self.weights * values)[None])[0]
-        fitted = (self.matrix @ coefficients)[data.run]
+        fitted = (self.matrix @ coefficients)[self.row]
         left = np.bincount(data.stratum, self.weights * (values - fitted)) / self._stratum_weights
         return coefficients, fitted + left[data.stratum]
 
@@ -119,7 +124,7 @@ class Model:
         data = self.experiment
         slopes = (rows - rows[:, :1] * self._centre) @ self._inverse
         levels = rows[:, :1] * self._shares / self._stratum_weights - slopes @ self._stratum_rows.T
-        weights = (slopes @ self.matrix.T)[:, data.run]
+        weights = (slopes @ self.matrix.T)[:, self.row]
         weights += levels[:, data.stratum]
         weights *= self.weights
         return weights
@@ -190,7 +195,7 @@ class Model:
     def _stratum_rows(self) -> Floats:
         data = self.experiment
         shares = self.weights / self._stratum_weights[data.stratum]
-        return np.asarray(csr_array((shares, (data.stratum, data.run))) @ self.matrix)
+        return np.asarray(csr_array((shares, (data.stratum, self.row))) @ self.matrix)
 
     @cached_property
     def _centre(self) -> Floats:
@@ -198,7 +203,7 @@ class Model:
 
     @cached_property
     def _gram(self) -> Floats:
-        gram = self.matrix.T * np.bincount(self.experiment.run, self.weights) @ self.matrix
+        gram = self.matrix.T * np.bincount(self.row, self.weights) @ self.matrix
         gram -= self._stratum_rows.T * self._stratum_weights @ self._stratum_rows
         gram[0] = gram[:, 0] = 0
         return gram

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from orthoshop_analysis.outcomes import was_solved
 from orthoshop_analysis.terms import Level
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import suggestion
@@ -17,9 +18,6 @@ Booleans = NDArray[np.bool_]
 
 # Squares and their sums must stay finite.
 MAX_MAGNITUDE = 1e50
-
-_TRUTH = {"true": True, "yes": True, "1": True, "1.0": True}
-_TRUTH |= {"false": False, "no": False, "0": False, "0.0": False}
 
 
 def refuse(table: pd.DataFrame, cause: str, row: Hashable | None = None) -> NoReturn:
@@ -58,7 +56,7 @@ def read_truths(table: pd.DataFrame, name: str, needed: Booleans) -> Booleans:
     """A column of true and false, in which a row that is not `needed` may be empty."""
     column = table[name].astype(object).where(needed | table[name].notna(), False)
     codes, cells = pd.factorize(column, use_na_sentinel=False)
-    truths = [_TRUTH.get(str(cell).strip().casefold()) for cell in cells]
+    truths = [was_solved(cell) for cell in cells]
     if None in truths:
         wrong = truths.index(None)
         shown = "is empty" if pd.isna(cells[wrong]) else f'is "{cells[wrong]}"'
@@ -83,7 +81,8 @@ def read_levels(
         if known is not None and not pd.isna(cell):
             level = known.get(cell, known.get(str(level).casefold()))
         if level is None:
-            shown = "is empty" if _plain(cell) is None else f'"{cell}" is not one of its levels'
+            empty = 'is empty. Fill it in, or write "-" where it does not apply'
+            shown = empty if _plain(cell) is None else f'"{cell}" is not one of its levels'
             refuse(table, f"{name} {shown}.", table.index[(codes == code).argmax()])
         found.append(level)
     if checked and (stray := _stray_text(found, codes)) is not None:

@@ -41,9 +41,9 @@ def predict(
     basis, model = advice.evidence.basis, advice.fit.model
     sign = advice.evidence.sign * chosen
     row = model.rows({name: np.array([code]) for name, code in setting.items()})
-    if basis not in ("mean", "median time") or not model.estimable(row)[0]:
+    if basis in ("rank by time", "success rate") or not model.estimable(row)[0]:
         return None
-    if basis == "median time":
+    if basis != "mean":
         logs = _interval(advice.fit, row, sign)
         return _on_log_scale(logs) if max(logs) < horizon(model.experiment) else None
     if not data.reached.all():
@@ -101,7 +101,7 @@ def _seeds(fit: Fit) -> float:
     data = fit.model.experiment
     if data.seed is None:
         return 0.0
-    offsets = pd.Series(fit.fitted - (fit.model.matrix @ fit.coefficients)[data.run])
+    offsets = pd.Series(fit.fitted - (fit.model.matrix @ fit.coefficients)[fit.model.row])
     of_seeds = offsets.groupby([data.instance_codes, data.codes[data.seed]]).mean()
     deviations = of_seeds - of_seeds.groupby(level=0).transform("mean")
     df = max(len(of_seeds) - int(data.instance_codes.max()) - 1, 1)

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 
-from orthoshop_analysis.stats.anova import Anova, ErrorParts, anova
-from orthoshop_analysis.stats.experiment import Experiment
+import numpy as np
+from scipy.special import fdtrc
+
+from orthoshop_analysis.stats.anova import Anova, anova
 from orthoshop_analysis.stats.layout import averaged
 from orthoshop_analysis.stats.model import Model
+from orthoshop_analysis.stats.observations import Integers
 from orthoshop_analysis.terms import Term
 
 _SUSPICIOUS_P = 0.001
@@ -18,21 +21,24 @@ class Doubt:
     at_stake: list[Term]
 
 
-def doubt_about(table: Anova, parts: ErrorParts | None) -> Doubt | None:
-    """Readings agree far better with each other than the runs do with any model.
+def doubt_about(table: Anova, specimen: Integers) -> Doubt | None:
+    """`specimen` groups the trials as they would be grouped if they were readings.
 
-    A saturated design has no room to show that. There, every factor seems to matter.
+    Readings agree far better with each other than the specimens do with any model. A saturated
+    design has no room to show that. There, every factor seems to matter.
     """
-    data, terms = table.fit.model.experiment, table.fit.model.terms
-    if data.sampled or data.seed or not data.reached.all():
+    fit, data, terms = table.fit, table.fit.model.experiment, table.fit.model.terms
+    sizes = np.bincount(specimen)
+    if data.sampled or data.seed or sizes.max() == 1 or not table.error.ms:
         return None
-    witnesses = [parts.lack_of_fit] if parts else list(table.terms.values()) * (len(terms) > 2)
-    if not witnesses or not all(
-        x.p is not None and x.p < _SUSPICIOUS_P and (x.f or 0) > _SUSPICIOUS_F for x in witnesses
-    ):
-        return None
-    specimens: Experiment = data.without(data.condition)
-    if specimens.counts.max() == 1:
-        return None
-    then = anova(Model(averaged(specimens, specimens.cell), terms)).terms
-    return Doubt([x for x in terms if table.terms[x].significant and not then[x].significant])
+    then = anova(Model(averaged(data.without(data.condition), specimen), terms))
+    between_df, within_df = then.error.df, fit.df - then.error.df
+    if between_df and within_df > 0:
+        between = float(np.bincount(specimen, fit.pulls) ** 2 @ (1 / sizes))
+        f = between / between_df / (max(table.error.ss - between, data.rounding) / within_df)
+        suspicious = f > _SUSPICIOUS_F and fdtrc(between_df, within_df, f) < _SUSPICIOUS_P
+    else:
+        sure = [x.p is not None and x.p < _SUSPICIOUS_P for x in table.terms.values()]
+        suspicious = len(sure) > 2 and all(sure)
+    lost = [x for x in terms if table.terms[x].significant and not then.terms[x].significant]
+    return Doubt(lost) if suspicious else None

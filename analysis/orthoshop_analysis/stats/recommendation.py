@@ -9,6 +9,7 @@ from orthoshop_analysis.stats.anova import anova
 from orthoshop_analysis.stats.censored import fit_law
 from orthoshop_analysis.stats.choice import Exclusions, Settings, candidates, lowest, manageable
 from orthoshop_analysis.stats.confounding import own_df
+from orthoshop_analysis.stats.coverage import is_nested
 from orthoshop_analysis.stats.evidence import Evidence
 from orthoshop_analysis.stats.experiment import Experiment
 from orthoshop_analysis.stats.fit import Fit, least_squares
@@ -90,23 +91,24 @@ def _rivals(
 ) -> tuple[Settings, Booleans]:
     """A setting with each level of the factor, and whether it could be recommended.
 
-    The other factors stay at their best. Only one that cannot, as a line when its oven changes,
+    The other factors stay at their best. Only one that is nested with it, as a line with its ovens,
     takes the best level that goes with the new one.
     """
     model, group = chooser.model, next(each for each in groups if factor in each)
-    count = len(model.experiment.levels[factor])
+    data = model.experiment
+    count = len(data.levels[factor])
     rivals = {name: np.full(count, code) for name, code in best.items()}
     rivals[factor] = np.arange(count)
-    moved = sum((codes != best[name] for name, codes in group.items() if name != factor), 0)
-    moved = np.broadcast_to(moved, len(group[factor]))
-    order = np.lexsort((sign * model.rows(group) @ chooser.coefficients, moved))
+    stays = np.ones(len(group[factor]), dtype=bool)
+    for name in group.keys() - {factor}:
+        if not (is_nested(data, name, factor) or is_nested(data, factor, name)):
+            stays &= group[name] == best[name]
+    group = {name: codes[stays] for name, codes in group.items()}
+    order = np.argsort(sign * model.rows(group) @ chooser.coefficients)
     levels, places = np.unique(group[factor][order], return_index=True)
     for name, codes in group.items():
         rivals[name][levels] = codes[order[places]]
-    eligible = np.zeros(count, dtype=bool)
-    interacts = any(factor in term for term in model.terms if len(term) == 2)
-    eligible[levels] = (moved[order[places]] == 0) | (not interacts)
-    data = model.experiment
+    eligible = np.isin(np.arange(count), levels)
     # A level that never succeeded has a boundless standard error, yet it is no contender.
     return rivals, eligible & (data.totals([factor], data.successes) > 0)
 

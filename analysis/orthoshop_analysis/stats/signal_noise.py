@@ -85,7 +85,8 @@ def _ratios(data: Experiment, goal: Goal) -> Floats:
         if goal == "nominal":
             variances = np.bincount(data.cell, data.deviations**2) / (data.counts - 1)
             squares = data.cell_means(data.values) ** 2
-            variances = np.where(variances > squares * 1e-28, variances, 0)
+            flat = variances <= squares * 1e-28
+            variances = np.where(flat, data.grain * (flat.mean() <= 0.5), variances)
             # About 0, the spread cannot be in proportion to the mean.
             signed = data.values.min() < 0 < data.values.max()
             return 10 * np.log10((1 if signed else squares) / variances)

@@ -76,9 +76,7 @@ class ByLevel:
             np.bincount(level, data.counts - 1),
         )
         sums, dfs = np.where(dfs, sums, sums.sum()), np.where(dfs, dfs, dfs.sum())
-        # Results that agree to their last digit may still differ beyond it.
-        grain = np.diff(np.unique(data.values)).min() ** 2 / 12
-        return level, np.maximum(sums / dfs, max(grain, data.rounding)), dfs.astype(float)
+        return level, np.maximum(sums / dfs, max(data.grain, data.rounding)), dfs.astype(float)
 
 
 @dataclass(frozen=True, eq=False)

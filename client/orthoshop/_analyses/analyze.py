@@ -165,7 +165,7 @@ def analyze(
         reached=reached and spelled(frame, reached),
         readings=readings,
     )
-    reading = Reading(frame, said, may_be_times=goal == "min")
+    reading = Reading(frame, said, goal, cutoff)
     reading.check()
     roles = reading.roles
     analysis = stats.analyze(

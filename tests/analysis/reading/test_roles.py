@@ -111,6 +111,18 @@ def test_another_measurement_is_asked_about(table, random):
     assert any('"force"' in remark and "--response" in remark for remark in remarks)
 
 
+@pytest.mark.parametrize("values", [[1, 2, 3, 4, 5], [7, 229, 31, 113, 58]])
+def test_what_could_count_replicates_or_hold_seeds_is_asked_about(random, values):
+    table = grid(tool=["saw", "file"], ครั้ง=values)
+    remarks = orthoshop.analyze(table.assign(y=noise(table, random))).remarks
+    assert any('Is "ครั้ง" a setting?' in remark for remark in remarks)
+
+
+def test_a_stored_ratio_is_not_taken_for_the_response(table):
+    columns = orthoshop.analyze(table.assign(SNRA1=-20 * np.log10(table["wear"]))).columns
+    assert (columns["wear"], columns["SNRA1"]) == ("response", None)
+
+
 def test_a_column_of_an_interaction_is_tested_as_one(random):
     table = grid(2, A=[1, 2], B=[1, 2])
     table["A×B"] = (table["A"] != table["B"]) + 1

@@ -24,6 +24,7 @@ def test_a_pair_that_never_ran_is_named_and_not_recommended(random, cells, inter
     analysis = orthoshop.analyze(table_of(cells, random), interactions=interactions)
     result = analysis.to_json()
     assert analysis.best == {"A": "p", "B": "v"}
+    assert "u" not in result["within_noise"].get("B", [])
     assert result["sn"]["best"] != {"A": "p", "B": "u"}
     assert result["prediction"]["value"] == pytest.approx(20, abs=0.2)
     assert any("A = p with B = u" in warning for warning in analysis.warnings)

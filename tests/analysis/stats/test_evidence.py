@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import ttest_rel
 
 import orthoshop
 from benchmarks.evidence import rates
@@ -74,6 +75,39 @@ def test_many_failed_seeds_on_one_instance_are_one_failure(random):
     assert found(losing(table, bold & (table["instance"] < 8)))["best"] == {"plan": "plain"}
 
 
+def test_a_level_that_never_finishes_under_one_condition_is_not_the_best(random):
+    table = grid(A=[0, 1, 2], B=[0, 1, 2])
+    table = table.assign(
+        **{x: n + table["A"] + 0.1 * noise(table, random) for x, n in [("frost", 9), ("heat", 50)]}
+    )
+    result = found(table.assign(heat=table["heat"].mask(table["A"] == 0)), "frost", "heat")
+    assert result["best"]["A"] == result["sn"]["best"]["A"] == 1
+
+
+def test_a_level_without_rows_for_most_instances_is_not_the_best(random):
+    table = grid(plan=["exact", "tabu"], instance=range(12)).query("plan == 'tabu' or instance < 3")
+    result = found(table.assign(y=100 - 9 * (table["plan"] == "exact") + noise(table, random)))
+    assert result["best"] == {"plan": "tabu"}
+    assert "plan = exact on 9 of 12 instances" in said(result)
+
+
+@pytest.mark.parametrize(
+    ("response", "header", "words"),
+    [
+        ("cost", "status", ("ok", "crashed")),
+        ("cost", "failed", (False, True)),
+        ("seconds", "status", ("optimal", "timeout")),
+        ("seconds", "timed_out", (0, 1)),
+        ("seconds", "gelöst", ("ja", "nein")),
+    ],
+)
+def test_a_column_of_statuses_says_which_trials_are_unfinished(plans, response, header, words):
+    lost = (plans["plan"] == "bold") & (plans.index > 11)
+    table = plans.rename(columns={"cost": response}).assign(**{header: [words[x] for x in lost]})
+    result = found(table, response)
+    assert (result["best"]["plan"], result["unfinished"]["plan"]["bold"]) == ("plain", 12)
+
+
 def test_words_for_a_missing_result_count_as_failures(plans):
     table = plans.astype({"cost": object})
     table.loc[[0, 1, 2], "cost"] = ["timeout", "NA", "Failed"]
@@ -100,6 +134,16 @@ def test_an_instance_with_more_seeds_has_no_more_say(random):
     result = found(table.assign(y=y))
     assert result["best"] == {"A": 0}
     assert result["ranges"]["A"] == pytest.approx(1.7, abs=0.01)
+
+
+def test_unlike_instances_are_compared_in_percent(random):
+    table = grid(A=[0, 1], instance=range(12))
+    y = 3.0 ** table["instance"] * (100 + 5 * table["A"] + noise(table, random))
+    result = found(table.assign(y=y))
+    logs = np.log(y.to_numpy()).reshape(2, -1)
+    assert p_of(result, "A") == pytest.approx(ttest_rel(*logs).pvalue)
+    assert (result["best"], result["within_noise"]) == ({"A": 0}, {"A": []})
+    assert result["prediction"]["value"] == pytest.approx(np.exp(logs[0].mean()))
 
 
 def test_seeds_are_a_block_only_where_runs_share_them(random):
@@ -143,6 +187,10 @@ def test_what_looks_like_readings_is_asked_about(readings, random):
     assert "--readings" not in said(found(readings, readings=False))
     separate = {f"h{n}": 6 * readings["A"] + noise(readings, random) for n in range(4)}
     assert "--readings" not in said(found(readings.assign(**separate)))
+
+
+def test_rows_of_one_run_that_differ_more_than_their_columns_are_asked_about(readings):
+    assert "--readings" in said(found(readings.drop(columns=["B", "C", "D"])))
 
 
 def test_a_column_of_specimens_says_which_rows_are_readings(random):

@@ -109,6 +109,15 @@ def test_seeds_and_conditions_are_the_blocks_of_statsmodels(random, role, lost):
         assert [source.ss, source.df, source.f, source.p] == pytest.approx(list(row), rel=1e-7)
 
 
+def test_a_clear_interaction_with_the_conditions_is_no_error(random):
+    table = pd.DataFrame(list(product(range(2), range(2), range(3))) * 2, columns=list("abs"))
+    table["y"] = 9 * table.b * (table.s - 1) + table.a + random.normal(0, 0.3, len(table))
+    ours = analyze(table, "y", ["a", "b"], noise=["s"], resamples=0).anova
+    theirs = anova_lm(ols("y ~ C(a) + C(b) + C(s) + C(b):C(s)", table).fit(), typ=2)
+    assert [source.ss for source in ours.rows[:-1]] == pytest.approx(list(theirs["sum_sq"]))
+    assert ours.terms["a",].p == pytest.approx(theirs.loc["C(a)", "PR(>F)"])
+
+
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize(("seed", "balanced", "solved"), [(0, True, 0.8), (1, False, 0.5)])
 def test_the_censored_model_agrees_with_lifelines(seed, balanced, solved):

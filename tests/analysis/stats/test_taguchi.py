@@ -57,7 +57,14 @@ def test_the_spread_is_made_small_first_and_then_the_mean_is_aimed(bottles, targ
     analysis = orthoshop.analyze(bottles, goal="nominal", target=target)
     assert analysis.best == {"nozzle": "cone", "stroke": stroke}
     assert ("misses the target" in analysis.conclusion) == missed
+    assert ("prefer nozzle = slit, stroke = 3" in analysis.conclusion) == missed
     assert analysis.to_json()["within_noise"]["stroke"] == []
+
+
+def test_a_run_that_reads_the_same_on_a_coarse_gauge_is_the_steadiest():
+    table = grid(3, A=[0, 1, 2]).assign(y=[18, 17, 15, 18, 18, 18, 18, 19, 21])
+    sn = orthoshop.analyze(table, goal="nominal").to_json()["sn"]
+    assert sn["runs"] == pytest.approx(10 * np.log10(18**2 / np.array([1 / 12, 1, 9])))
 
 
 def test_a_target_of_zero_goes_by_the_variance_alone(random):
