@@ -67,10 +67,11 @@ class Column:
 
     @property
     def is_ragged(self) -> bool:
-        """Whether it holds several numbers, of which some are rare and some common."""
-        rare, common = self.counts.min(), self.counts.max()
-        several = self.is_numeric and len(self.counts) >= _FEWEST_MEASURED
-        return bool(several and rare <= 2 and common >= 3 * rare)
+        """Whether it holds numbers of which some are rare and some common, beyond one slip."""
+        if len(self.counts) < _FEWEST_MEASURED or self.numbers.isna().any():
+            return False
+        common, *_, rare, _ = self.counts.tolist()
+        return bool(rare <= 2 and common >= 3 * rare)
 
     @property
     def counts_rows(self) -> bool:

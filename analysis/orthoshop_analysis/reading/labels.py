@@ -7,8 +7,8 @@ from collections.abc import Callable, Hashable, Mapping
 from orthoshop_analysis.reading.vocabulary import says
 
 _PADDED = re.compile(r"0\d+")
-_MINOR = re.compile(r"([1-9]\d*)\.(\d+)")
-_PLAIN = re.compile(r"[\d.eE+-]+", re.ASCII)
+_MINOR = re.compile(r"([1-9]\d*)[.,](\d+)")
+_PLAIN = re.compile(r"[\d.,eE+-]+", re.ASCII)
 _EVEN = 1.25
 
 
@@ -23,7 +23,7 @@ def are_labels(
     if not respelled or not all(map(_PLAIN.fullmatch, respelled)):
         return False
     merged = _merged(counts, lambda cell: numbers.get(cell, cell))
-    if exact:
+    if exact and not any("," in cell for cell in respelled):
         written = {repr(float(cell)) for cell in respelled}
         return len(merged) < len(counts) or not written >= set(respelled)
     if says(header, "version"):

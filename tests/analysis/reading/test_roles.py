@@ -76,6 +76,20 @@ def test_a_column_that_meets_every_run(table, header, levels, role):
     assert analysis.columns[header] == role
 
 
+def test_a_slip_does_not_make_a_factor_a_measurement(l9, random):
+    table = l9().assign(y=noise(l9(), random)).astype({"B": object})
+    table.loc[0, "B"] = 11
+    assert orthoshop.analyze(table).columns["B"] == "factor"
+    table.loc[0, "B"] = "#REF!"
+    with pytest.raises(InputError, match="stands among numbers"):
+        orthoshop.analyze(table)
+
+
+def test_versions_stay_apart_beside_decimal_commas():
+    table = read_table(b"build;y\n" + b"3,1;0,5\n3,10;1,25\n3,9;2\n" * 2)
+    assert table[:3].to_dict("list") == {"build": ["3,1", "3,10", "3,9"], "y": [0.5, 1.25, 2]}
+
+
 def test_a_named_factor_is_a_factor_whatever_it_is_called(table):
     analysis = orthoshop.analyze(with_column(table, "run", ROWS // 6), factors=["heat", "run"])
     assert (list(analysis.best), analysis.columns["tool"]) == (["heat", "run"], None)
