@@ -24,13 +24,13 @@ def result_figures(analysis: Analysis, dark: bool = False) -> list[Figure]:
 def _main_effects(analysis: Analysis, dark: bool) -> Iterator[Figure]:
     means = {name: np.array([m.values, m.low, m.high]) for name, m in analysis.means.items()}
     bars = ", with 95% intervals" if analysis.anova.error.ms else ""
+    lost = analysis.failures.total.lost > 0
     best = "The diamond marks the recommended level."
-    chart = main_effects_chart(analysis, means, f"mean {analysis.label}", dark)
-    if analysis.failures.total.lost:
-        best += (
-            " The figures beside them count the trials that failed, were cut off or have no result."
-        )
-    yield Figure("main-effects", "Main effects", chart, f"The mean of each level{bars}. {best}")
+    chart = main_effects_chart(analysis, means, f"mean {analysis.label}", dark, unfinished=lost)
+    caption = f"The mean of each level{bars}. {best}"
+    if lost:
+        caption += " A figure beside a mean counts its level's unfinished trials."
+    yield Figure("main-effects", "Main effects", chart, caption)
     if medians := analysis.median_times:
         chart = main_effects_chart(analysis, medians, f"median {analysis.label}", dark, log=True)
         modelled = analysis.time_model and analysis.time_model.fits

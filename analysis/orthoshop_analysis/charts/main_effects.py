@@ -21,6 +21,7 @@ def main_effects_chart(
     dark: bool,
     log: bool = False,
     best: Mapping[str, int] | None = None,
+    unfinished: bool = False,
 ) -> Chart:
     """`figures` holds, for each factor, rows of values and of their lower and upper bounds."""
     best = best or analysis.recommendation.best
@@ -72,7 +73,7 @@ def main_effects_chart(
     ]
     if frame["low"].notna().any():
         layers.insert(0, base.mark_rule(color=colours(dark).muted).encode(y=y("low"), y2="high:Q"))
-    if frame["unfinished"].any():
+    if unfinished:
         counts = points.mark_text(align="left", dx=9, dy=-8, color=colours(dark).text)
         layers.append(counts.encode(text="unfinished:Q").transform_filter("datum.unfinished"))
     header = alt.Header(labelExpr="split(datum.value, '\\n')", labelPadding=4)

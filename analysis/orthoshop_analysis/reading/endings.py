@@ -29,23 +29,28 @@ def without_failure_words(table: pd.DataFrame, responses: list[str]) -> Endings:
 
 
 def read_statuses(
-    table: pd.DataFrame, names: list[str], responses: list[str], timed: bool
+    table: pd.DataFrame, names: list[str], responses: list[str], timed: bool, reached: str | None
 ) -> Endings:
-    """Applies the columns, among `names`, that are headed like "status", "solved" or "failed"."""
-    reached, remarks = None, []
-    for name in names:
+    """Applies the columns, among `names`, that are headed like "status", "solved" or "failed".
+
+    `reached` is the column that the user named for the cut-offs. It is read in the same way.
+    """
+    remarks = []
+    for name in [*filter(None, [reached]), *names]:
         if (endings := _endings_in(name, table[name])) is None:
             continue
         failed, cut_off = endings
         if failed.any():
             table = table.assign(**{each: table[each].mask(failed) for each in responses})
             remarks.append(f'By "{name}", {counted(int(failed.sum()), "trial")} failed.')
-        if timed and reached is None and (cut_off.any() or says(name, "success")):
-            table, reached = table.assign(**{name: ~(cut_off | failed)}), name
-            remarks.append(f'"{name}" is taken to say which times were cut off.')
+        found = timed and reached is None and (cut_off.any() or says(name, "success"))
+        if found or name == reached:
+            solved = (~(cut_off | failed)).astype(object).where(table[name].notna())
+            table, reached = table.assign(**{name: solved}), name
+            remarks += [f'"{name}" is taken to say which times were cut off.'] * bool(found)
         elif not timed and cut_off.any() and not says(name, "success"):
             remarks.append(
-                f'By "{name}", {counted(int(cut_off.sum()), "trial")} timed out. Are their results '
+                f'By "{name}", {counted(int(cut_off.sum()), "trial")} ended early. Are their results '
                 "valid? They are taken so. If they are not, leave those cells empty."
             )
     return Endings(table, reached, remarks)
@@ -59,11 +64,14 @@ def _endings_in(header: str, cells: pd.Series) -> tuple[pd.Series, pd.Series] | 
     true, false = (
         cells.isin([x for x in words if was_solved(x) is each]) for each in (True, False)
     )
-    none, is_truth = pd.Series(False, index=cells.index), (true | false | cells.isna()).all()
+    none, known = pd.Series(False, index=cells.index), (true | false | cells.isna()).all()
     if says(header, "failure", "timeout"):
         found = (true, none) if says(header, "failure") else (none, true)
-        return found if is_truth else None
+        return found if known else None
     failed = cells.isin(list(filter(has_failed, words)))
     if says(header, "success"):
-        return (failed, false & ~failed) if is_truth else None
-    return failed, cells.isin(list(filter(was_cut_off, words)))
+        return (failed, false & ~failed) if known else None
+    # A status of 0 is a success as an exit code, and none as a truth.
+    unsolved = [x for x in words if isinstance(x, str) and x.isalpha() and was_solved(x) is False]
+    cut_off = cells.isin([*unsolved, *filter(was_cut_off, words)]) & ~failed
+    return (failed, cut_off) if failed.any() or cut_off.any() else None

@@ -150,12 +150,11 @@ class Reading:
     def _read_statuses(self, goal: str, cutoff: float | None) -> None:
         roles = self.roles
         timed = cutoff is not None or all(says(name, "time") for name in roles.responses)
-        timed = timed and goal == "min" and not roles.readings
-        if not roles.reached:
-            self.table, roles.reached, remarks = read_statuses(
-                self.table, self._free, roles.responses, timed
-            )
-            self.remarks += remarks
+        timed = bool(roles.reached) or (timed and goal == "min" and not roles.readings)
+        self.table, roles.reached, remarks = read_statuses(
+            self.table, self._free, roles.responses, timed, roles.reached
+        )
+        self.remarks += remarks
 
     def _spare(self, fits: Callable[[str, Column], bool]) -> list[str]:
         """The free columns that fit. A lone column is what the user wants to compare."""

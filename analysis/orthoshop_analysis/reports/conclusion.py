@@ -8,6 +8,7 @@ from orthoshop_analysis.reports.scope import scope_of
 from orthoshop_analysis.stats.confirmation import Confirmation
 from orthoshop_analysis.stats.failures import Bar
 from orthoshop_analysis.stats.results import Analysis
+from orthoshop_analysis.stats.target import distances
 from orthoshop_analysis.terms import Term
 from orthoshop_analysis.wording import (
     counted,
@@ -241,14 +242,12 @@ def _prediction(analysis: Analysis) -> Iterator[str]:
 
 
 def _nearer_run(analysis: Analysis, target: float, predicted: float) -> Iterator[str]:
-    runs = analysis.signal_noise.results
-    losses = runs.cell_means(np.square(runs.values - target))
-    losses[~analysis.exclusions.allow(runs.run_codes)] = np.inf
-    nearest = int(losses.argmin())
-    if losses[nearest] < (predicted - target) ** 2 and runs.setting(nearest) != analysis.best:
+    runs, nearest = analysis.signal_noise.results, analysis.best_run
+    (distance,) = distances(runs, target)[runs.cells_with(nearest)]
+    if distance < abs(predicted - target) and nearest != analysis.best:
         yield (
-            f"Unless a level in between can be set, prefer {setting(runs.setting(nearest))}, whose "
-            f"results were typically {_quantity(analysis, losses[nearest] ** 0.5)} from it."
+            f"Unless a level in between can be set, prefer {setting(nearest)}, whose results were "
+            f"typically {_quantity(analysis, distance)} from it."
         )
 
 

@@ -7,6 +7,8 @@ import numpy as np
 
 from orthoshop_analysis.stats.choice import Exclusions, combinations_of
 from orthoshop_analysis.stats.evidence import Tested
+from orthoshop_analysis.stats.experiment import Experiment
+from orthoshop_analysis.stats.observations import Floats
 from orthoshop_analysis.stats.recommendation import Recommendation
 from orthoshop_analysis.stats.signal_noise import SignalNoise
 from orthoshop_analysis.terms import Term
@@ -54,7 +56,15 @@ def aimed(
             miss = misses.min()
     # Any other level of a factor that moves the mean would take it off the target.
     ties = {name: [] if name in movers else codes for name, codes in steady.ties.items()}
-    return replace(steady, best=best, ties=ties, adjusting=tuple(adjusting))
+    runs = ratios.results
+    nearest = np.lexsort((distances(runs, target), ~exclusions.allow(runs.run_codes)))[0]
+    best_run = {name: int(codes[nearest]) for name, codes in runs.run_codes.items()}
+    return replace(steady, best=best, ties=ties, best_run=best_run, adjusting=tuple(adjusting))
+
+
+def distances(runs: Experiment, target: float) -> Floats:
+    """The root of each cell's mean squared distance from the target."""
+    return np.sqrt(runs.cell_means(np.square(runs.values - target)))
 
 
 def _clear(tests: Mapping[Term, Tested]) -> set[str]:

@@ -106,6 +106,8 @@ def test_a_column_of_statuses_says_which_trials_are_unfinished(plans, response, 
     table = plans.rename(columns={"cost": response}).assign(**{header: [words[x] for x in lost]})
     result = found(table, response)
     assert (result["best"]["plan"], result["unfinished"]["plan"]["bold"]) == ("plain", 12)
+    if response == "seconds":
+        assert found(table, response, reached=header) == result
 
 
 def test_words_for_a_missing_result_count_as_failures(plans):

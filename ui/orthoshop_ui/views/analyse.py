@@ -104,7 +104,8 @@ def _ask(table: pd.DataFrame, key: str) -> dict[str, Any] | None:
         readings = st.selectbox("A run's results are", _READINGS, format_func=_READINGS.__getitem__)
     return {
         "response": responses,
-        "factors": factors,
+        # Left to `analyze`, the same factors come with its reasons and questions.
+        "factors": None if (factors, named) == (usual.factors, []) else factors,
         "goal": goal,
         "interactions": interactions,
         "pool": pool,
