@@ -50,8 +50,8 @@ def read_statuses(
             remarks += [f'"{name}" is taken to say which times were cut off.'] * bool(found)
         elif not timed and cut_off.any() and not says(name, "success"):
             remarks.append(
-                f'By "{name}", {counted(int(cut_off.sum()), "trial")} ended early. Are their results '
-                "valid? They are taken so. If they are not, leave those cells empty."
+                f'By "{name}", {counted(int(cut_off.sum()), "trial")} ended early. Are their '
+                "results valid? They are taken so. If they are not, leave those cells empty."
             )
     return Endings(table, reached, remarks)
 

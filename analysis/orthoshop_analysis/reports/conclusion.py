@@ -4,15 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from orthoshop_analysis.reports.outlook import confirmation_of, prediction_of, quantity
 from orthoshop_analysis.reports.scope import scope_of
-from orthoshop_analysis.stats.confirmation import Confirmation
 from orthoshop_analysis.stats.failures import Bar
 from orthoshop_analysis.stats.results import Analysis
-from orthoshop_analysis.stats.target import distances
 from orthoshop_analysis.terms import Term
 from orthoshop_analysis.wording import (
     counted,
-    digits_to_tell_apart,
     listing,
     number,
     p_phrase,
@@ -36,7 +34,7 @@ def conclusion_of(analysis: Analysis) -> list[str]:
         ]
     if not analysis.has_best:
         return [
-            f"Every trial gave {analysis.response} {_quantity(analysis, data.values[0])}, so no "
+            f"Every trial gave {analysis.response} {quantity(analysis, data.values[0])}, so no "
             "factor has an effect on it and all levels tie. Try another response or wider levels."
         ]
     parts = (
@@ -46,9 +44,9 @@ def conclusion_of(analysis: Analysis) -> list[str]:
         _ratios,
         _ranks,
         _successes,
-        _prediction,
+        prediction_of,
         scope_of,
-        _confirmation,
+        confirmation_of,
     )
     return [text for part in parts if (text := " ".join(part(analysis)))]
 
@@ -208,7 +206,7 @@ def _successes(analysis: Analysis) -> Iterator[str]:
         yield (
             f"{overall.successes:,} of {counted(overall.trials, 'trial')} reached the target "
             f"({percent(overall.rate)}). The expected running time over all runs is "
-            f"{_quantity(analysis, overall.expected_time)}."
+            f"{quantity(analysis, overall.expected_time)}."
         )
     if analysis.run_times and analysis.recommendation.evidence.basis == "rank by time":
         cheapest = {
@@ -222,90 +220,5 @@ def _successes(analysis: Analysis) -> Iterator[str]:
             )
 
 
-def _prediction(analysis: Analysis) -> Iterator[str]:
-    if (prediction := analysis.prediction) is None:
-        return
-    interval = _interval(analysis, prediction.low, prediction.high)
-    average = "geometric mean" if prediction.scale == "log" else "mean"
-    yield (
-        f"At the best levels, the predicted {'median' if analysis.time_model else average} "
-        f"{analysis.response} is {_quantity(analysis, prediction.value)}{interval}."
-    )
-    target, low, high = analysis.target, prediction.low, prediction.high
-    if target is not None and low is not None and high is not None and not low <= target <= high:
-        yield f"That misses the target by {_quantity(analysis, abs(prediction.value - target))}."
-        yield from _nearer_run(analysis, target, prediction.value)
-    if prediction.floored:
-        yield "The additive model goes below 0, which no trial did, so it was held at 0."
-    elif prediction.scale == "log" and analysis.expectation.evidence.basis == "mean":
-        yield "It comes from a model of logarithms, because the additive one reaches below 0."
-
-
-def _nearer_run(analysis: Analysis, target: float, predicted: float) -> Iterator[str]:
-    runs, nearest = analysis.signal_noise.results, analysis.best_run
-    (distance,) = distances(runs, target)[runs.cells_with(nearest)]
-    if distance < abs(predicted - target) and nearest != analysis.best:
-        yield (
-            f"Unless a level in between can be set, prefer {setting(nearest)}, whose results were "
-            f"typically {_quantity(analysis, distance)} from it."
-        )
-
-
-def _confirmation(analysis: Analysis) -> Iterator[str]:
-    if (verdict := analysis.confirmation) is None:
-        return
-    if not verdict.trials:
-        yield f"Confirmation: each of {counted(verdict.failed, 'fresh trial')} failed."
-        yield _comparison(analysis, verdict)
-        return
-    trials = counted(verdict.trials, "fresh trial")
-    if verdict.levels != analysis.best:
-        trials += f" at other levels ({setting(verdict.levels)})"
-    if verdict.observed is None:
-        yield f"Confirmation: of {trials}, only {verdict.successes:,} reached the target."
-    else:
-        interval = _interval(analysis, verdict.low, verdict.high)
-        yield f"Confirmation: {trials} gave {_quantity(analysis, verdict.observed)}{interval}."
-    if verdict.failed:
-        yield f"Another {verdict.failed:,} failed."
-    if verdict.prediction and verdict.held is not None:
-        predicted = f"The prediction of {_quantity(analysis, verdict.prediction.value)}"
-        lower = verdict.observed is not None and verdict.observed < verdict.prediction.value
-        doubt = (
-            f"did not hold: the result is {'lower' if lower else 'higher'}, so the model misses "
-            "something, such as an interaction"
-        )
-        yield f"{predicted} {'held' if verdict.held else doubt}."
-    else:
-        yield "Whether the prediction held cannot be judged."
-    yield _comparison(analysis, verdict)
-
-
-def _comparison(analysis: Analysis, verdict: Confirmation) -> str:
-    if verdict.comparison == "same":
-        return "These levels are themselves the array's best run."
-    rival = "the array's best run"
-    if verdict.best_run_observed is not None:
-        source = "fresh trials" if verdict.best_run_repeated else "its own trials"
-        rival += f" ({_quantity(analysis, verdict.best_run_observed)} in {source})"
-    return {
-        "better": f"These levels beat {rival}.",
-        "worse": f"These levels did worse than {rival}. Prefer it: {setting(verdict.best_run)}.",
-        "within noise": f"The difference from {rival} is within noise.",
-        None: f"The trials are too few to compare these levels with {rival}.",
-    }[verdict.comparison]
-
-
 def _name(term: Term) -> str:
     return "×".join(term)
-
-
-def _quantity(analysis: Analysis, value: float) -> str:
-    text = number(value, digits_to_tell_apart(analysis.data.values[:1000].tolist()))
-    return f"{text}{' ' * (analysis.unit != '%')}{analysis.unit}" if analysis.unit else text
-
-
-def _interval(analysis: Analysis, low: float | None, high: float | None) -> str:
-    if low is None or high is None:
-        return ""
-    return f" (95% interval {_quantity(analysis, low)} to {_quantity(analysis, high)})"

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from orthoshop_analysis.stats.anova import Source
+from orthoshop_analysis.reports.anova_table import anova_table
+from orthoshop_analysis.reports.ratio_tables import ratio_anova, response_table
 from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.table import Table
 from orthoshop_analysis.terms import term_name
-from orthoshop_analysis.wording import digits_to_tell_apart, listing, number, p_value, percent
-from orthoshop_core.phrases import quote
+from orthoshop_analysis.wording import digits_to_tell_apart, number, p_value, percent
 
 _MEAN_COLUMNS = ["mean", "95% low", "95% high"]
 
@@ -24,10 +24,10 @@ def result_tables(analysis: Analysis) -> list[Table]:
         _columns,
         _ranges,
         _level_means,
-        _anova,
+        anova_table,
         _interactions,
-        _ratio_levels,
-        _ratio_anova,
+        response_table,
+        ratio_anova,
         _time_tests,
         _run_times,
         _runs,
@@ -105,83 +105,6 @@ def _with_unfinished(analysis: Analysis, means: pd.DataFrame) -> pd.DataFrame:
     frame["trials"] = frame["trials"].fillna(0).astype(int)
     frame.insert(3, "unfinished", frame.pop("unfinished"))
     return frame
-
-
-def _anova(analysis: Analysis) -> Table:
-    table, parts, data = analysis.anova, analysis.error_parts, analysis.data
-    *first, total = table.rows
-    sources = [*first, *([parts.lack_of_fit, parts.pure_error] if parts else []), total]
-    against = {source.against for source in table.terms.values()} - {None}
-    notes = ["Terms are tested against the error."] if against == {"error"} else []
-    if data.sampled:
-        notes.append("Each term is tested against how its effect differs between the instances.")
-    if "own spreads" in against:
-        notes.append('"Own spreads" marks a test that does not take all levels as equally steady.')
-    if parts:
-        notes.append(
-            "Lack of fit and pure error are parts of the error, tested against each other."
-        )
-    if data.blocks:
-        notes.append(f"The levels of {listing(map(quote, data.blocks))} are blocks.")
-    return _anova_table("anova", f"ANOVA of {analysis.label}", sources, " ".join(notes))
-
-
-def _anova_table(key: str, title: str, sources: list[Source], note: str) -> Table:
-    figures = ["SS", "MS", "F", "p", "contribution (%)"]
-    frame = pd.DataFrame(
-        map(astuple, sources), columns=["term", "df", *figures, "against", "its df"]
-    )
-    frame = frame.astype(dict.fromkeys([*figures, "its df"], float))
-    if set(frame["against"].dropna()) <= {"error", "pure error"}:
-        frame = frame.drop(columns=["against", "its df"])
-    formats: dict[str, Callable[[Any], str]] = {
-        "SS": partial(number, digits=6),
-        "MS": partial(number, digits=6),
-        "p": p_value,
-        "contribution (%)": lambda share: number(None) if np.isnan(share) else f"{share:.1f}",
-        "its df": lambda df: "" if np.isnan(df) else f"{df:.1f}".removesuffix(".0"),
-    }
-    return Table(key, title, frame, note, formats)
-
-
-def _ratio_levels(analysis: Analysis) -> Table | None:
-    """What Minitab calls the response table."""
-    ratios = analysis.signal_noise
-    if ratios.effects is None:
-        return None
-    effects, levels = ratios.effects, analysis.data.levels
-    rows = [
-        (
-            name,
-            str(level),
-            mean,
-            effects.ranges[name],
-            effects.ranks[name],
-            code == effects.best[name],
-        )
-        for name, means in ratios.levels.items()
-        for code, (level, mean) in enumerate(zip(levels[name], means, strict=True))
-    ]
-    frame = pd.DataFrame(rows, columns=["factor", "level", "S/N (dB)", "delta", "rank", "best"])
-    frame["best"] = np.where(frame["best"], "yes", "")
-    frame.loc[frame["factor"].duplicated(), ["delta", "rank"]] = np.nan
-    formats: dict[str, Callable[[Any], str]] = {
-        "delta": lambda delta: "" if np.isnan(delta) else number(delta),
-        "rank": lambda rank: "" if np.isnan(rank) else f"{rank:.0f}",
-    }
-    note = (
-        f'The ratio is of the kind "{ratios.kind}", and a higher one is better. Delta is a '
-        "factor's range. At the best levels, the predicted ratio is "
-        f"{number(effects.prediction)} dB."
-    )
-    return Table("sn-levels", "Response table for S/N ratios", frame, note, formats, grouped=True)
-
-
-def _ratio_anova(analysis: Analysis) -> Table | None:
-    if (effects := analysis.signal_noise.effects) is None:
-        return None
-    note = "Each run has one ratio, however many results it has."
-    return _anova_table("sn-anova", "ANOVA of S/N ratios", effects.anova.rows, note)
 
 
 def _interactions(analysis: Analysis) -> Table | None:

@@ -28,7 +28,7 @@ from orthoshop_analysis.stats.run_times import run_times
 from orthoshop_analysis.stats.signal_noise import Goal, signal_noise
 from orthoshop_analysis.stats.stability import stability
 from orthoshop_analysis.stats.swings import with_swings
-from orthoshop_analysis.stats.target import aimed
+from orthoshop_analysis.stats.target import aimed, steadiest
 from orthoshop_analysis.terms import Level, Term, parse_interactions
 
 
@@ -99,12 +99,9 @@ def analyze(
     if goal == "nominal":
         if ratios.effects is None:
             checks.refuse_undefined(table, ratios)
-        of_runs = ratios.effects.anova
-        evidence = Evidence("S/N ratio", of_runs.fit.model.experiment, of_runs.terms, -1)
-        advice = recommend(evidence, exclusions)
+        advice = steadiest(ratios.effects.anova, exclusions)
         if target is not None:
-            ranges = {name: each.range for name, each in level_means.items()}
-            advice = aimed(advice, expectation, ranges, ratios, target, exclusions)
+            advice = aimed(advice, expectation, level_means, ratios, target, exclusions)
     doubt = None
     if readings is None and not timed and not noise:
         doubt = doubt_about(variances, pd.factorize(specimens[~np.isnan(trials.values)])[0])

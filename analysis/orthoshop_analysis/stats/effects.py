@@ -77,8 +77,7 @@ def _determines(model: Model, term: Term) -> bool:
 def _means(fit: Fit, term: Term, model: Model, adjusted: bool) -> Means:
     data, rows = fit.model.experiment, model.level_rows(*term)
     trials = data.totals(term, data.counts).ravel().astype(np.int64)
-    own = fit if model.terms == fit.model.terms and model.experiment is data else None
-    own = own or least_squares(model)
+    own = least_squares(model)
     values = np.where(trials > 0, rows @ own.coefficients, np.nan)
     below, above = _margins(fit, own, term, rows)
     low = values - below
@@ -90,7 +89,7 @@ def _means(fit: Fit, term: Term, model: Model, adjusted: bool) -> Means:
 def _margins(fit: Fit, own: Fit, term: Term, rows: Floats) -> tuple[Floats, Floats]:
     """`own` gives the means, and `fit` the residuals."""
     data = fit.model.experiment
-    if fit.variance is None or fit.variance * fit.df <= data.rounding:
+    if fit.variance is None or not fit.has_noise:
         return np.full(len(rows), np.nan), np.full(len(rows), np.nan)
     borrowed = replace(own, pulls=fit.pulls, variance=fit.variance)
     replicated = np.median(data.counts) >= OWN_VARIANCE_REPLICATES and data.counts.min() > 1

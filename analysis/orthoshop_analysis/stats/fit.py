@@ -26,6 +26,11 @@ class Fit:
     # Each trial's weighted residual: `Model.solve` turns these into moves of the coefficients.
     pulls: Floats
 
+    @property
+    def has_noise(self) -> bool:
+        """False if no degrees of freedom are left for error, or the terms fit every trial."""
+        return (self.variance or 0) * self.df > self.model.experiment.rounding
+
     def standard_errors(self, rows: Floats) -> Floats | None:
         if self.covariance is None:
             return None

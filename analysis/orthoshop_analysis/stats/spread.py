@@ -165,7 +165,7 @@ class ByUnit:
 def own_spread(fit: Fit, term: Term, partners: Term = ()) -> ByLevel | ByUnit | None:
     """None where the pooled variance serves. With `partners`, each combination has its spread."""
     data = fit.model.experiment
-    if fit.variance is None or fit.variance * fit.df <= data.rounding:
+    if not fit.has_noise:
         return None
     if data.sampled:
         return ByUnit(fit, term)

@@ -1,15 +1,17 @@
-"""The second step of nominal-is-best: with the spread made small, put the mean on its target."""
+"""Nominal is best, in two steps: make the spread small, and then put the mean on its target."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from orthoshop_analysis.stats.anova import Anova
 from orthoshop_analysis.stats.choice import Exclusions, combinations_of
-from orthoshop_analysis.stats.evidence import Tested
+from orthoshop_analysis.stats.effects import Means
+from orthoshop_analysis.stats.evidence import Evidence, Tested
 from orthoshop_analysis.stats.experiment import Experiment
 from orthoshop_analysis.stats.observations import Floats
-from orthoshop_analysis.stats.recommendation import Recommendation
+from orthoshop_analysis.stats.recommendation import Recommendation, recommend
 from orthoshop_analysis.stats.signal_noise import SignalNoise
 from orthoshop_analysis.terms import Term
 
@@ -17,10 +19,15 @@ from orthoshop_analysis.terms import Term
 _NOTABLE = 0.5
 
 
+def steadiest(of_ratios: Anova, exclusions: Exclusions) -> Recommendation:
+    runs = of_ratios.fit.model.experiment
+    return recommend(Evidence("S/N ratio", runs, of_ratios.terms, -1), exclusions)
+
+
 def aimed(
     steady: Recommendation,
     of_means: Recommendation,
-    ranges: Mapping[str, float],
+    means: Mapping[str, Means],
     ratios: SignalNoise,
     target: float,
     exclusions: Exclusions,
@@ -30,7 +37,8 @@ def aimed(
     If those cannot hit the target, others join them, from the one that costs least in the ratio.
     One that clearly steadies the result is given up only where there is no other.
     """
-    costs = {name: float(np.ptp(means)) for name, means in ratios.levels.items()}
+    ranges = {name: each.range for name, each in means.items()}
+    costs = {name: float(np.ptp(each)) for name, each in ratios.levels.items()}
     needed = _clear(steady.evidence.tests)
     steadying = needed | _notable(costs)
     tested = any(test.p is not None for test in of_means.evidence.tests.values())
