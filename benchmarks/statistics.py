@@ -61,7 +61,9 @@ def many_instances(algorithms: int, trials: int) -> pd.DataFrame:
     table = grid(algorithm=range(algorithms), instance=range(1000), seed=seeds)
     random = np.random.default_rng(1)
     seconds = np.exp(shared(table, ["instance"], random) + 0.5 * noise(table, random))
-    return table.assign(seconds=seconds.mask(random.random(len(table)) < 0.02).round(5))
+    return table.assign(
+        seconds=np.where(random.random(len(table)) < 0.02, np.nan, seconds.round(5))
+    )
 
 
 def command_cost(table: pd.DataFrame, *options: str) -> tuple[float, float]:

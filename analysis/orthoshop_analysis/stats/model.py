@@ -103,9 +103,10 @@ class Model:
 
     def solve(self, sums: Floats | csr_array) -> Floats:
         """Coefficients from rows that hold each cell's value times its weight."""
-        data = self.experiment
-        of_strata = sums @ _incidence(data.stratum)
-        normal = sums @ _incidence(self.row) @ self.matrix - of_strata @ self._stratum_rows
+        return self._solve(sums @ _incidence(self.row), sums @ _incidence(self.experiment.stratum))
+
+    def _solve(self, of_rows: Floats, of_strata: Floats) -> Floats:
+        normal = of_rows @ self.matrix - of_strata @ self._stratum_rows
         coefficients = np.asarray(normal @ self._inverse)
         level = of_strata @ (self._shares / self._stratum_weights)
         coefficients[:, 0] = level - coefficients @ self._centre
@@ -114,7 +115,10 @@ class Model:
     def fit(self, values: Floats) -> tuple[Floats, Floats]:
         """The coefficients for a value of each cell, and the fitted values."""
         data = self.experiment
-        coefficients = self.solve((self.weights * values)[None])[0]
+        sums = (
+            np.bincount(x, self.weights * values).astype(float) for x in (self.row, data.stratum)
+        )
+        coefficients = self._solve(*(each[None] for each in sums))[0]
         fitted = (self.matrix @ coefficients)[self.row]
         left = np.bincount(data.stratum, self.weights * (values - fitted)) / self._stratum_weights
         return coefficients, fitted + left[data.stratum]
@@ -195,6 +199,8 @@ class Model:
     def _stratum_rows(self) -> Floats:
         data = self.experiment
         shares = self.weights / self._stratum_weights[data.stratum]
+        if len(self._stratum_weights) == 1:  # A sparse matrix would cost more than the whole fit.
+            return np.bincount(self.row, shares)[None] @ self.matrix
         return np.asarray(csr_array((shares, (data.stratum, self.row))) @ self.matrix)
 
     @cached_property
