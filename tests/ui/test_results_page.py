@@ -53,8 +53,10 @@ def test_the_figures_are_those_of_the_database(visit, site, database):
 
 def test_each_tab_draws(visit, site, database, odd_name):
     user = visit(f"{site}/results?study=1")
+    user.press("Levels and runs", "tab")
+    assert len(user.table("runs")) == 27
     for tab, figure in [
-        ("Levels and runs", "signal-to-noise"),
+        ("S/N ratios", "signal-to-noise"),
         ("Run times", "run-time-distributions"),
         ("Residuals", "residuals"),
         ("Convergence", "convergence"),
