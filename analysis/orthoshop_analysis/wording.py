@@ -68,5 +68,5 @@ def degrees(count: int) -> str:
     return f"{counted(count, 'degree')} of freedom"
 
 
-def setting(levels: Mapping[str, object]) -> str:
-    return ", ".join(f"{name} = {level}" for name, level in levels.items())
+def setting(levels: Mapping[str, object], joiner: str = ", ") -> str:
+    return joiner.join(f"{name} = {level}" for name, level in levels.items())

@@ -6,7 +6,7 @@ import pandas as pd
 
 from orthoshop_analysis.reading.contents import Column, combinations_in, determines
 from orthoshop_analysis.reading.responses import siblings
-from orthoshop_analysis.reading.vocabulary import says
+from orthoshop_analysis.reading.vocabulary import ENDINGS, says
 from orthoshop_analysis.terms import Term
 
 NUMBERING = "numbers or names the rows"
@@ -20,7 +20,7 @@ def by_itself(table: pd.DataFrame, name: str, column: Column, responses: list[st
         return None
     if says(name, "notes"):
         return "holds notes or dates"
-    if says(name, "success", "outcome", "failure", "timeout") and not column.is_measured:
+    if says(name, *ENDINGS) and not column.is_measured:
         return "says how a trial ended"
     if says(name, "point type"):
         return "marks the kind of design point"
@@ -38,11 +38,11 @@ def by_itself(table: pd.DataFrame, name: str, column: Column, responses: list[st
 
 
 def beside_others(
-    table: pd.DataFrame, name: str, others: dict[str, Column], block: str | None
+    table: pd.DataFrame, name: str, columns: dict[str, Column], block: str | None
 ) -> str | None:
-    """`others` are the other columns that could be factors."""
-    names, column = list(others), Column(table[name])
-    if not others:
+    """`columns` are those that could be factors, with this one."""
+    names, column = [other for other in columns if other != name], columns[name]
+    if not names:
         return None
     if block and determines(table, [block], [name]):
         return f'describes each "{block}"'
@@ -55,7 +55,7 @@ def beside_others(
         # Samples that come again in every run, and more than once, are what is being compared.
         once = combinations_in(table, [*names, name, *filter(None, [block])]) == len(table)
         return NUMBERING if within_runs or once else None
-    planned = [other for other in names if others[other].is_planned]
+    planned = [other for other in names if columns[other].is_planned]
     return MEASURED if column.is_ragged and _complete_without(table, name, planned) else None
 
 

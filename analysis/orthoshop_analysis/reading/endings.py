@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from orthoshop_analysis.outcomes import has_failed, stands_for_no_result, was_cut_off, was_solved
-from orthoshop_analysis.reading.vocabulary import says
+from orthoshop_analysis.reading.vocabulary import ENDINGS, says
 from orthoshop_analysis.wording import counted
 from orthoshop_core.phrases import quote_all
 
@@ -58,7 +58,7 @@ def read_statuses(
 
 def _endings_in(header: str, cells: pd.Series) -> tuple[pd.Series, pd.Series] | None:
     """The rows that failed, and those that were cut off."""
-    if not says(header, "success", "outcome", "failure", "timeout"):
+    if not says(header, *ENDINGS):
         return None
     words = cells.dropna().unique()
     true, false = (

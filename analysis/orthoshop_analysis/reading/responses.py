@@ -3,7 +3,7 @@
 import pandas as pd
 
 from orthoshop_analysis.reading.contents import Column
-from orthoshop_analysis.reading.vocabulary import family, says
+from orthoshop_analysis.reading.vocabulary import ENDINGS, family, says
 
 
 def usual_responses(table: pd.DataFrame, free: list[str]) -> list[str]:
@@ -11,7 +11,7 @@ def usual_responses(table: pd.DataFrame, free: list[str]) -> list[str]:
 
     def is_aside(name: str) -> bool:
         column = Column(table[name])
-        if says(name, "success", "outcome", "failure", "timeout"):
+        if says(name, *ENDINGS):
             return not column.is_numeric
         counts = column.counts_rows or column.is_planned
         return says(name, "notes", "seed") or (says(name, "numbering", "block") and counts)

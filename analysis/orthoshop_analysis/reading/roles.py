@@ -110,11 +110,11 @@ class Reading:
         return bookkeeping.by_itself(self.table, name, self._columns[name], self.roles.responses)
 
     def _beside_others(self, name: str) -> str | None:
-        others = {other: self._columns[other] for other in self._free if other != name}
-        if pair := bookkeeping.interaction_in(name, list(others)):
+        free = {each: self._columns[each] for each in self._free}
+        if pair := bookkeeping.interaction_in(name, list(free)):
             self.roles.interactions = [*self.roles.interactions, term_name(pair)]
             return f"holds the interaction {term_name(pair)}, which is tested as such"
-        return bookkeeping.beside_others(self.table, name, others, self.roles.block)
+        return bookkeeping.beside_others(self.table, name, free, self.roles.block)
 
     def _find_responses(self) -> None:
         roles = self.roles

@@ -65,6 +65,8 @@ _PATTERNS: dict[Kind, str] = {
     "version": r"(.+ )?(version|versione|versao|ver|release|python"
     r"|版本|バージョン|버전|версия)( .+)?",
 }
+# The kinds of column that say how a trial ended.
+ENDINGS: tuple[Kind, ...] = ("success", "outcome", "failure", "timeout")
 _COMPILED = {kind: re.compile(pattern) for kind, pattern in _PATTERNS.items()}
 _COUNTER = re.compile(r"\d+(st|nd|rd|th)?|\b[ivx]{1,4}\b|[一二三四五六七八九十]")
 _EXPORT_MARKS = {"phase", "run", "replicate", "seed", "reached"}

@@ -12,7 +12,15 @@ from orthoshop_analysis.stats.model import ALPHA
 from orthoshop_analysis.stats.relative import differ_in_scale
 from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.terms import term_name
-from orthoshop_analysis.wording import counted, degrees, listing, p_phrase, percent, some_of
+from orthoshop_analysis.wording import (
+    counted,
+    degrees,
+    listing,
+    p_phrase,
+    percent,
+    setting,
+    some_of,
+)
 
 _FEW_DF = 4
 
@@ -95,9 +103,7 @@ def _coverage(analysis: Analysis) -> Iterator[str]:
             )
         yield text
     untried = [
-        " with ".join(
-            f"{name} = {data.levels[name][code]}" for name, code in zip(pair, place, strict=True)
-        )
+        setting(analysis.named(dict(zip(pair, place, strict=True))), " with ")
         for pair, mask in analysis.exclusions.untried.items()
         if pair not in nested and pair[::-1] not in nested
         for place in np.argwhere(mask)

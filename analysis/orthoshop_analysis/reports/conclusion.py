@@ -74,7 +74,7 @@ def _failures(analysis: Analysis) -> Iterator[str]:
 
 
 def _losses_of(bar: Bar) -> str:
-    levels = " with ".join(setting({name: level}) for name, level in bar.setting.items())
+    levels = setting(bar.setting, " with ")
     own, others = (f"{tally.lost:,} of {tally.trials:,}" for tally in (bar.tally, bar.others))
     return f"{levels} ({own}{bar.counting}, against {others})"
 

@@ -60,7 +60,7 @@ class ErrorParts:
 
 def anova(model: Model) -> Anova:
     data, fit = model.experiment, least_squares(model)
-    error = _source(data, "error", fit.df, _error_sum(fit))
+    error = _source(data, "error", fit.df, fit.error_sum)
     terms = {term: _term(fit, term, error) for term in model.terms}
     # Each block or swing is adjusted for the terms, and for those before it.
     plain = replace(data, swings=()) if data.swings else data
@@ -98,7 +98,7 @@ def between_runs(table: Anova) -> ErrorParts | None:
     fit = least_squares(Model(data.numbering(RUN, data.run), [*model.terms, (RUN,)]))
     if not 0 < fit.df < table.fit.df:
         return None
-    pure = _source(data, "pure error", fit.df, _error_sum(fit))
+    pure = _source(data, "pure error", fit.df, fit.error_sum)
     return ErrorParts(replace(_term(fit, (RUN,), pure), term="lack of fit"), pure)
 
 
@@ -135,10 +135,6 @@ def _source(
     f = ms / against.ms
     p = float(fdtrc(df, against.df, f))
     return Source(name, df, ss, ms, f, p, share, against.term, against.df)
-
-
-def _error_sum(fit: Fit) -> float:
-    return (fit.variance or 0.0) * fit.df
 
 
 def _gain(less: Fit, more: Fit) -> float:

@@ -23,7 +23,7 @@ _CLEAR_LEAD = 2.0
 # The test for lack of fit needs a parameter a cell.
 _MAX_FREE_CELLS = 400
 # The law does not fit if it misses the share of solved trials by more than the first of these, and
-# by more than the second over the root of their number, which chance does in under 1% of tables.
+# by more than the second over the root of their number, which chance seldom does.
 _TOLERATED_MISS = 0.15
 _CHANCE_MISS = 1.2
 # A time so many times beyond the longest that was measured says only that little is known.

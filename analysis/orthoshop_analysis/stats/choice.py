@@ -43,6 +43,11 @@ class Exclusions:
     def allow(self, settings: Settings) -> Booleans:
         return _outside(self.untried, settings) & _outside(self.failing, settings)
 
+    def best_run(self, data: Experiment, losses: Floats) -> dict[str, int]:
+        """The run with the least loss, among those that are allowed if any is."""
+        run = np.lexsort((losses, ~self.allow(data.run_codes)))[0]
+        return {name: int(codes[run]) for name, codes in data.run_codes.items()}
+
 
 def candidates(model: Model, exclusions: Exclusions) -> list[Settings]:
     """For each group of linked factors, the settings that the data vouch for."""
@@ -62,10 +67,7 @@ def candidates(model: Model, exclusions: Exclusions) -> list[Settings]:
 
 
 def combinations_of(data: Experiment, factors: Sequence[str]) -> Settings | None:
-    if prod(data.shape(factors)) > MAX_COMBINATIONS:
-        return None
-    grid = np.indices(data.shape(factors)).reshape(len(factors), -1)
-    return dict(zip(factors, grid, strict=True))
+    return data.grid(factors) if prod(data.shape(factors)) <= MAX_COMBINATIONS else None
 
 
 def lowest(model: Model, groups: Sequence[Settings], coefficients: Floats) -> Settings:

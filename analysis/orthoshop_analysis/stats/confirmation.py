@@ -80,7 +80,7 @@ def judge(
     comparison: Comparison | None
     if ours.setting(0) == theirs.setting(0):
         comparison = "same"
-    elif by_losses := _compare_losses(ours, theirs):
+    elif by_losses := Tally.of(ours).verdict_beside(Tally.of(theirs)):
         comparison = by_losses
     elif not (mine and rival):
         comparison = "within noise"
@@ -183,11 +183,3 @@ def _verdict(gain: Estimate, size: float) -> Comparison:
     if abs(gain.value) <= (gain.margin or 0) + 1e-12 * size:
         return "within noise"
     return "better" if gain.value > 0 else "worse"
-
-
-def _compare_losses(ours: Experiment, theirs: Experiment) -> Comparison | None:
-    """A side that fails or is cut off clearly more often is the worse, whatever it scored."""
-    mine, rival = (Tally(int((~x.reached).sum()), len(x.reached)) for x in (ours, theirs))
-    if mine.clearly_above(rival):
-        return "worse"
-    return "better" if rival.clearly_above(mine) else None

@@ -38,6 +38,11 @@ class Evidence:
     # For a censored model: the values by which levels are compared in pairs or by own spreads.
     recorded: Experiment | None = None
 
+    @property
+    def mattering(self) -> set[str]:
+        """The factors that have a significant term."""
+        return {name for term, test in self.tests.items() if test.significant for name in term}
+
 
 def evidence_of(table: Anova, times: TimeModel | None, sign: int) -> Evidence:
     data, terms = table.fit.model.experiment, table.fit.model.terms

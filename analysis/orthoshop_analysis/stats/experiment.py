@@ -124,10 +124,9 @@ class Experiment:
         """Numbers the cells so that those agree which have the same levels of these."""
         return group([self.codes[name] for name in names], len(self.counts))
 
-    def position(self, names: Sequence[str]) -> Integers:
-        """Each cell's place among all combinations of these factors' levels."""
-        codes = [self.codes[name] for name in names]
-        return np.asarray(np.ravel_multi_index(codes, self.shape(names)))
+    def grid(self, names: Sequence[str]) -> dict[str, Integers]:
+        """All combinations of these factors' levels."""
+        return dict(zip(names, np.indices(self.shape(names)).reshape(len(names), -1), strict=True))
 
     def shape(self, names: Sequence[str]) -> list[int]:
         return [len(self.levels[name]) for name in names]
@@ -135,7 +134,8 @@ class Experiment:
     def totals(self, names: Sequence[str], of_cells: Floats | Integers) -> Floats:
         """Sums for each combination of levels, with an axis a factor."""
         shape = self.shape(names)
-        sums = np.bincount(self.position(names), of_cells, int(np.prod(shape)))
+        position = np.ravel_multi_index([self.codes[name] for name in names], shape)
+        sums = np.bincount(position, of_cells, int(np.prod(shape)))
         return sums.astype(float).reshape(shape)
 
     def cell_means(self, values: Floats) -> Floats:

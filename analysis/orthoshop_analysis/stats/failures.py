@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, compress
+from typing import Literal
 
 import numpy as np
 from scipy.special import stdtr
@@ -24,6 +25,10 @@ class Tally:
     lost: int
     trials: int
 
+    @classmethod
+    def of(cls, trials: Experiment) -> "Tally":
+        return cls(int((~trials.reached).sum()), len(trials.reached))
+
     @property
     def share(self) -> float:
         return self.lost / self.trials if self.trials else 0.0
@@ -40,6 +45,12 @@ class Tally:
         trials, lost = self.trials + other.trials, self.lost + other.lost
         p = hypergeom.sf(self.lost - 1, trials, lost, self.trials)
         return bool(p < alpha) or self.plainly_above(other)
+
+    def verdict_beside(self, other: "Tally") -> Literal["better", "worse"] | None:
+        """A side that loses clearly more trials is the worse, whatever it scored."""
+        if self.clearly_above(other):
+            return "worse"
+        return "better" if other.clearly_above(self) else None
 
     def plainly_above(self, other: "Tally") -> bool:
         return self.lost >= _PLAINLY_MANY and self.share >= 0.5 and not other.lost
@@ -69,7 +80,7 @@ class Failures:
 
     @cached_property
     def total(self) -> Tally:
-        return Tally(int((~self.trials.reached).sum()), len(self.trials.reached))
+        return Tally.of(self.trials)
 
     @cached_property
     def bars(self) -> list[Bar]:

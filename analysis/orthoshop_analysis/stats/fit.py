@@ -27,9 +27,13 @@ class Fit:
     pulls: Floats
 
     @property
+    def error_sum(self) -> float:
+        return (self.variance or 0.0) * self.df
+
+    @property
     def has_noise(self) -> bool:
         """False if no degrees of freedom are left for error, or the terms fit every trial."""
-        return (self.variance or 0) * self.df > self.model.experiment.rounding
+        return self.error_sum > self.model.experiment.rounding
 
     def standard_errors(self, rows: Floats) -> Floats | None:
         if self.covariance is None:

@@ -76,8 +76,7 @@ class Model:
 
     def level_rows(self, *factors: str) -> Floats:
         """The rows of all combinations of these factors' levels."""
-        grid = np.indices(self.experiment.shape(factors)).reshape(len(factors), -1)
-        return self.rows(dict(zip(factors, grid, strict=True)))
+        return self.rows(self.experiment.grid(factors))
 
     @cached_property
     def matrix(self) -> Floats:

@@ -53,8 +53,7 @@ def recommend(evidence: Evidence, exclusions: Exclusions) -> Recommendation:
     best = {name: int(chosen[name][0]) for name in data.factors}
 
     # Levels are told apart only for a factor that the tests find to matter at all.
-    matter = {name for term in tests if tests[term].significant for name in term}
-    matter |= {name for pair in pairs if pair not in tests for name in pair}
+    matter = evidence.mattering | {name for pair in pairs if pair not in tests for name in pair}
     recorded = least_squares(Model(evidence.recorded, model.terms)) if evidence.recorded else None
     ties = {}
     for (name,) in mains:
@@ -142,5 +141,4 @@ def _best_run(data: Experiment, sign: int, exclusions: Exclusions) -> dict[str, 
     """The run with the best mean, once the differences between strata are taken out."""
     values = data.centred_means - Model(data, []).fit(data.centred_means)[1]
     means = np.bincount(data.run, values * data.weights) / np.bincount(data.run, data.weights)
-    run = np.lexsort((sign * means, ~exclusions.allow(data.run_codes)))[0]
-    return {name: int(codes[run]) for name, codes in data.run_codes.items()}
+    return exclusions.best_run(data, sign * means)

@@ -97,7 +97,7 @@ class ByUnit:
             dfs = np.full(count, df - (2 * count**2 + count + 2) / (6 * count) * (count > 1))
             free = count * (count + 1) // 2 - 1
         if not data.sampled and (rest_df := fit.df - df * count) >= 1:
-            rest = ((fit.variance or 0) * fit.df - variances.mean() * df * count) / rest_df
+            rest = (fit.error_sum - variances.mean() * df * count) / rest_df
             variances, dfs = np.append(variances, max(rest, data.rounding)), np.append(dfs, rest_df)
             free += 1
         return _bartlett(variances, dfs, free)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from scipy.special import fdtrc
 
 from orthoshop_analysis.stats.experiment import Experiment
-from orthoshop_analysis.stats.fit import least_squares
+from orthoshop_analysis.stats.fit import Fit, least_squares
 from orthoshop_analysis.stats.model import Model
 from orthoshop_analysis.terms import Term
 
@@ -22,7 +22,9 @@ def with_swings(data: Experiment, terms: Sequence[Term]) -> Experiment:
     if data.condition is None or data.sampled:
         return data
     left = [term[0] for term in terms if len(term) == 1]
-    while tests := {name: _p_of_swing(data, terms, name) for name in left}:
+    while left:
+        so_far = least_squares(Model(data, terms))
+        tests = {name: _p_of_swing(so_far, name) for name in left}
         clearest = min(tests, key=tests.__getitem__)
         if tests[clearest] >= _ALPHA:
             break
@@ -31,14 +33,14 @@ def with_swings(data: Experiment, terms: Sequence[Term]) -> Experiment:
     return data
 
 
-def _p_of_swing(data: Experiment, terms: Sequence[Term], factor: str) -> float:
+def _p_of_swing(less: Fit, factor: str) -> float:
+    data, terms = less.model.experiment, less.model.terms
     levels, conditions = data.shape([factor, data.condition or ""])
     if not 0 < (df := (levels - 1) * (conditions - 1)) <= _MAX_DF:
         return 1.0
-    less = least_squares(Model(data, terms))
     more = least_squares(Model(replace(data, swings=(*data.swings, factor)), terms))
     if less.df - more.df < df or not less.variance or more.variance is None:
         return 1.0
-    gain = less.variance * less.df - more.variance * more.df
+    gain = less.error_sum - more.error_sum
     error = max(more.variance, data.rounding)
     return float(fdtrc(df, more.df, gain / df / error)) if gain > data.rounding else 1.0

@@ -8,12 +8,11 @@ import numpy as np
 from orthoshop_analysis.stats.anova import Anova
 from orthoshop_analysis.stats.choice import Exclusions, combinations_of
 from orthoshop_analysis.stats.effects import Means
-from orthoshop_analysis.stats.evidence import Evidence, Tested
+from orthoshop_analysis.stats.evidence import Evidence
 from orthoshop_analysis.stats.experiment import Experiment
 from orthoshop_analysis.stats.observations import Floats
 from orthoshop_analysis.stats.recommendation import Recommendation, recommend
 from orthoshop_analysis.stats.signal_noise import SignalNoise
-from orthoshop_analysis.terms import Term
 
 # Where no test decides, an effect counts from this share of the largest.
 _NOTABLE = 0.5
@@ -39,10 +38,10 @@ def aimed(
     """
     ranges = {name: each.range for name, each in means.items()}
     costs = {name: float(np.ptp(each)) for name, each in ratios.levels.items()}
-    needed = _clear(steady.evidence.tests)
+    needed = steady.evidence.mattering
     steadying = needed | _notable(costs)
     tested = any(test.p is not None for test in of_means.evidence.tests.values())
-    moving = _clear(of_means.evidence.tests) if tested else _notable(ranges)
+    moving = of_means.evidence.mattering if tested else _notable(ranges)
     movers = [name for name in ranges if name in moving and ranges[name]]
     movers.sort(key=lambda name: (name in needed, name in steadying, costs[name] / ranges[name]))
 
@@ -64,19 +63,13 @@ def aimed(
             miss = misses.min()
     # Any other level of a factor that moves the mean would take it off the target.
     ties = {name: [] if name in movers else codes for name, codes in steady.ties.items()}
-    runs = ratios.results
-    nearest = np.lexsort((distances(runs, target), ~exclusions.allow(runs.run_codes)))[0]
-    best_run = {name: int(codes[nearest]) for name, codes in runs.run_codes.items()}
+    best_run = exclusions.best_run(ratios.results, distances(ratios.results, target))
     return replace(steady, best=best, ties=ties, best_run=best_run, adjusting=tuple(adjusting))
 
 
 def distances(runs: Experiment, target: float) -> Floats:
     """The root of each cell's mean squared distance from the target."""
     return np.sqrt(runs.cell_means(np.square(runs.values - target)))
-
-
-def _clear(tests: Mapping[Term, Tested]) -> set[str]:
-    return {name for term, test in tests.items() if test.significant for name in term}
 
 
 def _notable(ranges: Mapping[str, float]) -> set[str]:

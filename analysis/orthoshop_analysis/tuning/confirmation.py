@@ -112,7 +112,7 @@ class Confirmation:
             parts.append(f"mean {response} {best.response.words()} in {count} trials.")
         if defaults and defaults.response.mean is not None:
             parts.append(f"The defaults gave {_rounded(defaults.response.mean)}.")
-        if defaults and (verdict := _by_failures(best, defaults)):
+        if defaults and (verdict := best.unfinished.verdict_beside(defaults.unfinished)):
             parts.append(f"One side clearly finishes more often: {_MEANINGS[verdict]}.")
         elif self.gain and self.verdict:
             gain = self.gain.words("%" * self.relative)
@@ -129,7 +129,7 @@ class Confirmation:
 
 
 def _verdict(gain: Estimate, best: Showing, defaults: Showing) -> Verdict | None:
-    if verdict := _by_failures(best, defaults):
+    if verdict := best.unfinished.verdict_beside(defaults.unfinished):
         return verdict
     if gain.low is None or gain.high is None:
         return None
@@ -140,12 +140,6 @@ def _verdict(gain: Estimate, best: Showing, defaults: Showing) -> Verdict | None
     if ahead.unfinished.lost > behind.unfinished.lost + 1:
         return None
     return "better" if ahead is best else "worse"
-
-
-def _by_failures(best: Showing, defaults: Showing) -> Verdict | None:
-    if best.unfinished.clearly_above(defaults.unfinished):
-        return "worse"
-    return "better" if defaults.unfinished.clearly_above(best.unfinished) else None
 
 
 def _rounded(value: float | None) -> str:

@@ -56,14 +56,14 @@ def _ask(table: pd.DataFrame, key: str) -> dict[str, Any] | None:
     responses = first.multiselect(
         "Response",
         columns,
-        usual_roles(table).responses,
+        _usual_roles(key, [], table).responses,
         key=f"{key}-response",
         help="Several are replicates, or conditions that every run met.",
     )
     if not responses:
         return None
     others = [name for name in columns if name not in responses]
-    usual = usual_roles(table, responses)
+    usual = _usual_roles(key, responses, table)
     factors = second.multiselect("Factors", others, list(usual.factors))
     goal = third.selectbox("Goal", _GOALS, format_func=_GOALS.__getitem__)
     target = None
@@ -123,6 +123,11 @@ def _ask(table: pd.DataFrame, key: str) -> dict[str, Any] | None:
 @st.cache_resource(max_entries=8, ttl=3600, show_spinner="Reading the file…")
 def _read(key: str, sheet: str | None, _upload: UploadedFile) -> pd.DataFrame:
     return read_table(_upload.getvalue(), _upload.name, sheet=sheet).rename(columns=str)
+
+
+@st.cache_resource(max_entries=8, ttl=3600, show_spinner=False)
+def _usual_roles(key: str, responses: list[str], _table: pd.DataFrame) -> Any:
+    return usual_roles(_table, responses)
 
 
 @st.cache_resource(max_entries=8, ttl=3600, show_spinner="Analysing…")
