@@ -55,7 +55,9 @@ class Fit:
 
         How the instances' own levels differ stays out of it, since that would hide every effect.
         """
-        if not self.model.experiment.sampled or self.variance is None:
+        # A model of times keeps only the solved instances, and one alone has no spread.
+        data = self.model.experiment
+        if not (data.sampled and data.unit.any()) or self.variance is None:
             return self
         count = len(self.scatter)
         covariance = self.scatter.T @ self.scatter * count / (count - 1)

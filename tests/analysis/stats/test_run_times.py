@@ -78,6 +78,18 @@ def test_an_instance_that_nothing_solved_is_left_out_of_the_prediction(times):
     assert 'No trial solved "hard"' in " ".join(cautions_of(both))
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_sample_of_which_one_instance_was_solved_is_predicted_from_that_one(times):
+    easy = times.assign(shop=0)
+    hard = [times.assign(shop=number, time=22.0, reached=False) for number in range(1, 7)]
+    both, alone = (
+        analyze(table, "time", ABC, block="shop", reached="reached")
+        for table in (pd.concat([easy, *hard]), easy)
+    )
+    assert both.prediction.value == pytest.approx(alone.prediction.value)
+    assert both.median_times["A"] == pytest.approx(alone.median_times["A"])
+
+
 def test_times_on_many_instances_are_tested_over_the_instances(random):
     table = pd.DataFrame({"A": [0, 1] * 200, "shop": np.arange(400) // 40})
     # Each level is twice as fast on half of the instances, and level 1 a little faster overall.
