@@ -64,7 +64,7 @@ def _signal_noise(analysis: Analysis, dark: bool) -> Iterator[Figure]:
         )
         caption = (
             f'The ratio is of the kind "{ratios.kind}". A higher one is always better. '
-            "The diamond marks the level that is best by this ratio."
+            "The diamond marks the level that is best by this ratio, of those not ruled out."
         )
         yield Figure("signal-to-noise", "Main effects on the S/N ratio", chart, caption)
 

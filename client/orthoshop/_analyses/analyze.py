@@ -49,7 +49,7 @@ class Analysis:
 
     @property
     def has_best(self) -> bool:
-        """False if no trial reached its target or all gave one result. Then `best` says nothing."""
+        """False if no trial reached its target or all levels tie. Then `best` says nothing."""
         return self._analysis.has_best
 
     @property
@@ -138,8 +138,8 @@ def analyze(
 ) -> Analysis:
     """Analyse a table, or a CSV, Excel or Parquet file, with a row a run or a trial.
 
-    `response` is the column of results, or several that are replicates; by default the last one.
-    `factors` are by default the other columns. `interactions` are written "A:B", and the terms in
+    `response` is the column of results, or several that are replicates or conditions. It and the
+    `factors` are by default found from the columns. `interactions` are written "A:B", and terms in
     `pool` join the error. `block` names a column of instances, and with `gap` each result becomes
     its percent gap to the best of its block. For run times, give `reached`, a column that is false
     where the budget cut a trial off, or `cutoff`, the budget itself.

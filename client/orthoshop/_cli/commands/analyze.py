@@ -23,10 +23,11 @@ def analyze(
     table: Annotated[Path, typer.Argument(help="A CSV, Excel or Parquet file of results.")],
     response: Annotated[
         list[str] | None,
-        _column("The results. Repeat it for replicates. Default: the last column."),
+        _column("The results. Repeat it for replicates. Default: the last such columns."),
     ] = None,
     factor: Annotated[
-        list[str] | None, _column("A factor. Repeat it. Default: the other columns.")
+        list[str] | None,
+        _column("A factor. Repeat it. Default: the columns that look like settings."),
     ] = None,
     goal: Annotated[
         Literal["min", "max", "nominal"], typer.Option(help="What makes a result good.")
