@@ -35,7 +35,7 @@ surface: .venv/.test
 	$(BIN)/python -m tests.promises.surface
 
 # `make bench-ga` runs benchmarks/ga.py.
-bench-%: .venv/.bench .peers/.cpsat
+bench-%: .venv/.bench
 	$(BIN)/python -m benchmarks.$*
 
 $(BIN)/uv:
@@ -49,10 +49,4 @@ $(BIN)/uv:
 
 .venv/.test .venv/.lint .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/uv
 	$(call install,".[$*]")
-	touch $@
-
-# OR-Tools needs an older protobuf than Orthoshop, so it has an environment of its own.
-.peers/.cpsat:
-	$(PYTHON) -m venv .peers
-	.peers/bin/pip install --quiet "ortools==9.15.*"
 	touch $@
