@@ -11,8 +11,12 @@ from orthoshop_solver.instances import Instance, find_instance
 ROOT = Path(__file__).parents[1]
 
 
-def instance(name: str) -> Instance:
+def use_public_instances() -> None:
     os.environ.setdefault("ORTHOSHOP_INSTANCES", str(ROOT.parent / "shared" / "instances"))
+
+
+def instance(name: str) -> Instance:
+    use_public_instances()
     return find_instance(name)
 
 

@@ -24,6 +24,26 @@ class Definition(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class PathsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     NAME_FIELD_NUMBER: _builtins.int
     ALGORITHM_FIELD_NUMBER: _builtins.int
     COMMAND_FIELD_NUMBER: _builtins.int
@@ -40,6 +60,9 @@ class Definition(_message.Message):
     TUNE_FIELD_NUMBER: _builtins.int
     NOISE_FIELD_NUMBER: _builtins.int
     NOMINAL_TARGET_FIELD_NUMBER: _builtins.int
+    SOLVERS_FIELD_NUMBER: _builtins.int
+    CORES_FIELD_NUMBER: _builtins.int
+    PATHS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Shown in lists and reports. Default: "study"."""
     algorithm: _builtins.str
@@ -56,6 +79,8 @@ class Definition(_message.Message):
     """"min" (the default), "max", or "nominal" for the steadiest results."""
     nominal_target: _builtins.float
     """The study file's `target`: the value that the goal "nominal" aims at."""
+    cores: _builtins.int
+    """In a comparison, the cores of each trial. Default: 1."""
     @_builtins.property
     def command(self) -> Global___Command:
         """Another program. A server refuses it unless it was started with --allow-commands."""
@@ -94,6 +119,16 @@ class Definition(_message.Message):
     def noise(self) -> _containers.RepeatedCompositeFieldContainer[Global___Factor]:
         """Settings that nobody controls in use, with levels. Every run meets each row of their array."""
 
+    @_builtins.property
+    def solvers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Solver]:
+        """Two or more make the study a comparison. It then has no algorithm, command or factors."""
+
+    @_builtins.property
+    def paths(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """In a comparison, the path on the server that programs get for an instance. For an instance
+        that is not listed, they get a file in the standard or the flexible layout.
+        """
+
     def __init__(
         self,
         *,
@@ -113,11 +148,16 @@ class Definition(_message.Message):
         tune: Global___Tune | None = ...,
         noise: _abc.Iterable[Global___Factor] | None = ...,
         nominal_target: _builtins.float | None = ...,
+        solvers: _abc.Iterable[Global___Solver] | None = ...,
+        cores: _builtins.int | None = ...,
+        paths: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "design", b"design", "goal", b"goal", "name", b"name", "nominal_target", b"nominal_target", "replicates", b"replicates", "response", b"response", "seed", b"seed", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cores", b"_cores", "_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "cores", b"cores", "design", b"design", "goal", b"goal", "name", b"name", "nominal_target", b"nominal_target", "replicates", b"replicates", "response", b"response", "seed", b"seed", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "design", b"design", "factors", b"factors", "fixed", b"fixed", "goal", b"goal", "instances", b"instances", "interactions", b"interactions", "name", b"name", "noise", b"noise", "nominal_target", b"nominal_target", "replicates", b"replicates", "response", b"response", "seed", b"seed", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cores", b"_cores", "_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "cores", b"cores", "design", b"design", "factors", b"factors", "fixed", b"fixed", "goal", b"goal", "instances", b"instances", "interactions", b"interactions", "name", b"name", "noise", b"noise", "nominal_target", b"nominal_target", "paths", b"paths", "replicates", b"replicates", "response", b"response", "seed", b"seed", "solvers", b"solvers", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__cores: _TypeAlias = _typing.Literal["cores"]  # noqa: Y015
+    _WhichOneofArgType__cores: _TypeAlias = _typing.Literal["_cores", b"_cores"]  # noqa: Y015
     _WhichOneofReturnType__goal: _TypeAlias = _typing.Literal["goal"]  # noqa: Y015
     _WhichOneofArgType__goal: _TypeAlias = _typing.Literal["_goal", b"_goal"]  # noqa: Y015
     _WhichOneofReturnType__name: _TypeAlias = _typing.Literal["name"]  # noqa: Y015
@@ -132,6 +172,8 @@ class Definition(_message.Message):
     _WhichOneofArgType__seed: _TypeAlias = _typing.Literal["_seed", b"_seed"]  # noqa: Y015
     _WhichOneofReturnType_target: _TypeAlias = _typing.Literal["algorithm", "command"]  # noqa: Y015
     _WhichOneofArgType_target: _TypeAlias = _typing.Literal["target", b"target"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cores) -> _WhichOneofReturnType__cores | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__goal) -> _WhichOneofReturnType__goal | None: ...
     @_typing.overload
@@ -148,6 +190,61 @@ class Definition(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType_target) -> _WhichOneofReturnType_target | None: ...
 
 Global___Definition: _TypeAlias = Definition  # noqa: Y015
+
+@_typing.final
+class Solver(_message.Message):
+    """One of the solvers of a comparison. It has an algorithm, arguments to run, or a function."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ALGORITHM_FIELD_NUMBER: _builtins.int
+    RUN_FIELD_NUMBER: _builtins.int
+    FUNCTION_FIELD_NUMBER: _builtins.int
+    FOLDER_FIELD_NUMBER: _builtins.int
+    SETTINGS_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    algorithm: _builtins.str
+    """"memetic", "ga" or "cpsat". Default: the solver's name, unless it runs something else."""
+    folder: _builtins.str
+    @_builtins.property
+    def run(self) -> _containers.RepeatedCompositeFieldContainer[Global___Command.Arguments]:
+        """As in Command. "{seconds}" and "{cores}" are replaced too. Needs --allow-commands."""
+
+    @_builtins.property
+    def function(self) -> Global___Function: ...
+    @_builtins.property
+    def settings(self) -> _containers.RepeatedCompositeFieldContainer[Global___Setting]: ...
+    @_builtins.property
+    def version(self) -> Global___Value:
+        """Any value. Trials of another version are not reused."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        algorithm: _builtins.str | None = ...,
+        run: _abc.Iterable[Global___Command.Arguments] | None = ...,
+        function: Global___Function | None = ...,
+        folder: _builtins.str | None = ...,
+        settings: _abc.Iterable[Global___Setting] | None = ...,
+        version: Global___Value | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_algorithm", b"_algorithm", "_folder", b"_folder", "algorithm", b"algorithm", "folder", b"folder", "function", b"function", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_algorithm", b"_algorithm", "_folder", b"_folder", "algorithm", b"algorithm", "folder", b"folder", "function", b"function", "name", b"name", "run", b"run", "settings", b"settings", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__algorithm: _TypeAlias = _typing.Literal["algorithm"]  # noqa: Y015
+    _WhichOneofArgType__algorithm: _TypeAlias = _typing.Literal["_algorithm", b"_algorithm"]  # noqa: Y015
+    _WhichOneofReturnType__folder: _TypeAlias = _typing.Literal["folder"]  # noqa: Y015
+    _WhichOneofArgType__folder: _TypeAlias = _typing.Literal["_folder", b"_folder"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__algorithm) -> _WhichOneofReturnType__algorithm | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__folder) -> _WhichOneofReturnType__folder | None: ...
+
+Global___Solver: _TypeAlias = Solver  # noqa: Y015
 
 @_typing.final
 class Command(_message.Message):
@@ -280,6 +377,7 @@ class Stop(_message.Message):
     BEST_KNOWN_FIELD_NUMBER: _builtins.int
     EVALUATIONS_FIELD_NUMBER: _builtins.int
     SECONDS_FIELD_NUMBER: _builtins.int
+    GRACE_FIELD_NUMBER: _builtins.int
     makespan: _builtins.float
     """End at this makespan or a better one, in the shop's unit."""
     best_known: _builtins.bool
@@ -288,6 +386,8 @@ class Stop(_message.Message):
     """Under this budget alone, a seed gives the same result on any machine."""
     seconds: _builtins.float
     """Wall-clock seconds."""
+    grace: _builtins.float
+    """In a comparison, how many seconds more a program may take to end by itself."""
     def __init__(
         self,
         *,
@@ -295,19 +395,24 @@ class Stop(_message.Message):
         best_known: _builtins.bool = ...,
         evaluations: _builtins.int | None = ...,
         seconds: _builtins.float | None = ...,
+        grace: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_evaluations", b"_evaluations", "_seconds", b"_seconds", "best_known", b"best_known", "evaluations", b"evaluations", "makespan", b"makespan", "seconds", b"seconds", "target", b"target"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_evaluations", b"_evaluations", "_grace", b"_grace", "_seconds", b"_seconds", "best_known", b"best_known", "evaluations", b"evaluations", "grace", b"grace", "makespan", b"makespan", "seconds", b"seconds", "target", b"target"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_evaluations", b"_evaluations", "_seconds", b"_seconds", "best_known", b"best_known", "evaluations", b"evaluations", "makespan", b"makespan", "seconds", b"seconds", "target", b"target"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_evaluations", b"_evaluations", "_grace", b"_grace", "_seconds", b"_seconds", "best_known", b"best_known", "evaluations", b"evaluations", "grace", b"grace", "makespan", b"makespan", "seconds", b"seconds", "target", b"target"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__evaluations: _TypeAlias = _typing.Literal["evaluations"]  # noqa: Y015
     _WhichOneofArgType__evaluations: _TypeAlias = _typing.Literal["_evaluations", b"_evaluations"]  # noqa: Y015
+    _WhichOneofReturnType__grace: _TypeAlias = _typing.Literal["grace"]  # noqa: Y015
+    _WhichOneofArgType__grace: _TypeAlias = _typing.Literal["_grace", b"_grace"]  # noqa: Y015
     _WhichOneofReturnType__seconds: _TypeAlias = _typing.Literal["seconds"]  # noqa: Y015
     _WhichOneofArgType__seconds: _TypeAlias = _typing.Literal["_seconds", b"_seconds"]  # noqa: Y015
     _WhichOneofReturnType_target: _TypeAlias = _typing.Literal["makespan", "best_known"]  # noqa: Y015
     _WhichOneofArgType_target: _TypeAlias = _typing.Literal["target", b"target"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__evaluations) -> _WhichOneofReturnType__evaluations | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__grace) -> _WhichOneofReturnType__grace | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__seconds) -> _WhichOneofReturnType__seconds | None: ...
     @_typing.overload

@@ -73,10 +73,13 @@ class SubmitRequest(_message.Message):
     DEFINITION_FIELD_NUMBER: _builtins.int
     SHOPS_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REUSE_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Any unique text of up to 200 characters, such as a UUID. Sending the same request again
     then answers with the first study, and starts no second one.
     """
+    reuse: _builtins.int
+    """For a comparison: an earlier one, whose trials are taken over where nothing has changed."""
     @_builtins.property
     def definition(self) -> _definition_pb2.Definition: ...
     @_builtins.property
@@ -89,12 +92,15 @@ class SubmitRequest(_message.Message):
         definition: _definition_pb2.Definition | None = ...,
         shops: _abc.Iterable[_definition_pb2.Shop] | None = ...,
         request_id: _builtins.str = ...,
+        reuse: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["definition", b"definition"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_reuse", b"_reuse", "definition", b"definition", "reuse", b"reuse"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["definition", b"definition", "request_id", b"request_id", "shops", b"shops"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_reuse", b"_reuse", "definition", b"definition", "request_id", b"request_id", "reuse", b"reuse", "shops", b"shops"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__reuse: _TypeAlias = _typing.Literal["reuse"]  # noqa: Y015
+    _WhichOneofArgType__reuse: _TypeAlias = _typing.Literal["_reuse", b"_reuse"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reuse) -> _WhichOneofReturnType__reuse | None: ...
 
 Global___SubmitRequest: _TypeAlias = SubmitRequest  # noqa: Y015
 
@@ -312,6 +318,8 @@ class QueryRequest(_message.Message):
       curve(study, trial)         a row an improvement of one trial
       curves(study, axis)         quartiles of each run's best makespan over "evaluations",
                                   "cpu_seconds" or "wall_seconds"
+      anytime(study)              the mean of each run's best makespan, at times common to all
+      notes(study)                what a comparison reused, as JSON
       sessions(study)             the versions and the machine, for each start of the study
       definition(study)           the definition as JSON
       rounds(study)               the rounds of a tuning

@@ -10,13 +10,16 @@ from orthoshop_analysis.reports.html import Section, render_report
 from orthoshop_analysis.reports.serialization import to_json
 from orthoshop_analysis.reports.tables import result_tables
 from orthoshop_analysis.table import Table
+from orthoshop_analysis.wording import counted, listing
 
 __all__ = [
     "Section",
     "Table",
     "cautions_of",
     "conclusion_of",
+    "counted",
     "export_results",
+    "listing",
     "render_report",
     "result_tables",
     "to_json",

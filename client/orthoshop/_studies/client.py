@@ -19,7 +19,7 @@ from orthoshop_orchestrator.results import (
     load_plan,
     load_schedule,
 )
-from orthoshop_orchestrator.studies import Status, check_allowed
+from orthoshop_orchestrator.studies import Definition, Status, check_allowed, check_installed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,9 +64,15 @@ class Client:
         else:
             self._site = ServerSite(server, token, ca, no_tls)
 
-    def run(self, study: Study, on_progress: Callable[[Status], None] | None = None) -> Results:
+    def run(
+        self,
+        study: Study,
+        on_progress: Callable[[Status], None] | None = None,
+        *,
+        reuse: int | None = None,
+    ) -> Results:
         """Submit a study, wait for it and return its results. Ctrl-C cancels it."""
-        number = self.submit(study)
+        number = self.submit(study, reuse=reuse)
         try:
             self.wait(number, on_progress)
         except KeyboardInterrupt:
@@ -76,16 +82,23 @@ class Client:
 
     def check(self, study: Study) -> None:
         """Refuse a study that this client may not submit."""
-        check_allowed(study.definition, self._allow_commands)
+        self._check(study.definition)
 
-    def submit(self, study: Study, request_id: str | None = None) -> int:
-        """Start a study and return its id. The same `request_id` never starts a second one."""
+    def submit(
+        self, study: Study, request_id: str | None = None, *, reuse: int | None = None
+    ) -> int:
+        """Start a study and return its id. The same `request_id` never starts a second one.
+
+        A comparison takes over from the one with the id `reuse` the trials that it would repeat.
+        """
         definition, shops = study._plan.definition, study._shops
         self.check(study)
         request = request_id or uuid4().hex
         self.studies()  # A file that cannot be used is refused before an engine starts.
+        if reuse is not None:
+            self.status(reuse)
         return self._site.start(
-            lambda remote: remote.submit(definition, shops, request), definition.algorithm
+            lambda remote: remote.submit(definition, shops, request, reuse), definition.algorithms
         ).study
 
     def resume(self, study: int) -> Status:
@@ -94,8 +107,8 @@ class Client:
         if status.state in ("running", "finished"):
             return status
         definition = self._site.read(lambda source: load_definition(source, study))
-        check_allowed(definition, self._allow_commands)
-        return self._site.start(lambda remote: remote.resume(study), definition.algorithm)
+        self._check(definition)
+        return self._site.start(lambda remote: remote.resume(study), definition.algorithms)
 
     def cancel(self, study: int) -> Status:
         """Stop a study. It keeps its finished trials, and can be resumed."""
@@ -145,6 +158,12 @@ class Client:
     def close(self) -> None:
         """Let go of the database, after any studies that run in this process have ended."""
         self._site.close(wait=True)
+
+    def _check(self, definition: Definition) -> None:
+        check_allowed(definition, self._allow_commands)
+        # A server has its own programs, and checks them itself.
+        if isinstance(self._site, FileSite):
+            check_installed(definition)
 
     def __enter__(self) -> Self:
         return self

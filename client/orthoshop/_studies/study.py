@@ -1,30 +1,46 @@
 """A study, checked and with its instances read."""
 
-from collections.abc import Callable, Mapping, Sequence
+import inspect
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
+from hashlib import sha256
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
 from orthoshop._analyses.design import Design
 from orthoshop_core.errors import ChoiceNeeded, InputError, InstanceNeeded, located
+from orthoshop_core.phrases import quote_all
 from orthoshop_orchestrator.studies import (
+    MAX_INSTANCES,
     Command,
     Definition,
+    Function,
     Plan,
+    SolverTable,
     check_runnable,
     check_searches,
     check_settings,
     make_definition,
     make_plan,
+    not_taken,
     parse_keys,
     plan_design,
     read_keys,
     write_definition,
 )
-from orthoshop_solver.instances import Instance, find_instance, instance_names
+from orthoshop_solver.instances import (
+    Instance,
+    file_of,
+    find_instance,
+    instance_names,
+    select_instances,
+)
 from orthoshop_solver.shops import Shop
+
+_Table = TypeVar("_Table", Command, SolverTable)
 
 
 class Study:
@@ -32,7 +48,8 @@ class Study:
 
     The arguments are the keys of a study file, with dictionaries for its tables. `instances` may
     also hold shops from `orthoshop.read`. A Python `function` can be the target in place of an
-    algorithm or a command, with a `timeout` in seconds for each call.
+    algorithm or a command, with a `timeout` in seconds for each call. Among `solvers`, a
+    function stands for the solver's table, or is its key "function".
     """
 
     def __init__(
@@ -82,9 +99,9 @@ class Study:
 
     @property
     def design(self) -> Design | None:
-        """The array. A tuning has none, nor has a study that lists its own runs."""
+        """The array. A tuning has none, nor has a comparison or a study that lists its runs."""
         definition = self._plan.definition
-        own_runs = definition.budget or definition.design.runs
+        own_runs = definition.budget or definition.design.runs or definition.solvers
         return None if own_runs else Design(plan_design(definition))
 
     @property
@@ -111,7 +128,10 @@ class Study:
             warnings += [
                 f"[command] run does not use {{{name}}}." for name in command.unused(passed)
             ]
-        return warnings
+        for name, solver in definition.solvers.items():
+            if solver.command and not_taken(solver.command, ["instance"]):
+                warnings.append(f"[solvers.{name}] is not given the instance.")
+        return warnings + (_repeated(self._plan.shops) if definition.solvers else [])
 
     def to_toml(self) -> str:
         """The study as the text of a study file."""
@@ -137,23 +157,80 @@ class Study:
         known = dict(shops or {})
         self._source = source
         with located(source):
+            if isinstance(solvers := keys.get("solvers"), Mapping):
+                keys = keys | {"solvers": {name: _packed(each) for name, each in solvers.items()}}
             definition = make_definition(_plain(keys, known))
             check_settings(definition)
             self._shops = {}
             if command := definition.command:
-                command = command.model_copy(
-                    update={"folder": str((folder / command.folder).resolve())}
-                )
-                definition = definition.model_copy(update={"command": command})
+                definition = definition.model_copy(update={"command": _settled(command, folder)})
             else:
+                definition = _with_names(definition, known, folder if shops is None else None)
                 for name in definition.all_instances:
                     if shops is not None and name not in (*known, *instance_names()):
                         raise InputError(f'instances: "{name}" is not built in. Upload it too.')
                     self._shops[name] = known.get(name) or _find(name, folder)
+            if definition.solvers:
+                named = [name for name in self._shops if name not in known]
+                definition = _with_places(definition, named, folder)
             self._definition = definition
             check_runnable(definition, self._shops)
         if not definition.needs_tuning:
             _ = self._plan
+
+
+def _repeated(shops: Mapping[str, Instance]) -> list[str]:
+    names = defaultdict(list)
+    for name, instance in shops.items():
+        names[str(instance.shop.routes())].append(name)
+    return [
+        f"{quote_all(same, 5)} are the same shop, which so counts {len(same)} times."
+        for same in names.values()
+        if same[1:]
+    ]
+
+
+def _with_names(definition: Definition, known: Collection[str], folder: Path | None) -> Definition:
+    """With a name for each instance, in place of ranges, patterns, folders and sets."""
+    names = select_instances(definition.instances, folder, given=known)
+    if len(names) > MAX_INSTANCES:
+        raise InputError(
+            f"there are {len(names):,} instances, and a study may have {MAX_INSTANCES:,}."
+        )
+    return definition.model_copy(update={"instances": names})
+
+
+def _with_places(definition: Definition, names: Sequence[str], folder: Path) -> Definition:
+    """With the folders in which a comparison's programs run, and the files that they get."""
+    solvers = {
+        name: _settled(solver, folder) if solver.command else solver
+        for name, solver in definition.solvers.items()
+    }
+    files = {name: file_of(name, folder) for name in sorted(names) if definition.runs_code}
+    paths = {name: str(file.absolute()) for name, file in files.items() if file}
+    return definition.model_copy(update={"solvers": solvers, "paths": paths})
+
+
+def _settled(table: _Table, folder: Path) -> _Table:
+    return table.model_copy(update={"folder": str((folder / table.folder).resolve())})
+
+
+def _packed(solver: Any) -> Any:
+    """A solver's keys, with its function ready to be stored."""
+    keys = {"function": solver} if callable(solver) else solver
+    if not (isinstance(keys, Mapping) and callable(function := keys.get("function"))):
+        return keys
+    return {"version": _source_digest(function), **keys, "function": Function.of(function)}
+
+
+def _source_digest(function: Callable[..., object]) -> str:
+    """A function of a module is stored by its name alone, which would hide a change from reuse."""
+    module = inspect.getmodule(getattr(function, "func", function))
+    try:
+        source = inspect.getsource(module) if module and module.__name__ != "__main__" else ""
+    except (OSError, TypeError):
+        source = ""
+    return sha256(source.encode()).hexdigest()[:12]
 
 
 def _find(name: str, folder: Path) -> Instance:

@@ -5,7 +5,6 @@ import pytest
 
 from orthoshop_core.errors import InputError
 from orthoshop_solver.formats import generate, read_shop, read_shop_file
-from orthoshop_solver.formats.taillard import _PUBLISHED_FILES, published_names
 from orthoshop_solver.instances import find_instance
 
 
@@ -49,12 +48,6 @@ def test_a_file_cut_before_its_last_number_is_refused(shared, name):
     for end in range(re.search(rb"[\d.]+\D*$", content).start()):
         with pytest.raises(InputError, match=f"^{name}"):
             read_shop(content[:end], name)
-
-
-def test_the_seeds_that_name_taillards_files_give_their_times(shared):
-    for header in _PUBLISHED_FILES:
-        published = read_shop_file(shared / "instances" / f"{published_names(*header)[0]}.txt")
-        assert generate(*header, 1).choice_ticks.tolist() == published.choice_ticks.tolist()
 
 
 def test_the_generator_reproduces_taillards_file(shared):

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import NamedTuple
 
 import duckdb
 import numpy as np
@@ -25,6 +26,15 @@ from orthoshop_solver.formats import write_shop
 
 _Connection = duckdb.DuckDBPyConnection
 _CHANGING = [name for name in STATUS_COLUMNS if name not in ("study", "name", "created")]
+
+
+class Copies(NamedTuple):
+    """Trials of an earlier study, by number, each with the trial of a new one that it becomes."""
+
+    study: int
+    pairs: Sequence[tuple[int, Trial]]
+    failed: int
+    missed: int
 
 
 class Store:
@@ -67,7 +77,12 @@ class Store:
         return stored
 
     def add_study(
-        self, status: Status, plan: Plan, request_id: str | None = None, notes: str | None = None
+        self,
+        status: Status,
+        plan: Plan,
+        request_id: str | None = None,
+        notes: str | None = None,
+        copies: Copies | None = None,
     ) -> None:
         with self._transaction() as database:
             row = asdict(status) | {
@@ -81,6 +96,8 @@ class Store:
             _insert(database, "instances", _instance_rows(status.study, plan))
             if plan.runs:
                 _insert(database, "runs", _run_rows(status.study, plan.runs))
+            if copies and copies.pairs:
+                _copy(database, status.study, copies)
 
     def add_session(self, status: Status, machine: Mapping[str, object]) -> None:
         row = {"study": status.study, "started": datetime.now(UTC).replace(tzinfo=None), **machine}
@@ -161,6 +178,29 @@ def _insert(database: _Connection, table: str, rows: pa.Table) -> None:
     database.register("new_rows", rows)
     database.execute(f"INSERT INTO {table} BY NAME FROM new_rows")
     database.unregister("new_rows")
+
+
+def _copy(database: _Connection, study: int, copies: Copies) -> None:
+    """The sessions come along, so that a study lists every machine that its trials ran on."""
+    places = [
+        (old, trial.number, trial.run.number, trial.instance, trial.replicate)
+        for old, trial in copies.pairs
+    ]
+    names = ["old", "trial", "run", "position", "replicate"]
+    database.register("places", pa.table(list(map(pa.array, zip(*places, strict=True))), names))
+    numbers = {"study": study, "earlier": copies.study}
+    database.execute(
+        "INSERT INTO trials BY NAME SELECT $study AS study, places.* EXCLUDE (old), "
+        "trials.* EXCLUDE (study, trial, run, position, replicate) "
+        "FROM trials JOIN places ON trials.trial = places.old WHERE trials.study = $earlier",
+        numbers,
+    )
+    database.unregister("places")
+    database.execute(
+        "INSERT INTO sessions SELECT * REPLACE ($study AS study) FROM sessions "
+        "WHERE sessions.study = $earlier",
+        numbers,
+    )
 
 
 def _update(database: _Connection, status: Status) -> None:

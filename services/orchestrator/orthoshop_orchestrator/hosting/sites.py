@@ -57,7 +57,7 @@ class ServerSite:
     def read(self, ask: Callable[[Studies], T]) -> T:
         return ask(self._remote)
 
-    def start(self, ask: Callable[[Remote], Status], algorithm: str | None) -> Status:
+    def start(self, ask: Callable[[Remote], Status], algorithms: tuple[str, ...]) -> Status:
         return ask(self._remote)
 
     def cancel(self, study: int) -> Status:
@@ -98,9 +98,9 @@ class FileSite:
 
         return _patiently(attempt)
 
-    def start(self, ask: Callable[[Remote], Status], algorithm: str | None) -> Status:
+    def start(self, ask: Callable[[Remote], Status], algorithms: tuple[str, ...]) -> Status:
         """Make a call that needs an engine. It may be repeated, so it must be idempotent."""
-        return self._start(ask, algorithm, self._detach)
+        return self._start(ask, algorithms, self._detach)
 
     def cancel(self, study: int) -> Status:
         def attempt() -> Status:
@@ -130,7 +130,7 @@ class FileSite:
             self._announce(f"The command that ran study {study} has ended. Taking it over.")
             self._lodged.discard(study)
             # In a new process, because Ray must start before a process first uses gRPC.
-            self._start(lambda remote: remote.resume(study), None, detach=True)
+            self._start(lambda remote: remote.resume(study), (), detach=True)
 
     def close(self, wait: bool) -> None:
         host, self._host = self._host, None
@@ -160,10 +160,10 @@ class FileSite:
         return joined
 
     def _start(
-        self, ask: Callable[[Remote], Status], algorithm: str | None, detach: bool
+        self, ask: Callable[[Remote], Status], algorithms: tuple[str, ...], detach: bool
     ) -> Status:
         with self._starting:
-            holder, status, ours = self._ask_an_orchestrator(ask, algorithm, detach)
+            holder, status, ours = self._ask_an_orchestrator(ask, algorithms, detach)
         if not ours and not self._host:
             self._announce(
                 f"Joined the orchestrator that holds {self._path.name} (process {holder.pid}). "
@@ -174,7 +174,7 @@ class FileSite:
         return status
 
     def _ask_an_orchestrator(
-        self, ask: Callable[[Remote], Status], algorithm: str | None, detach: bool
+        self, ask: Callable[[Remote], Status], algorithms: tuple[str, ...], detach: bool
     ) -> tuple[Holder, Status, bool]:
         startup = self._startup
         detach |= startup.engine == "ray" and threading.current_thread() != threading.main_thread()
@@ -195,7 +195,7 @@ class FileSite:
                     if (failures := failures + 1) > PATIENCE_SECONDS / _POLL_SECONDS:
                         raise
             elif holder is None and not detach:
-                self._embed(replace(startup, algorithms=(algorithm,) if algorithm else ()))
+                self._embed(replace(startup, algorithms=algorithms))
                 continue
             elif holder is None and (process is None or process.poll() == 0):
                 process = self._spawn()

@@ -1,7 +1,7 @@
 """A stored study as objects. It takes only named queries, so it works on a file or a server."""
 
 import json
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -23,6 +23,11 @@ class Source(Protocol):
 def load_definition(source: Source, study: int) -> Definition:
     [row] = source.query("definition", study=study).to_pylist()
     return make_definition(json.loads(row["definition"]))
+
+
+def load_notes(source: Source, study: int) -> dict[str, Any]:
+    [row] = source.query("notes", study=study).to_pylist()
+    return json.loads(row["notes"] or "{}")
 
 
 def load_runs(source: Source, study: int) -> list[Run]:

@@ -9,10 +9,10 @@ from google.protobuf.message import Message
 
 from orthoshop_analysis.design import Level
 from orthoshop_core.errors import InputError
-from orthoshop_orchestrator.studies.definition import Definition, make_definition
+from orthoshop_orchestrator.studies.definition import Definition, SolverTable, make_definition
 from orthoshop_orchestrator.studies.status import Status
 from orthoshop_orchestrator.studies.tune_table import Range
-from orthoshop_orchestrator.targets.command import Command
+from orthoshop_orchestrator.targets.command import Arguments, Command
 from orthoshop_proto import definition_pb2 as pb
 from orthoshop_proto import orchestrator_pb2
 from orthoshop_solver.formats import read_shop, write_shop
@@ -66,6 +66,7 @@ def to_definition(definition: Definition) -> pb.Definition:
     keys["factors"] = [_to_factor(name, factor) for name, factor in definition.factors.items()]
     keys["noise"] = [_to_factor(name, levels) for name, levels in definition.noise.items()]
     keys["nominal_target"] = keys.pop("target", None)
+    keys["solvers"] = [_to_solver(name, solver) for name, solver in definition.solvers.items()]
     keys["fixed"] = to_settings(definition.fixed)
     keys["design"] |= {
         "columns": {name: {"columns": each} for name, each in definition.design.columns.items()},
@@ -85,6 +86,8 @@ def from_definition(message: pb.Definition) -> Definition:
         "factors": _by_name((each.name, _from_factor(each)) for each in message.factors),
         "noise": _by_name((each.name, _from_factor(each)) for each in message.noise),
         "target": keys.pop("nominal_target", None),
+        "solvers": _by_name((each.name, _from_solver(each)) for each in message.solvers),
+        "paths": dict(sorted(message.paths.items())),
         "fixed": _from_settings(message.fixed),
         "design": {
             **_set_fields(design),
@@ -121,15 +124,33 @@ def _from_factor(message: pb.Factor) -> list[Level] | dict[str, Any]:
 
 
 def _to_command(command: Command) -> pb.Command:
-    keys = command.model_dump()
-    keys["run"] = [
-        {"arguments": [each]} if isinstance(each, str) else {"arguments": each, "group": True}
-        for each in command.run
-    ]
+    keys: dict[str, Any] = command.model_dump() | {"run": _to_arguments(command.run)}
     return pb.Command(**keys)
 
 
-def _from_command(message: pb.Command) -> dict[str, Any]:
+def _to_solver(name: str, solver: SolverTable) -> pb.Solver:
+    keys: dict[str, Any] = solver.model_dump() | {
+        "run": _to_arguments(solver.run),
+        "settings": to_settings(solver.settings),
+        "version": None if solver.version is None else to_value(solver.version),
+    }
+    return pb.Solver(name=name, **keys)
+
+
+def _to_arguments(run: Arguments) -> list[dict[str, Any]]:
+    return [
+        {"arguments": [each]} if isinstance(each, str) else {"arguments": each, "group": True}
+        for each in run
+    ]
+
+
+def _from_solver(message: pb.Solver) -> dict[str, Any]:
+    keys = _from_command(message) | {"settings": _from_settings(message.settings)}
+    keys.pop("name", None)
+    return keys | ({"version": from_value(message.version)} if "version" in keys else {})
+
+
+def _from_command(message: pb.Command | pb.Solver) -> dict[str, Any]:
     keys = _set_fields(message)
     keys["run"] = [
         each.arguments[:] if each.group or len(each.arguments) != 1 else each.arguments[0]

@@ -49,12 +49,17 @@ class Remote:
         self._channel.close()
 
     def submit(
-        self, definition: Definition, shops: Mapping[str, Instance], request_id: str
+        self,
+        definition: Definition,
+        shops: Mapping[str, Instance],
+        request_id: str,
+        reuse: int | None = None,
     ) -> Status:
         request = pb.SubmitRequest(
             definition=messages.to_definition(definition),
             shops=messages.to_shops(shops),
             request_id=request_id,
+            reuse=reuse,
         )
         if request.ByteSize() > MAX_MESSAGE_BYTES:
             raise InputError(

@@ -32,7 +32,8 @@ class Service(OrchestratorServicer):
                 raise InputError(f"a request id may have {MAX_NAME_LENGTH} characters.")
             definition = messages.from_definition(request.definition)
             shops = messages.from_shops(request.shops)
-            status = self._orchestrator.submit(definition, shops, request.request_id)
+            reuse = request.reuse if request.HasField("reuse") else None
+            status = self._orchestrator.submit(definition, shops, request.request_id, reuse)
             return messages.to_status(status)
 
     def Watch(self, request: pb.StudyRequest, context: ServicerContext) -> Iterator[pb.Status]:

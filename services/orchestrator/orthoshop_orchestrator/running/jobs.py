@@ -1,16 +1,21 @@
 """What a trial runs. The rest of the orchestrator does not know one kind from another."""
 
+from dataclasses import replace
 from typing import Any, Protocol
 
-from orthoshop_orchestrator.studies.checks import stop_for
+from orthoshop_orchestrator.running.attempts import Attempts, measurement_of
 from orthoshop_orchestrator.studies.planning import Plan
 from orthoshop_orchestrator.studies.trials import Measurement, Run, Trial
+from orthoshop_orchestrator.targets.attempt import Ending
 from orthoshop_orchestrator.targets.command import Command
 from orthoshop_orchestrator.targets.result import CommandResult
 from orthoshop_orchestrator.targets.trial import CommandTrial
 from orthoshop_solver.engines import Call
 from orthoshop_solver.search import Outcome, Parameters, Search
 from orthoshop_solver.shops import verify
+
+# Only a search with a time limit stamps its improvements by the clock on the wall.
+_FOREVER = 1e9
 
 
 class Target(Protocol):
@@ -22,6 +27,8 @@ class Target(Protocol):
 
 
 def target_of(plan: Plan) -> Target:
+    if plan.definition.solvers:
+        return ComparisonTarget(plan)
     command = plan.definition.command
     return CommandTarget(plan, command) if command else SearchTarget(plan)
 
@@ -30,10 +37,7 @@ class SearchTarget:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._shops = [instance.shop for instance in plan.shops.values()]
-        self._stops = [
-            stop_for(plan.definition.stop, name, instance.best_known)
-            for name, instance in plan.shops.items()
-        ]
+        self._stops = plan.stops
         self._parameters: dict[int, Parameters] = {}
 
     def job(self, trial: Trial) -> Search:
@@ -59,6 +63,38 @@ class SearchTarget:
         if run.number not in self._parameters:
             self._parameters[run.number] = self._plan.parameters(run)
         return self._parameters[run.number]
+
+
+class ComparisonTarget:
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._shops, self._stops = [each.shop for each in plan.shops.values()], plan.stops
+        self._searches, self._attempts = SearchTarget(plan), Attempts(plan)
+
+    def job(self, trial: Trial) -> Search | Call:
+        solver = self._plan.solver(trial.run)
+        if solver and not solver.is_search:
+            return Call(self._attempts.of(solver, trial))
+        search = self._searches.job(trial)
+        if search.stop.seconds is None:
+            search.stop = replace(search.stop, seconds=_FOREVER)
+        return search
+
+    def measure(self, trial: Trial, result: Outcome | Ending) -> Measurement:
+        shop, target = self._shops[trial.instance - 1], self._stops[trial.instance - 1].target
+        if isinstance(result, Ending):
+            measurement = measurement_of(result, shop, target)
+        else:
+            measurement = self._searches.measure(trial, result)
+        if measurement.failure:
+            return measurement
+        enough = max(measurement.curve[-1][3], 0 if target is None else shop.to_ticks(target))
+        measures = {
+            "found_seconds": next(when for *_, when, ticks in measurement.curve if ticks <= enough),
+            "verified": int(measurement.schedule is not None),
+            "stopped": int(isinstance(result, Ending) and result.stopped),
+        }
+        return replace(measurement, measures=measures)
 
 
 class CommandTarget:

@@ -4,7 +4,10 @@ import json
 import platform
 from functools import cache
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
+
+from orthoshop_solver.engines import build
 
 _PACKAGES = ("orthoshop", "numba", "numpy", "scipy", "ray", "duckdb")
 
@@ -12,6 +15,10 @@ _PACKAGES = ("orthoshop", "numba", "numpy", "scipy", "ray", "duckdb")
 @cache
 def describe_machine() -> dict[str, str]:
     versions = {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+    # The version alone does not tell two commits of the solver apart.
+    versions["solver"] = build()
+    if find_spec("ortools"):
+        versions["ortools"] = version("ortools")
     return {
         "host": platform.node(),
         "platform": platform.platform(),

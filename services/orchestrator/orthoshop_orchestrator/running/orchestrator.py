@@ -1,5 +1,6 @@
 """The studies of one database: starting, stopping and resuming them, each on its own thread."""
 
+import json
 import threading
 from collections.abc import Mapping
 from dataclasses import replace
@@ -12,16 +13,18 @@ from orthoshop_core.errors import (
     RunError,
     UnavailableError,
 )
-from orthoshop_orchestrator.database.store import Store
+from orthoshop_orchestrator.database.store import Copies, Store
 from orthoshop_orchestrator.limits import MAX_RUNNING_STUDIES
 from orthoshop_orchestrator.results.stored import load_plan
 from orthoshop_orchestrator.running.board import Board
 from orthoshop_orchestrator.running.machine import describe_machine
+from orthoshop_orchestrator.running.reuse import plan_reuse
 from orthoshop_orchestrator.running.runner import Runner
 from orthoshop_orchestrator.running.tuning_runner import TuningRunner
 from orthoshop_orchestrator.studies.checks import check_allowed
 from orthoshop_orchestrator.studies.definition import Definition
 from orthoshop_orchestrator.studies.planning import Plan, check_searches, make_plan
+from orthoshop_orchestrator.studies.solvers import check_files, check_installed, fingerprints
 from orthoshop_orchestrator.studies.status import Status
 from orthoshop_solver.engines import Engine
 from orthoshop_solver.instances import Instance
@@ -45,11 +48,17 @@ class Orchestrator:
         self._lock = threading.Condition()
 
     def submit(
-        self, definition: Definition, shops: Mapping[str, Instance], request_id: str = ""
+        self,
+        definition: Definition,
+        shops: Mapping[str, Instance],
+        request_id: str = "",
+        reuse: int | None = None,
     ) -> Status:
         check_allowed(definition, self._allow_commands)
         plan = make_plan(definition, shops)
         check_searches(plan)
+        self._check_comparison(plan)
+        notes, copies = self._take_stock(plan, reuse)
         with self._lock:
             if request_id and (earlier := self.store.find_request(request_id)):
                 study, fingerprint = earlier
@@ -57,7 +66,8 @@ class Orchestrator:
                     raise ConflictError(f"that request id was used for another study, {study}.")
                 return self.board.get(study)
             self._check_room()
-            return self._start(plan, self.create(plan, request_id=request_id or None))
+            status = self.create(plan, request_id=request_id or None, notes=notes, copies=copies)
+            return self._start(plan, status)
 
     def create(
         self,
@@ -67,6 +77,7 @@ class Orchestrator:
         parent: int | None = None,
         round: int | None = None,
         notes: str | None = None,
+        copies: Copies | None = None,
     ) -> Status:
         """Store a study without starting it."""
         with self._lock:
@@ -79,7 +90,11 @@ class Orchestrator:
                 parent=parent,
                 round=round,
             )
-            self.store.add_study(status, plan, request_id, notes)
+            if copies:
+                status = replace(
+                    status, trials=len(copies.pairs), failed=copies.failed, missed=copies.missed
+                )
+            self.store.add_study(status, plan, request_id, notes, copies)
             self.board.post(status)
             return status
 
@@ -92,6 +107,7 @@ class Orchestrator:
             self._check_room()
             plan = load_plan(self.store, study)
             check_allowed(plan.definition, self._allow_commands)
+            self._check_comparison(plan)
             status = self.store.retry(status)
             self.board.post(status)
             return self._start(plan, status)
@@ -135,6 +151,22 @@ class Orchestrator:
             for runner in self._running.values():
                 runner.stop("interrupted")
             self._lock.wait_for(lambda: not self._running)
+
+    def _check_comparison(self, plan: Plan) -> None:
+        """A fault of the set-up must not pass for a solver's."""
+        check_installed(plan.definition)
+        check_files(plan.definition, plan.shops)
+        cores, most = plan.definition.cores or 1, self._engine.largest_pool
+        if cores > most > 0:
+            raise InputError(f"cores is {cores}, but a trial can have at most {most} here.")
+
+    def _take_stock(self, plan: Plan, reuse: int | None) -> tuple[str | None, Copies | None]:
+        """The notes of a comparison, and the trials that it takes over."""
+        digests = fingerprints(plan.definition)
+        if reuse is None:
+            return json.dumps({"fingerprints": digests}) if digests else None, None
+        reused = plan_reuse(self.store, reuse, plan, digests)
+        return json.dumps({"fingerprints": digests, "reuse": reused.remarks}), reused.copies
 
     def _start(self, plan: Plan, status: Status) -> Status:
         status = replace(status, state="running", error=None, engine=self._engine_name)

@@ -117,7 +117,8 @@ class Runner:
 
     def _submit(self, trial: Trial) -> None:
         try:
-            future = self._engine.submit(self._target.job(trial), self._status.study)
+            job, cores = self._target.job(trial), self._plan.definition.cores
+            future = self._engine.submit(job, self._status.study, cores=cores)
         except InputError as error:
             # The best levels may be a combination that no run had, and too large for memory.
             future = Future()

@@ -1,6 +1,6 @@
 """What a study is: its file, its checks, its plan of trials and its status."""
 
-from orthoshop_orchestrator.limits import MAX_STUDY_FILE_BYTES
+from orthoshop_orchestrator.limits import MAX_INSTANCES, MAX_STUDY_FILE_BYTES
 from orthoshop_orchestrator.studies.checks import (
     RESPONSES,
     check_allowed,
@@ -8,7 +8,7 @@ from orthoshop_orchestrator.studies.checks import (
     check_runnable,
     check_settings,
 )
-from orthoshop_orchestrator.studies.definition import Definition, make_definition
+from orthoshop_orchestrator.studies.definition import Definition, SolverTable, make_definition
 from orthoshop_orchestrator.studies.irace import import_irace, study_text
 from orthoshop_orchestrator.studies.planning import (
     Plan,
@@ -17,6 +17,7 @@ from orthoshop_orchestrator.studies.planning import (
     outer_array,
     plan_design,
 )
+from orthoshop_orchestrator.studies.solvers import check_installed, not_taken
 from orthoshop_orchestrator.studies.status import Status
 from orthoshop_orchestrator.studies.study_file import (
     parse_keys,
@@ -26,17 +27,22 @@ from orthoshop_orchestrator.studies.study_file import (
 )
 from orthoshop_orchestrator.studies.trials import Run
 from orthoshop_orchestrator.targets.command import TRIAL_NAMES, Command
+from orthoshop_orchestrator.targets.function import Function
 
 __all__ = [
+    "MAX_INSTANCES",
     "MAX_STUDY_FILE_BYTES",
     "RESPONSES",
     "TRIAL_NAMES",
     "Command",
     "Definition",
+    "Function",
     "Plan",
     "Run",
+    "SolverTable",
     "Status",
     "check_allowed",
+    "check_installed",
     "check_response",
     "check_runnable",
     "check_searches",
@@ -44,6 +50,7 @@ __all__ = [
     "import_irace",
     "make_definition",
     "make_plan",
+    "not_taken",
     "outer_array",
     "parse_keys",
     "plan_design",

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from orthoshop_core.errors import ForbiddenError, InputError
 from orthoshop_core.phrases import suggestion
 from orthoshop_orchestrator.studies.definition import EFFORTS, Definition, StopTable
+from orthoshop_orchestrator.studies.solvers import COMPARED, check_solvers
 from orthoshop_solver.instances import Instance
-from orthoshop_solver.search import Stop, make_parameters, settings_of
+from orthoshop_solver.search import Stop, make_parameters
 
 RESPONSES = (*EFFORTS, "makespan", "gap")
 # The columns that say which trial a row is, and how it ended.
@@ -26,6 +27,7 @@ TRIAL_COLUMNS = (
 
 def check_settings(definition: Definition) -> None:
     """The factors and fixed settings against the target, if the definition names one."""
+    check_solvers(definition)
     varied = definition.varied
     if definition.algorithm is not None and definition.command:
         raise InputError("give either an algorithm or a [command], not both.")
@@ -75,10 +77,11 @@ def check_runnable(definition: Definition, shops: Mapping[str, Instance]) -> Non
         if definition.measured in TRIAL_COLUMNS:
             raise InputError(f'"{definition.measured}" cannot be a response. Rename that output.')
         return
-    if definition.algorithm is None:
-        raise InputError('nothing to run. Add algorithm = "ga" or "memetic", or a [command] table.')
-    settings_of(definition.algorithm)
-    check_response(definition.measured, RESPONSES)
+    if definition.algorithm is None and not definition.solvers:
+        raise InputError(
+            'nothing to run. Add algorithm = "ga" or "memetic", a [command] table, or [solvers].'
+        )
+    check_response(definition.measured, COMPARED if definition.solvers else RESPONSES)
     if definition.goal != "min" and definition.is_timed(definition.measured):
         raise InputError(f'goal cannot be "{definition.goal}" for the effort of reaching a target.')
     if not definition.instances:
@@ -90,7 +93,7 @@ def check_runnable(definition: Definition, shops: Mapping[str, Instance]) -> Non
 
 
 def check_allowed(definition: Definition, allow_commands: bool) -> None:
-    if definition.command and not allow_commands:
+    if definition.runs_code and not allow_commands:
         raise ForbiddenError(
             "this study runs a command, and commands run code. "
             "The server or the pages must be started with --allow-commands to take it."

@@ -10,20 +10,25 @@ from pydantic import (
     ConfigDict,
     Discriminator,
     Field,
-    SerializerFunctionWrapHandler,
     Tag,
     ValidationError,
-    model_serializer,
 )
 from pydantic_core import ErrorDetails
 
 from orthoshop_analysis.design import Level
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import suggestion
-from orthoshop_orchestrator.limits import MAX_FACTORS, MAX_INSTANCES, MAX_NAME_LENGTH, MAX_TRIALS
+from orthoshop_orchestrator.limits import (
+    MAX_FACTORS,
+    MAX_INSTANCES,
+    MAX_NAME_LENGTH,
+    MAX_SOLVERS,
+    MAX_TRIALS,
+)
 from orthoshop_orchestrator.studies.tune_table import Range, TuneTable
-from orthoshop_orchestrator.targets.command import Command
-from orthoshop_solver.search import MAX_EVALUATIONS
+from orthoshop_orchestrator.targets.command import Arguments, Command
+from orthoshop_orchestrator.targets.function import Function
+from orthoshop_solver.search import ALGORITHMS, MAX_EVALUATIONS
 
 EFFORTS = ("cpu_seconds", "wall_seconds", "evaluations", "generations")
 
@@ -45,6 +50,25 @@ def _target(value: object) -> object:
     if value not in (None, "best_known") and type(value) not in (int, float):
         raise ValueError(f'{_shown(value)} is neither a makespan nor "best_known"')
     return value
+
+
+def _solvers(value: object) -> object:
+    """A solver that says nothing else is the algorithm of its name."""
+    if isinstance(value, list) and all(isinstance(name, str) for name in value):
+        value = {name: {} for name in value}
+    if not isinstance(value, dict):
+        return value
+    return {
+        name: {"algorithm": str(name).casefold(), **keys}
+        if isinstance(keys, dict) and not (keys.get("run") or keys.get("function"))
+        else keys
+        for name, keys in value.items()
+    }
+
+
+def _later_key(default: object, **limits: Any) -> Any:
+    """Left out where unused: the first release's clients refuse it, and fingerprints must hold."""
+    return Field(default=default, exclude_if=lambda value: value == default, **limits)
 
 
 def _kind_of_factor(value: object) -> str | None:
@@ -82,6 +106,33 @@ class StopTable(_Table):
     target: Annotated[float | Literal["best_known"] | None, BeforeValidator(_target)] = None
     evaluations: Whole | None = Field(default=None, ge=1, le=MAX_EVALUATIONS)
     seconds: float | None = Field(default=None, gt=0, allow_inf_nan=False)
+    grace: float | None = _later_key(None, ge=0, allow_inf_nan=False)
+
+    @property
+    def seconds_of_grace(self) -> float:
+        """How long past its time a solver may take to start up and to end by itself."""
+        return max(0.5, (self.seconds or 0) / 20) if self.grace is None else self.grace
+
+
+class SolverTable(_Table):
+    """One of the solvers of a comparison: an algorithm, a program or a function."""
+
+    algorithm: str | None = None
+    run: Arguments = []
+    function: Function | None = None
+    folder: str = "."
+    settings: dict[Name, Value] = {}
+    version: Value | None = None
+
+    @property
+    def command(self) -> Command | None:
+        """The user's own code, if it is that."""
+        own = self.run or self.function
+        return Command(run=self.run, function=self.function, folder=self.folder) if own else None
+
+    @property
+    def is_search(self) -> bool:
+        return self.algorithm in ALGORITHMS
 
 
 class DesignTable(_Table):
@@ -102,21 +153,21 @@ class Definition(_Table):
     seed: Whole = Field(default=1, ge=0, lt=2**63)
     response: Name | None = None
     goal: Literal["min", "max", "nominal"] = "min"
-    target: float | None = Field(default=None, allow_inf_nan=False)
+    target: float | None = _later_key(None, allow_inf_nan=False)
     interactions: list[str] = Field(default=[], max_length=MAX_FACTORS**2)
     command: Command | None = None
     stop: StopTable = StopTable()
     factors: dict[Name, Factor] = Field(default={}, max_length=MAX_FACTORS)
-    noise: dict[Name, list[Value]] = Field(default={}, max_length=MAX_FACTORS)
+    noise: dict[Name, list[Value]] = _later_key({}, max_length=MAX_FACTORS)
     fixed: dict[Name, Value] = {}
     design: DesignTable = DesignTable()
     tune: TuneTable | None = None
-
-    @model_serializer(mode="wrap")
-    def _without_unused(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        """Clients of the first release refuse these keys, and fingerprints must not change."""
-        unused: dict[str, object] = {"target": None, "noise": {}}
-        return {key: x for key, x in dump(self).items() if key not in unused or x != unused[key]}
+    cores: Whole | None = _later_key(None, ge=1, le=256)
+    solvers: Annotated[dict[Name, SolverTable], BeforeValidator(_solvers)] = _later_key(
+        {}, max_length=MAX_SOLVERS
+    )
+    # Filled in by the client: the file that a solver's program gets for an instance.
+    paths: dict[str, str] = _later_key({}, max_length=MAX_INSTANCES)
 
     @property
     def levels(self) -> dict[str, list[Level]]:
@@ -126,12 +177,25 @@ class Definition(_Table):
     @property
     def varied(self) -> list[str]:
         """The factors, whatever else explicit runs set, and the noise factors."""
+        if self.solvers:
+            return ["solver"]
         named = [*self.factors, *(name for run in self.design.runs for name in run), *self.noise]
         return list(dict.fromkeys(named))
 
     @property
     def all_instances(self) -> list[str]:
         return list(dict.fromkeys(self.instances + (self.tune.confirm_on if self.tune else [])))
+
+    @property
+    def algorithms(self) -> tuple[str, ...]:
+        """The built-in searches that it runs."""
+        named = [self.algorithm, *(solver.algorithm for solver in self.solvers.values())]
+        return tuple(name for name in ALGORITHMS if name in named)
+
+    @property
+    def runs_code(self) -> bool:
+        """Whether it runs a user's program or function."""
+        return bool(self.command or any(solver.command for solver in self.solvers.values()))
 
     @property
     def budget(self) -> int | None:
@@ -150,7 +214,7 @@ class Definition(_Table):
             return self.response
         if self.command:
             return self.command.prints[0]
-        return "makespan" if self.stop.target is None else "cpu_seconds"
+        return "makespan" if self.stop.target is None or self.solvers else "cpu_seconds"
 
     def is_timed(self, response: str) -> bool:
         """Whether `response` is the effort of reaching a target, which the budget can cut off."""
@@ -164,6 +228,7 @@ _TABLES: dict[str, type[BaseModel]] = {
     "factors": Range,
     "design": DesignTable,
     "tune": TuneTable,
+    "solvers": SolverTable,
 }
 
 
@@ -185,6 +250,8 @@ def _explain(error: ErrorDetails) -> str:
         if table and key in Definition.model_fields:
             return f'unknown key "{key}"{where}. Move it above the first [table] of the file.'
         return f'unknown key "{key}"{where}. {suggestion(str(key), known)}'
+    if path[0] == "solvers" and path[2:] == ["function"]:
+        return f"{_place(path)} can only be given from Python. In a study file, use run."
     if error["type"] == "value_error":
         return f"{_place(path)}: {error['ctx']['error']}."
     if error["type"] == "missing":
@@ -201,6 +268,8 @@ def _explain(error: ErrorDetails) -> str:
 def _place(path: list[int | str]) -> str:
     """A key as the file has it, such as `[factors] MUTR, item 2`."""
     first, *rest = path
+    if first == "solvers" and rest:
+        return " ".join([f"[solvers.{rest[0]}]", *([_place(rest[1:])] if rest[1:] else [])])
     words = f"[{first}]" if first in _TABLES or first in ("fixed", "noise") else str(first)
     for step in rest:
         words += f", item {step + 1}" if isinstance(step, int) else f" {step}"

@@ -9,12 +9,15 @@ from orthoshop_analysis.design import plan as plan_array
 from orthoshop_core.errors import InputError, located
 from orthoshop_orchestrator.limits import MAX_TRIALS
 from orthoshop_orchestrator.studies.checks import check_runnable, stop_for
-from orthoshop_orchestrator.studies.definition import Definition
-from orthoshop_orchestrator.studies.trials import Layout, Run
+from orthoshop_orchestrator.studies.definition import Definition, SolverTable
+from orthoshop_orchestrator.studies.trials import Layout, Run, SideBySide
 from orthoshop_orchestrator.studies.tuning import check_tuning
 from orthoshop_solver.formats import write_shop
 from orthoshop_solver.instances import Instance
-from orthoshop_solver.search import Parameters, Search, make_parameters
+from orthoshop_solver.search import Parameters, Search, Stop, make_parameters
+
+# Other people's programs take an int32. A spreadsheet keeps 15 digits.
+_PROGRAM_SEED_BITS, _SEED_BITS = 31, 48
 
 
 @dataclass(frozen=True)
@@ -39,13 +42,22 @@ class Plan:
     @property
     def layout(self) -> Layout:
         definition = self.definition
+        if definition.solvers:
+            labels = self.instance_labels
+            return SideBySide(
+                definition.seed,
+                len(labels),
+                definition.replicates,
+                True,
+                _PROGRAM_SEED_BITS,
+                labels,
+            )
         return Layout(
             seed=definition.seed,
             instances=len(definition.instances) or 1,
             replicates=definition.replicates,
             shared_seeds=definition.design.shared_seeds,
-            # Other people's programs take an int32. A spreadsheet keeps 15 digits.
-            seed_bits=31 if definition.command else 48,
+            seed_bits=_PROGRAM_SEED_BITS if definition.command else _SEED_BITS,
         )
 
     @property
@@ -56,10 +68,25 @@ class Plan:
     def planned(self) -> int:
         return self.definition.budget or len(self.design_runs) * self.layout.trials_per_run
 
+    @property
+    def stops(self) -> list[Stop]:
+        """When a search ends, for each shop."""
+        table = self.definition.stop
+        return [stop_for(table, name, each.best_known) for name, each in self.shops.items()]
+
     def parameters(self, run: Run) -> Parameters:
         """Those of a built-in algorithm."""
         definition = self.definition
-        return make_parameters(str(definition.algorithm), definition.fixed | run.settings)
+        if (solver := self.solver(run)) is None:
+            return make_parameters(str(definition.algorithm), definition.fixed | run.settings)
+        # As in `solve`, a search against the clock has an island for each of its cores.
+        timed = solver.algorithm == "memetic" and definition.stop.evaluations is None
+        islands = {"islands": definition.cores} if timed else {}
+        return make_parameters(str(solver.algorithm), islands | solver.settings)
+
+    def solver(self, run: Run) -> SolverTable | None:
+        """In a comparison, the solver that a run stands for."""
+        return self.definition.solvers.get(str(run.settings.get("solver")))
 
     def fingerprint(self) -> str:
         digest = sha256(self.definition.model_dump_json().encode())
@@ -81,8 +108,9 @@ def make_plan(definition: Definition, shops: Mapping[str, Instance]) -> Plan:
     if definition.goal == "nominal" and trials == 1:
         raise InputError('goal = "nominal" needs a spread. Add replicates, or a [noise] table.')
     rows = [row | condition for row in rows for condition in conditions]
+    cores = (definition.cores or 1) if definition.solvers else None
     return Plan(
-        definition.model_copy(update={"response": definition.measured}),
+        definition.model_copy(update={"response": definition.measured, "cores": cores}),
         {} if definition.command else {name: shops[name] for name in definition.all_instances},
         [Run(number, "design", row) for number, row in enumerate(rows, start=1)],
     )
@@ -98,8 +126,10 @@ def check_searches(plan: Plan) -> None:
     name, largest = max(plan.shops.items(), key=lambda item: item[1].shop.operations)
     stop = stop_for(plan.definition.stop, name, largest.best_known)
     for run in plan.runs:
-        with located(f"run {run.number}"):
-            Search(largest.shop, plan.parameters(run), stop, seed=0)
+        solver = plan.solver(run)
+        if solver is None or solver.is_search:
+            with located(f"[solvers.{run.settings['solver']}]" if solver else f"run {run.number}"):
+                Search(largest.shop, plan.parameters(run), stop, seed=0)
 
 
 def plan_design(definition: Definition) -> Design:
@@ -123,6 +153,8 @@ def outer_array(definition: Definition) -> list[dict[str, Level]]:
 
 
 def _rows(definition: Definition) -> list[dict[str, Level]]:
+    if definition.solvers:
+        return [{"solver": name} for name in definition.solvers]
     if definition.design.runs:
         return _given_runs(definition)
     if definition.budget:

@@ -7,9 +7,15 @@ from pydantic import BaseModel
 
 from orthoshop_core.tables import fold
 from orthoshop_orchestrator.studies.checks import RESPONSES
-from orthoshop_orchestrator.studies.definition import Definition, DesignTable, StopTable
+from orthoshop_orchestrator.studies.definition import (
+    Definition,
+    DesignTable,
+    SolverTable,
+    StopTable,
+)
 from orthoshop_orchestrator.studies.tune_table import TuneTable
 from orthoshop_orchestrator.targets.command import Command
+from orthoshop_orchestrator.targets.ready_made import CPSAT
 from orthoshop_solver.search import ALGORITHMS, settings_of
 
 _TABLES: dict[str, type[BaseModel]] = {
@@ -28,6 +34,9 @@ def respell(keys: dict[str, Any]) -> dict[str, Any]:
     _respell_value(keys, "algorithm", ALGORITHMS)
     _respell_value(keys, "goal", ("min", "max", "nominal"))
     _respell_value(keys.get("stop"), "target", ("best_known",))
+    if isinstance(solvers := keys.get("solvers"), dict):
+        _respell_value(keys, "response", RESPONSES)
+        keys["solvers"] = {name: _respell_solver(name, each) for name, each in solvers.items()}
     algorithm = keys.get("algorithm")
     if not isinstance(algorithm, str) or algorithm not in ALGORITHMS:
         return keys
@@ -35,9 +44,7 @@ def respell(keys: dict[str, Any]) -> dict[str, Any]:
     settings = settings_of(algorithm)
     _respell_value(keys, "response", RESPONSES)
     for table in {"factors", "noise", "fixed"} & keys.keys():
-        keys[table] = _with_keys(keys[table], settings)
-        for name, setting in settings.items():
-            _respell_value(keys[table], name, setting.choices or ())
+        keys[table] = _respell_settings(keys[table], algorithm)
     if isinstance(design := keys.get("design"), dict) and "columns" in design:
         design["columns"] = _with_keys(design["columns"], settings)
     if isinstance(interactions := keys.get("interactions"), list):
@@ -48,6 +55,24 @@ def respell(keys: dict[str, Any]) -> dict[str, Any]:
             for pair in interactions
         ]
     return keys
+
+
+def _respell_solver(name: str, table: Any) -> Any:
+    table = _with_keys(table, SolverTable.model_fields)
+    _respell_value(table, "algorithm", [*ALGORITHMS, CPSAT])
+    if isinstance(table, dict) and "settings" in table and "run" not in table:
+        algorithm = str(_usual(table.get("algorithm", name), ALGORITHMS))
+        if algorithm in ALGORITHMS:
+            table["settings"] = _respell_settings(table["settings"], algorithm)
+    return table
+
+
+def _respell_settings(table: Any, algorithm: str) -> Any:
+    settings = settings_of(algorithm)
+    table = _with_keys(table, settings)
+    for name, setting in settings.items():
+        _respell_value(table, name, setting.choices or ())
+    return table
 
 
 def _usual(word: Any, known: Iterable[str]) -> Any:

@@ -53,7 +53,7 @@ def read_definition(source: str | Path, content: bytes | None = None) -> Definit
 
 def write_definition(definition: Definition) -> str:
     """The text of a study file. Keys that decide the results are written even at their default."""
-    keys = definition.model_dump(exclude_defaults=True)
+    keys = definition.model_dump(exclude_defaults=True, exclude={"paths"})
     keys |= definition.model_dump(include={"name", "replicates", "seed"})
     keys["response"] = definition.measured
     if columns := keys.get("design", {}).get("columns"):

@@ -7,7 +7,6 @@ from hashlib import blake2b
 from typing import Literal, NamedTuple
 
 from orthoshop_analysis.design import Level
-from orthoshop_solver.search import Improvement
 from orthoshop_solver.shops import Schedule
 
 Role = Literal["design", "recommended", "best_run"]
@@ -42,7 +41,8 @@ class Measurement:
     cpu_seconds: float | None = None
     wall_seconds: float | None = None
     schedule: Schedule | None = None
-    curve: Sequence[Improvement] = ()
+    # Evaluations, CPU seconds, wall seconds and makespan. A program has only the last two.
+    curve: Sequence[tuple[int | None, float | None, float, int]] = ()
     measures: dict[str, float] = field(default_factory=dict)
     failure: str | None = None
     error: str | None = None
@@ -71,15 +71,37 @@ class Layout:
         cells = [(run, instance) for run in runs for instance in range(1, self.instances + 1)]
         shuffler = random.Random(self.seed)
         for replicate in range(1, self.replicates + 1):
-            shuffler.shuffle(cells)
+            self._shuffle(cells, shuffler)
             for run, instance in cells:
                 cell = (run.number - 1) * self.instances + instance - 1
                 number = cell * self.replicates + replicate
                 yield Trial(number, run, instance, replicate, self._seed(run, instance, replicate))
 
+    def _shuffle(self, cells: list[tuple[Run, int]], shuffler: random.Random) -> None:
+        shuffler.shuffle(cells)
+
     def _seed(self, run: Run, instance: int, replicate: int) -> int:
         # Runs count from 1, so the seeds of -1 are fresh ones for a confirmation.
         shared = 0 if run.role == "design" else -1
         key = f"{self.seed} {shared if self.shared_seeds else run.number} {instance} {replicate}"
+        return self._hash(key)
+
+    def _hash(self, key: str) -> int:
         digest = blake2b(key.encode(), digest_size=8).digest()
         return int.from_bytes(digest) >> (64 - self.seed_bits)
+
+
+@dataclass(frozen=True)
+class SideBySide(Layout):
+    """For a comparison. The solvers meet each instance and seed one right after the other."""
+
+    labels: Sequence[str]
+
+    def _shuffle(self, cells: list[tuple[Run, int]], shuffler: random.Random) -> None:
+        shuffler.shuffle(cells)
+        turn = {instance: place for place, (_, instance) in enumerate(cells)}
+        cells.sort(key=lambda cell: turn[cell[1]])
+
+    def _seed(self, run: Run, instance: int, replicate: int) -> int:
+        # By name, so that a later study with other instances can reuse these trials.
+        return self._hash(f"{self.seed} {self.labels[instance - 1]} {replicate}")

@@ -25,6 +25,9 @@ def _text_or_group(entry: object) -> object:
     return entry
 
 
+Arguments = list[Annotated[str | list[str], BeforeValidator(_text_or_group)]]
+
+
 class Command(BaseModel):
     """A program with placeholders in its arguments, or a Python function.
 
@@ -34,7 +37,7 @@ class Command(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    run: list[Annotated[str | list[str], BeforeValidator(_text_or_group)]] = []
+    run: Arguments = []
     timeout: float | None = Field(default=None, gt=0, allow_inf_nan=False, strict=True)
     prints: list[StrictStr] = Field(default=["cost"], min_length=1)
     folder: str = "."
@@ -51,17 +54,20 @@ class Command(BaseModel):
         if self.function is not None:
             self.function.check(names, has_instances)
             return
+        self.check_arguments([*names, *TRIAL_NAMES], "[command]")
+        if "instance" in self._placeholders() and not has_instances:
+            raise InputError("[command] run uses {instance}, but the study has no instances.")
+
+    def check_arguments(self, known: Collection[str], table: str) -> None:
+        """Refuses a `run` whose placeholders are not all `known`."""
         if not self.run or not self.run[0]:
-            raise InputError('[command] needs a program, such as run = ["./solver", "{alpha}"].')
+            raise InputError(f'{table} needs a program, such as run = ["./solver", "{{alpha}}"].')
         if any("\0" in argument for group in self._groups() for argument in group):
-            raise InputError("[command] run: an argument cannot hold a null character.")
+            raise InputError(f"{table} run: an argument cannot hold a null character.")
         for name in self._placeholders():
-            if name == "instance" and not has_instances:
-                raise InputError("[command] run uses {instance}, but the study has no instances.")
-            if _NAME.fullmatch(name) and name not in names and name not in TRIAL_NAMES:
+            if _NAME.fullmatch(name) and name not in known:
                 raise InputError(
-                    f"[command] run: unknown placeholder {{{name}}}. "
-                    f"{suggestion(name, [*names, *TRIAL_NAMES])} "
+                    f"{table} run: unknown placeholder {{{name}}}. {suggestion(name, known)} "
                     f"To pass the braces on, write {{{{{name}}}}}."
                 )
 

@@ -53,17 +53,20 @@ class Function(BaseModel):
             takes_any=any(each.kind is each.VAR_KEYWORD for each in parameters),
         )
 
-    def check(self, names: Collection[str], has_instances: bool) -> None:
+    def check(
+        self, names: Collection[str], has_instances: bool, offered: Collection[str] = OFFERED
+    ) -> None:
         for name in names:
             if name not in self.takes and not self.takes_any:
                 raise InputError(
-                    f'{self.name}() has no argument "{name}", and each factor is passed by its '
+                    f'{self.name}() has no argument "{name}", and each setting is passed by its '
                     f"name. {suggestion(name, self.takes) if self.takes else ''}".rstrip()
                 )
         if "instance" in self.needs and not has_instances:
             raise InputError(f"{self.name}() needs an instance, but the study has no instances.")
         for name in self.needs:
-            if name not in names and name not in OFFERED:
+            if name not in names and name not in offered:
                 raise InputError(
-                    f'{self.name}() needs "{name}". Make it a factor or a fixed setting.'
+                    f'{self.name}() needs "{name}". Make it a factor or a fixed setting. '
+                    f"Besides those, it can take: {', '.join(offered)}."
                 )

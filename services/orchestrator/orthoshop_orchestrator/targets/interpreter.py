@@ -1,4 +1,4 @@
-"""The process that calls a user's function: a JSON line of arguments in, a JSON line back.
+"""The process that calls a user's function: a JSON line of arguments in, JSON lines back.
 
 It imports only the standard library, so that it starts quickly.
 """
@@ -9,9 +9,13 @@ import json
 import os
 import pickle
 import sys
+import threading
 import time
-from collections.abc import Mapping
-from typing import Any, SupportsFloat
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, SupportsFloat, TextIO
+
+# The line that ends the results of a solver.
+DONE = "done"
 
 
 class _Loader(pickle.Unpickler):
@@ -41,15 +45,44 @@ def serve() -> None:
     sys.path[:0] = packed["import_path"]
     function = _Loader(base64.b64decode(packed["pickled"]), packed["renamed"]).load()
     print("ready", file=replies, flush=True)
-    for request in requests:
+    for request in map(json.loads, requests):
+        if request["as_solver"]:
+            _solve(function, request["arguments"], replies)
+            continue
         cpu, wall = time.process_time(), time.perf_counter()
-        returned = function(**json.loads(request))
+        returned = function(**request["arguments"])
         reply = {
             "cpu_seconds": time.process_time() - cpu,
             "wall_seconds": time.perf_counter() - wall,
             "line": json.dumps(_plain(returned)),
         }
         print(json.dumps(reply), file=replies, flush=True)
+
+
+def _solve(function: Callable[..., Any], arguments: dict[str, Any], replies: TextIO) -> None:
+    """Prints what a program would: a line for each result that is reported, yielded or returned."""
+    lock = threading.Lock()
+
+    def report(result: object) -> None:
+        line = json.dumps(result, default=_as_json)
+        with lock:
+            print(line, file=replies, flush=True)
+
+    if "report" in arguments:
+        arguments["report"] = report
+    returned = function(**arguments)
+    for result in returned if isinstance(returned, Iterator) else [returned]:
+        if result is not None:
+            report(result)
+    print(DONE, file=replies, flush=True)
+
+
+def _as_json(value: Any) -> object:
+    """Solutions, and numpy's numbers."""
+    for method in ("to_json", "tolist", "__float__"):
+        if hasattr(value, method):
+            return getattr(value, method)()
+    return repr(value)[:80]
 
 
 def _plain(value: Any) -> object:

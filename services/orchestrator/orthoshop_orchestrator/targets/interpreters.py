@@ -7,6 +7,7 @@ the next trial saves the start-up and the function's imports.
 import json
 import sys
 import threading
+from collections.abc import Mapping
 
 from orthoshop_orchestrator.targets import interpreter
 from orthoshop_orchestrator.targets.function import Function
@@ -14,6 +15,8 @@ from orthoshop_orchestrator.targets.process import Process
 from orthoshop_orchestrator.targets.renamed import RENAMED
 
 IDLE_SECONDS = 10
+# Loading a function imports its libraries. That has its own limit, apart from the trial's.
+LOADING_SECONDS = 300
 
 _idle: dict[Process, tuple[Function, str, threading.Timer]] = {}
 _lock = threading.Lock()
@@ -25,6 +28,13 @@ def start(function: Function, folder: str) -> Process:
     process = Process([sys.executable, "-uP", interpreter.__file__], folder, takes_input=True)
     process.send(json.dumps(function.model_dump() | {"renamed": RENAMED}))
     return process
+
+
+def call(process: Process, arguments: Mapping[str, object], *, as_solver: bool = False) -> None:
+    """Starts a call of the loaded function. What the process printed before is forgotten."""
+    process.output.clear()
+    process.errors.clear()
+    process.send(json.dumps({"arguments": arguments, "as_solver": as_solver}))
 
 
 def take(function: Function, folder: str) -> Process | None:

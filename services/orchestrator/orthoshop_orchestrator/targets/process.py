@@ -4,10 +4,11 @@ import atexit
 import os
 import re
 import selectors
+import signal
 import subprocess
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 
@@ -55,11 +56,18 @@ class Tail:
 class Process:
     """Runs without a shell, as the leader of a new process group."""
 
-    def __init__(self, arguments: Sequence[str], folder: str, *, takes_input: bool = False) -> None:
+    def __init__(
+        self,
+        arguments: Sequence[str],
+        folder: str,
+        *,
+        takes_input: bool = False,
+        variables: Mapping[str, str] | None = None,
+    ) -> None:
         self._child = subprocess.Popen(
             arguments,
             cwd=folder,
-            env=user_environment(),
+            env=user_environment() | dict(variables or {}),
             stdin=subprocess.PIPE if takes_input else subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -69,15 +77,31 @@ class Process:
         assert self._child.stdout and self._child.stderr
         self.output = Tail(MAX_LINE_BYTES)
         self.errors = Tail(MAX_ERROR_BYTES)
+        # Hears all of the output as it comes.
+        self.listener: Callable[[bytes], None] | None = None
         self.cpu_seconds = 0.0
         self._pipes = selectors.PollSelector()
         self._pipes.register(self._child.stdout, selectors.EVENT_READ, self.output)
         self._pipes.register(self._child.stderr, selectors.EVENT_READ, self.errors)
 
     @property
+    def pid(self) -> int:
+        return self._child.pid
+
+    @property
     def status(self) -> int | None:
         """The exit status, or minus the signal that ended it. None while it runs."""
         return self._child.returncode
+
+    def how_it_ended(self) -> str:
+        status = self.status or 0
+        if status < 0:
+            return f"It died of signal {-status}: {signal.strsignal(-status)}."
+        return f"It ended with exit status {status}."
+
+    def explain(self, cause: str) -> str:
+        """A line with the cause of a failure, and then the end of the error output."""
+        return f"{cause}\n{self.errors.text()}".rstrip()
 
     def send(self, line: str) -> None:
         assert self._child.stdin
@@ -112,6 +136,8 @@ class Process:
         for pipe, _ in self._pipes.select(seconds):
             if chunk := os.read(pipe.fd, _READ_BYTES):
                 pipe.data.add(chunk)
+                if self.listener and pipe.data is self.output:
+                    self.listener(chunk)
             else:
                 self._pipes.unregister(pipe.fileobj)
 

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-Failure = Literal["timeout", "crash", "unreadable"]
+Failure = Literal["timeout", "crash", "unreadable", "false"]
 
 CLOCKS = ("cpu_seconds", "wall_seconds")
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class CommandResult:
 def read_measures(line: str, names: Sequence[str]) -> dict[str, float]:
     """The finite numbers in a JSON object, or in a line of plain numbers called `names`."""
     words = line.split()
-    if len(words) <= len(names) and all(_NUMBER.fullmatch(word) for word in words):
+    if len(words) <= len(names) and all(NUMBER.fullmatch(word) for word in words):
         found = {name: float(word) for name, word in zip(names, words, strict=False)}
     else:
         try:

@@ -2,7 +2,6 @@
 
 import json
 import math
-import signal
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -13,9 +12,6 @@ from orthoshop_orchestrator.targets.command import Command, Value
 from orthoshop_orchestrator.targets.function import OFFERED, Function
 from orthoshop_orchestrator.targets.process import Process
 from orthoshop_orchestrator.targets.result import CLOCKS, CommandResult, Failure, read_measures
-
-# Loading a function imports its libraries. That has its own limit, apart from the trial's.
-LOADING_SECONDS = 300
 
 
 @dataclass(frozen=True)
@@ -90,15 +86,8 @@ class Running(ABC):
         self.kill()
         return self._failed("timeout", f"It was killed at its timeout of {self._limit:g} s.")
 
-    def _crashed(self, status: int) -> CommandResult:
-        if status < 0:
-            return self._failed(
-                "crash", f"It died of signal {-status}: {signal.strsignal(-status)}."
-            )
-        return self._failed("crash", f"It ended with exit status {status}.")
-
     def _failed(self, failure: Failure, cause: str) -> CommandResult:
-        error = f"{cause}\n{self._process.errors.text()}".rstrip()
+        error = self._process.explain(cause)
         return CommandResult({}, failure, error, self._process.cpu_seconds, self._elapsed())
 
     def _read(self, line: str, source: str, cpu: float, wall: float) -> CommandResult:
@@ -122,7 +111,7 @@ class RunningProgram(Running):
         if not process.wait(self._within_limit(seconds)):
             return self._timeout_if_due()
         if process.status:
-            return self._crashed(process.status)
+            return self._failed("crash", process.how_it_ended())
         line = process.output.last_line()
         return self._read(line, "Its last line was", process.cpu_seconds, self._elapsed())
 
@@ -136,14 +125,14 @@ class RunningFunction(Running):
         if loaded:
             self._call()
         else:
-            self._start_clock(LOADING_SECONDS)
+            self._start_clock(interpreters.LOADING_SECONDS)
 
     def poll(self, seconds: float) -> CommandResult | None:
         process = self._process
         if not process.wait(self._within_limit(seconds), until=process.output.ends_a_line):
             return self._timeout_if_due()
         if process.status is not None:
-            return self._crashed(process.status)
+            return self._failed("crash", process.how_it_ended())
         if not self._called:
             self._call()
             return None
@@ -163,8 +152,6 @@ class RunningFunction(Running):
             offered.pop("instance", None)
         # A factor whose condition does not hold is None, unless the function has its own default.
         arguments = {**dict.fromkeys(function.needs), **trial.settings, **offered}
-        self._process.output.clear()
-        self._process.errors.clear()
-        self._process.send(json.dumps(arguments))
+        interpreters.call(self._process, arguments)
         self._start_clock(trial.command.timeout)
         self._called = True

@@ -34,6 +34,8 @@ class Ticket:
     job: Job
     group: Group
     watcher: Callable[[Any], None] | None
+    # Exactly so many whole cores, however many the job could use.
+    cores: int | None = None
     future: Future[Any] = field(default_factory=Future)
     errors: int = 0
     losses: int = 0
@@ -45,12 +47,12 @@ class Ticket:
 
     @property
     def alone(self) -> bool:
-        return self.job.needs_whole_cores or self.quarantined
+        return bool(self.cores) or self.job.needs_whole_cores or self.quarantined
 
     def cores_owned(self, cores: int) -> int:
         if self.quarantined:
             return cores
-        return min(self.job.width, cores) if self.alone else 0
+        return (self.cores or min(self.job.width, cores)) if self.alone else 0
 
     @property
     def weight(self) -> float:
@@ -88,6 +90,8 @@ class Backlog:
             portion = math.ceil((len(group.waiting) + len(group.running)) * cores / all_cores)
             while group.waiting and count < portion:
                 ticket = group.waiting[0]
+                if (ticket.cores or 0) > cores:
+                    break  # it is for a larger pool
                 if ticket.alone:
                     if any(other.usage < group.usage for other in sharing - {group}):
                         break

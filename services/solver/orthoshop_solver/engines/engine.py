@@ -58,7 +58,7 @@ class Engine:
         self._closed = threading.Event()
         self._keys = count()
         self._resting = False
-        self._last_cores = 0
+        self._last_cores = self._last_largest = 0
         self._feeders: dict[PoolHandle, threading.Thread] = {}
         try:
             self._adopt(source.first_pools())
@@ -76,9 +76,9 @@ class Engine:
 
     @property
     def largest_pool(self) -> int:
-        """The most cores that one job can have."""
+        """The most cores that one job can have or, while there are none, last could."""
         with self._changed:
-            return max((pool.cores for pool in self._feeders), default=0)
+            return max((pool.cores for pool in self._feeders), default=self._last_largest)
 
     @property
     def capacity(self) -> int:
@@ -86,11 +86,18 @@ class Engine:
         return 2 * MOST_JOBS_PER_CORE * max(self.cores, 1)
 
     def submit(
-        self, job: Job, group: Hashable = None, watcher: Callable[[Any], None] | None = None
+        self,
+        job: Job,
+        group: Hashable = None,
+        watcher: Callable[[Any], None] | None = None,
+        cores: int | None = None,
     ) -> Future[Any]:
-        """`watcher` is called with the job's standing, some twenty times a second."""
+        """`watcher` is called with the job's standing, some twenty times a second.
+
+        With `cores`, the job has just so many to itself, and waits for a pool that large.
+        """
         with self._changed:
-            ticket = Ticket(job, self._backlog.group(group), watcher)
+            ticket = Ticket(job, self._backlog.group(group), watcher, cores)
             if self._closed.is_set():
                 _cancel(ticket)
             else:
@@ -154,7 +161,7 @@ class Engine:
                 feeder = threading.Thread(target=self._feed, args=[pool], name="feed", daemon=True)
                 self._feeders[pool] = feeder
                 feeder.start()
-                self._last_cores = self.cores
+                self._last_cores, self._last_largest = self.cores, self.largest_pool
 
     def _feed(self, pool: PoolHandle) -> None:
         held: dict[int, Ticket] = {}
@@ -188,7 +195,8 @@ class Engine:
                 admitted = []
                 for ticket in self._backlog.take(held.values(), pool.cores, self.cores):
                     held[key := next(self._keys)] = ticket
-                    admitted.append(Admission(key, ticket.job, ticket.group.number, ticket.alone))
+                    job, group = ticket.job, ticket.group.number
+                    admitted.append(Admission(key, job, group, ticket.alone, ticket.cores))
                 if held or cancelled:
                     wrapped_up = [key for key, ticket in held.items() if ticket.wrapped_up]
                     watched = [key for key, ticket in held.items() if ticket.watcher]

@@ -33,6 +33,7 @@ class Admission(NamedTuple):
     job: Job
     group: int
     alone: bool
+    cores: int | None
 
 
 class Changes(NamedTuple):
@@ -130,12 +131,12 @@ class Pool:
         return _PROMPT_NEWS_SECONDS if hungry or thinning or changes.watched else _NEWS_SECONDS
 
     def _place(self, admission: Admission) -> None:
-        key, job, group, alone = admission
+        key, job, group, alone, cores = admission
         free = [station for station in self._stations if station.owner is None]
         stations = sorted(free if alone else self._stations, key=lambda station: station.load)
         # Each further host costs a letter a round, which a short round does not repay.
         repaid = max(int(job.round_seconds / _WORTH_A_MESSAGE_SECONDS), 2)
-        stations = stations[: job.width if alone else min(job.width, repaid)]
+        stations = stations[: cores or (job.width if alone else min(job.width, repaid))]
         spans = _spans(job.width, len(stations))
         seconds = [job.round_seconds * len(span) / job.width for span in spans]
         for station, span, load in zip(stations, spans, seconds, strict=True):
@@ -152,7 +153,8 @@ class Pool:
             # A job's clock starts only when others have left the cores that it owns.
             if not any(each.owner == key and each.in_flight for each in running.stations):
                 del self._unbegun[key]
-                running.leader = running.job.leader(running.spans)
+                # A job that is narrower than its cores has no part on the last ones.
+                running.leader = running.job.leader([span for span in running.spans if span])
                 self._post(key, running, running.leader.begin())
 
     def _post(self, key: int, running: _Running, orders: Sequence[tuple[int, Any]]) -> None:

@@ -2,23 +2,12 @@
 
 from orthoshop_core.errors import InputError
 from orthoshop_solver.formats.limits import check_operations
+from orthoshop_solver.formats.taillard_seeds import TAILLARD
 from orthoshop_solver.shops.shop import Shop
 
 _MULTIPLIER = 16807
 _MODULUS = 2**31 - 1
 _LONGEST = 99
-
-# The jobs, machines and first time seed of each of the eight published files of ten instances.
-_PUBLISHED_FILES = [
-    (15, 15, 840612802),
-    (20, 15, 533484900),
-    (20, 20, 1035939303),
-    (30, 15, 98640593),
-    (30, 20, 1841414609),
-    (50, 15, 17271),
-    (50, 20, 8493988),
-    (100, 20, 302034063),
-]
 
 
 class _Lehmer:
@@ -50,7 +39,8 @@ def generate(jobs: int, machines: int, time_seed: int, machine_seed: int) -> Sho
 
 def published_names(jobs: int, machines: int, time_seed: int) -> list[str]:
     """The usual names, such as ta01 to ta10, in the published file that starts with this header."""
-    if (jobs, machines, time_seed) not in _PUBLISHED_FILES:
-        return []
-    first = 10 * _PUBLISHED_FILES.index((jobs, machines, time_seed)) + 1
-    return [f"ta{number:02}" for number in range(first, first + 10)]
+    names = list(TAILLARD)
+    for first in range(0, len(names), 10):
+        if TAILLARD[names[first]][:3] == (jobs, machines, time_seed):
+            return names[first : first + 10]
+    return []

@@ -12,12 +12,14 @@ from orthoshop_core.errors import InputError
 from orthoshop_core.files import read_file
 from orthoshop_core.phrases import quote
 from orthoshop_core.tables import decode, fold, natural, parse_number, split_text, words
-from orthoshop_solver.formats import read_shop_file
+from orthoshop_solver.formats import generate, read_shop_file
+from orthoshop_solver.formats.taillard_seeds import TAILLARD
 from orthoshop_solver.instances.published import PUBLISHED
 from orthoshop_solver.shops.shop import Shop
 
-_VARIABLE = "ORTHOSHOP_INSTANCES"
-_BOUNDS = "bounds.csv"
+VARIABLE = "ORTHOSHOP_INSTANCES"
+_BOUNDS = ("bounds.csv", "best_known.csv")
+_NOTES = re.compile(r"readme|licen[cs]e|sources", re.IGNORECASE)
 _SUFFIXES = {"", ".txt", ".fjs", ".jss", ".jsp", ".dat", ".json", ".csv", ".tsv", ".xlsx"}
 
 
@@ -39,25 +41,50 @@ def find_instance(
     "file#name" is one of a file's several instances.
     """
     name = os.fspath(name_or_path)
-    path = (folder or Path()) / os.path.expanduser(name)  # noqa: PTH111 (Path's raises on "~x")
-    if not os.path.exists(path) or os.path.isdir(path):  # noqa: PTH110, PTH112 (never raise)
-        if name.lower() in PUBLISHED:
+    if (path := file_of(name, folder)) is None:
+        if name.lower() in PUBLISHED or name.lower() in TAILLARD:
             return _built_in(name.lower())
-        if name.lower() in (files := _files()):
-            path = files[name.lower()]
-        elif instance is None and (pick := re.fullmatch(r"(.+)#([^#/]+)", name)):
+        if instance is None and (pick := re.fullmatch(r"(.+)#([^#/]+)", name)):
             return find_instance(pick[1], folder, instance=pick[2], format=format, columns=columns)
-        elif "\0" in name or not (path.suffix or os.sep in name):
+        path = path_of(name, folder)
+        if "\0" in name or not (path.suffix or os.sep in name):
             raise _unknown(name)
     shop = read_shop_file(path, instance=instance, format=format, columns=columns)
     return Instance(shop, _best_known(shop, path))
 
 
+def path_of(name: str, folder: Path | None) -> Path:
+    return (folder or Path()) / os.path.expanduser(name)  # noqa: PTH111 (Path's raises on "~x")
+
+
+def file_of(name: str, folder: Path | None = None) -> Path | None:
+    """The file that a name stands for, if it stands for the whole of one."""
+    path = path_of(name, folder)
+    if os.path.exists(path) and not os.path.isdir(path):  # noqa: PTH110, PTH112 (never raise)
+        return path
+    # A folder's ta01 goes before ours, and so keeps the bounds that its owner lists for it.
+    return None if name.lower() in PUBLISHED else _files().get(name.lower())
+
+
 def instance_names() -> list[str]:
-    return list(dict.fromkeys([*PUBLISHED, *sorted(_files(), key=natural)]))
+    return list(dict.fromkeys([*PUBLISHED, *TAILLARD, *sorted(_files(), key=natural)]))
+
+
+def may_hold_shop(path: Path) -> bool:
+    """False for what else lies in a folder of instances."""
+    aside = path.name.startswith((".", "~$")) or path.name in _BOUNDS or _NOTES.fullmatch(path.stem)
+    return not aside and path.is_file()
+
+
+def shop_files_in(folder: Path) -> list[Path]:
+    paths = sorted(folder.glob("*"))
+    return [path for path in paths if path.suffix.lower() in _SUFFIXES and may_hold_shop(path)]
 
 
 def _built_in(name: str) -> Instance:
+    if name in TAILLARD:
+        *seeds, best_known = TAILLARD[name]
+        return Instance(replace(generate(*seeds), name=name), best_known)
     optimum, machines, times = PUBLISHED[name]
     base, count = min(machines[0]), len(machines[0])
     routes = [
@@ -69,17 +96,15 @@ def _built_in(name: str) -> Instance:
 
 
 def _folders() -> list[Path]:
-    return [Path(part) for part in os.environ.get(_VARIABLE, "").split(os.pathsep) if part]
+    return [Path(part) for part in os.environ.get(VARIABLE, "").split(os.pathsep) if part]
 
 
 def _files() -> dict[str, Path]:
     """Each name with its file. The first folder that has a name wins."""
     files: dict[str, Path] = {}
     for folder in _folders():
-        for path in sorted(folder.glob("*")):
-            hidden = path.name.startswith(".") or path.name == _BOUNDS
-            if path.suffix.lower() in _SUFFIXES and not hidden and path.is_file():
-                files.setdefault(path.stem.lower(), path)
+        for path in shop_files_in(folder):
+            files.setdefault(path.stem.lower(), path)
     return files
 
 
@@ -89,20 +114,23 @@ def _unknown(name: str) -> InputError:
     absent = [str(folder) for folder in _folders() if not folder.is_dir()]
     fault = f" It names {absent[0]}, which is not a folder." if absent else ""
     return InputError(
-        f"There is no file or instance {quote(name)}.{guess} Built in are {', '.join(PUBLISHED)}; "
-        f"other names are looked up in the folders of {_VARIABLE}.{fault}"
+        f"There is no file or instance {quote(name)}.{guess} Built in are {', '.join(PUBLISHED)} "
+        f"and ta01 to ta80; other names are looked up in the folders of {VARIABLE}.{fault}"
     )
 
 
 def _best_known(shop: Shop, path: Path) -> float | None:
     """A name alone proves nothing, so only the bounds beside a file count, or equal figures."""
-    bounds = path.with_name(_BOUNDS)
-    if bounds.is_file() and (listed := _listed(bounds, {fold(shop.name), fold(path.name)})):
-        return listed
-    for name, figures in PUBLISHED.items():
-        same_size = shop.operations == sum(map(len, figures.times)) and not shop.decimals
-        if same_size and shop.routes() == _built_in(name).shop.routes():
-            return figures.optimum
+    for bounds in map(path.with_name, _BOUNDS):
+        if bounds.is_file() and (listed := _listed(bounds, {fold(shop.name), fold(path.name)})):
+            return listed
+    sizes = {name: (len(each.times), len(each.times[0])) for name, each in PUBLISHED.items()}
+    sizes |= {name: (each.jobs, each.machines) for name, each in TAILLARD.items()}
+    for name, (jobs, steps) in sizes.items():
+        if (shop.jobs, shop.operations, shop.decimals) == (jobs, jobs * steps, 0):
+            published = _built_in(name)
+            if shop.routes() == published.shop.routes():
+                return published.best_known
     return None
 
 

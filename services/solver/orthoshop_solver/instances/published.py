@@ -1,4 +1,4 @@
-"""The built-in instances.
+"""The built-in instances that no generator makes.
 
 ft06, ft10 and ft20 are from H. Fisher and G. L. Thompson, "Probabilistic learning combinations of
 local job-shop scheduling rules", in Industrial Scheduling (1963). ft03 is the worked example of

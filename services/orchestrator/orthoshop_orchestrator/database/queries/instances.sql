@@ -1,4 +1,5 @@
-SELECT instance, job_of[-1] + 1 AS jobs, len(job_of) AS operations, best_known, best_found, best_trial
+SELECT instance, job_of[-1] + 1 AS jobs, len(job_of) AS operations, best_known, best_found, best_trial,
+    json_array_length(shop, '$.machines') AS machines
 FROM instances
 LEFT JOIN (
     SELECT

@@ -57,7 +57,9 @@ class Ledger:
             if gain.makespan <= self._goal:
                 self.goal_step = min(self.goal_step, gain.step)
 
-    def close_epoch(self) -> None:
+    def close_epoch(self, elapsed: float | None = None) -> None:
+        """With the seconds that have `elapsed`, the curve follows that clock."""
+        known = len(self.curve)
         for find in sorted(self._finds, key=lambda find: find[:3]):
             if find.makespan < self.makespan and self.makespan > self._goal:
                 self.makespan, self.best = find.makespan, find.schedule
@@ -69,6 +71,14 @@ class Ledger:
             self.steps = [min(steps, self.goal_step) for steps in self.steps]
         else:
             self.cpu_seconds, self.wall_seconds = self._totals(self._cpu, self._wall)
+        if elapsed is not None:
+            # Our own sum is as if each island had a core, and never waited.
+            lag = max(elapsed - self.wall_seconds, 0)
+            for index, point in enumerate(self.curve[known:], known):
+                stamp = max(
+                    point.wall_seconds + lag, self.curve[index - 1].wall_seconds * bool(index)
+                )
+                self.curve[index] = point._replace(wall_seconds=stamp)
         self._open_epoch()
 
     def _spent_by(self, step: int) -> tuple[int, float, float]:

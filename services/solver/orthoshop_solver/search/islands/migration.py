@@ -60,7 +60,7 @@ class Migration:
         self._working -= 1
         if self._working:
             return []
-        self._ledger.close_epoch()
+        self._ledger.close_epoch(self._elapsed())
         if self._is_over() or self._until_step >= self._plan.last_step:
             self.result = self._outcome()
             return []
@@ -80,7 +80,11 @@ class Migration:
         if report.gains:
             self._own_best[island] = report.gains[-1].makespan
         if self._plan.epoch_steps is None:
-            self._ledger.close_epoch()
+            self._ledger.close_epoch(self._elapsed())
+
+    def _elapsed(self) -> float | None:
+        """None for a search without a time limit, whose cores others may share."""
+        return None if self._deadline == math.inf else monotonic() - self._began
 
     def _collect(self, part: int) -> list[Parcel]:
         parcels, self._mail[part] = self._mail[part], []
@@ -105,7 +109,6 @@ class Migration:
     def _outcome(self) -> Outcome:
         ledger = self._ledger
         assert ledger.best is not None
-        timed = self._deadline != math.inf
         return Outcome(
             schedule=ledger.best,
             lower_bound=self._lower_bound,
@@ -113,7 +116,7 @@ class Migration:
             evaluations=ledger.evaluations,
             generations=ledger.generations,
             cpu_seconds=ledger.cpu_seconds,
-            wall_seconds=monotonic() - self._began if timed else ledger.wall_seconds,
+            wall_seconds=self._elapsed() or ledger.wall_seconds,
             curve=ledger.thinned_curve(),
         )
 

@@ -1,0 +1,33 @@
+-- The mean of each run's best makespan so far, at 41 times that are the same for all instances.
+-- They are evenly spaced on a logarithmic axis, and span a factor of 1,000 up to the longest trial.
+WITH ended AS (
+    SELECT trial, run, position, curve, max(wall_seconds) OVER () AS longest
+    FROM trials
+    WHERE study = $study AND failure IS NULL
+),
+stepped AS (
+    SELECT
+        trial, run, position, longest,
+        least(greatest(ceil(40 + 40 / 3 * log10(greatest(point.wall_seconds / longest, 1e-9))), 0), 40)::INTEGER AS step,
+        min(point.ticks) AS ticks
+    FROM (SELECT * EXCLUDE (curve), unnest(curve) AS point FROM ended)
+    GROUP BY ALL
+),
+held AS (
+    SELECT run, position, longest, ticks, unnest(range(step, next_step)) AS step
+    FROM (
+        SELECT *, lead(step, 1, 41) OVER (PARTITION BY trial ORDER BY step) AS next_step
+        FROM stepped
+    )
+),
+summary AS (
+    SELECT run, position, longest, step, count(*) AS trials, avg(ticks) AS ticks
+    FROM held
+    GROUP BY ALL
+)
+SELECT instance, run, longest * 10 ^ ((step - 40) * 3 / 40) AS seconds, ticks / 10 ^ decimals AS makespan
+FROM summary JOIN instances USING (position)
+WHERE study = $study
+-- Until every trial has a first result, the mean would speak for the quick ones only.
+QUALIFY trials = max(trials) OVER (PARTITION BY run, position)
+ORDER BY position, run, step

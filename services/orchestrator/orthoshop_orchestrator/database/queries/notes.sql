@@ -1,0 +1,1 @@
+SELECT notes FROM studies WHERE study = $study
