@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from benchmarks._common import print_machine, print_table, use_public_instances
+from benchmarks._common import print_machine, use_public_instances
 from orthoshop import Client, Study
 from orthoshop.studies import Results
 

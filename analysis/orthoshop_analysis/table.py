@@ -1,8 +1,8 @@
 """A table of results, which the terminal, the pages, the report and the exports all show."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
 
 import pandas as pd
@@ -43,25 +43,43 @@ class Table:
     formats: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)
     # Whether a name in the first column stands for the rows below it too.
     grouped: bool = False
+    # For each column, "" or a heading that it shares with its neighbours. Its header starts so.
+    groups: Sequence[str] = ()
+    # Cells, by the positions of their row and column.
+    bold: Collection[tuple[int, int]] = ()
+    # Whether the last row sums up the others.
+    footer: bool = False
+    # Columns that say what a CSV file cannot show in bold.
+    only_in_csv: Sequence[str] = ()
 
     @property
     def headers(self) -> list[str]:
-        return [str(name) for name in self.frame.columns]
+        """Without the heading of their group."""
+        groups = self.groups or [""] * len(self._shown.columns)
+        return [
+            str(name).removeprefix(f"{group} ") if group else str(name)
+            for name, group in zip(self._shown.columns, groups, strict=True)
+        ]
+
+    @property
+    def spans(self) -> list[tuple[str, int]]:
+        """The row above the headers: each heading with its number of columns."""
+        return [(group, len(list(same))) for group, same in groupby(self.groups)]
 
     @property
     def numeric(self) -> list[bool]:
         """For each column, whether to align it right."""
-        return [dtype.kind in "iuf" for dtype in self.frame.dtypes]
+        return [dtype.kind in "iuf" for dtype in self._shown.dtypes]
 
     def text_rows(self) -> list[list[str]]:
         """The cells, rounded for reading."""
         shows = [
             self.formats.get(name, number if dtype.kind == "f" else _plain)
-            for name, dtype in self.frame.dtypes.items()
+            for name, dtype in self._shown.dtypes.items()
         ]
         rows = [
             [show(cell) for show, cell in zip(shows, row, strict=True)]
-            for row in self.frame.itertuples(index=False, name=None)
+            for row in self._shown.itertuples(index=False, name=None)
         ]
         if self.grouped:
             for above, row in reversed(list(pairwise(rows))):
@@ -70,15 +88,22 @@ class Table:
 
     def to_csv(self) -> bytes:
         """As a file, with every digit."""
-        rows = [self.headers, *self.frame.itertuples(index=False, name=None)]
+        rows = [self.frame.columns, *self.frame.itertuples(index=False, name=None)]
         return write_csv((map(_plain, row) for row in rows), line_end="\n")
 
     def to_latex(self) -> str:
         """A float for a paper. It needs the booktabs package."""
 
-        def line(cells: list[str]) -> str:
-            return "    " + " & ".join(cell.translate(_LATEX) for cell in cells) + r" \\"
+        def line(cells: list[str], row: int = -1) -> str:
+            texts = [cell.translate(_LATEX) for cell in cells]
+            texts = [
+                rf"\textbf{{{x}}}" if (row, at) in self.bold else x for at, x in enumerate(texts)
+            ]
+            return "    " + " & ".join(texts) + r" \\"
 
+        body = [line(cells, row) for row, cells in enumerate(self.text_rows())]
+        if self.footer:
+            body.insert(-1, r"    \midrule")
         caption = f"{self.title}. {self.note}".strip().translate(_LATEX)
         alignment = "".join("r" if numeric else "l" for numeric in self.numeric)
         lines = [
@@ -88,14 +113,27 @@ class Table:
             rf"  \label{{tab:{self.key}}}",
             rf"  \begin{{tabular}}{{{alignment}}}",
             r"    \toprule",
+            *self._latex_spans(),
             line(self.headers),
             r"    \midrule",
-            *map(line, self.text_rows()),
+            *body,
             r"    \bottomrule",
             r"  \end{tabular}",
             r"\end{table}",
         ]
         return "\n".join(lines) + "\n"
+
+    @property
+    def _shown(self) -> pd.DataFrame:
+        return self.frame.drop(columns=list(self.only_in_csv)) if self.only_in_csv else self.frame
+
+    def _latex_spans(self) -> list[str]:
+        cells, rules, end = [], [], 0
+        for group, width in self.spans:
+            cells.append(rf"\multicolumn{{{width}}}{{c}}{{{group.translate(_LATEX)}}}")
+            rules += [rf"\cmidrule(lr){{{end + 1}-{end + width}}}"] * bool(group)
+            end += width
+        return ["    " + " & ".join(cells) + r" \\", "    " + " ".join(rules)] if cells else []
 
 
 def _plain(cell: object) -> str:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from orthoshop._analyses.analyze import analyze
+    from orthoshop._analyses.compare import compare
     from orthoshop._analyses.design import design
     from orthoshop._shops.read import read
     from orthoshop._shops.solve import solve
@@ -16,11 +17,11 @@ if TYPE_CHECKING:
     from orthoshop._studies.study import Study
     from orthoshop._studies.tune import tune
 
-__all__ = ["Client", "Study", "analyze", "design", "read", "solve", "tune"]
+__all__ = ["Client", "Study", "analyze", "compare", "design", "read", "solve", "tune"]
 
 _MODULES = ("analyses", "errors", "exhibits", "shops", "studies")
 _FOLDERS = {
-    **dict.fromkeys(["analyze", "design"], "_analyses"),
+    **dict.fromkeys(["analyze", "compare", "design"], "_analyses"),
     **dict.fromkeys(["read", "solve"], "_shops"),
     **dict.fromkeys(["Client", "Study", "tune"], "_studies"),
 }

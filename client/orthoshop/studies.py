@@ -1,5 +1,6 @@
 """What a `Client` returns, and study files that are not yet studies."""
 
+from orthoshop._studies.comparison_results import ComparisonResults
 from orthoshop._studies.results import Results
 from orthoshop._studies.tuning_results import TuningResults
 from orthoshop_orchestrator.studies import (
@@ -14,6 +15,7 @@ from orthoshop_orchestrator.studies import (
 __all__ = [
     "MAX_STUDY_FILE_BYTES",
     "RESPONSES",
+    "ComparisonResults",
     "Definition",
     "Results",
     "Status",

@@ -1,5 +1,6 @@
 """Altair charts. Each holds aggregates only, however many trials there are."""
 
+from orthoshop_analysis.charts.comparison import comparison_figures
 from orthoshop_analysis.charts.convergence import convergence_chart
 from orthoshop_analysis.charts.figure import Figure
 from orthoshop_analysis.charts.figures import result_figures
@@ -9,6 +10,7 @@ from orthoshop_analysis.charts.tuning import tuning_figures
 
 __all__ = [
     "Figure",
+    "comparison_figures",
     "convergence_chart",
     "gantt_chart",
     "result_figures",

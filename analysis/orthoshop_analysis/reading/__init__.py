@@ -2,5 +2,14 @@
 
 from orthoshop_analysis.reading.results_table import read_table
 from orthoshop_analysis.reading.roles import Reading, Roles, spelled, spelled_term
+from orthoshop_analysis.reading.solver_table import SolverTable, read_solver_table
 
-__all__ = ["Reading", "Roles", "read_table", "spelled", "spelled_term"]
+__all__ = [
+    "Reading",
+    "Roles",
+    "SolverTable",
+    "read_solver_table",
+    "read_table",
+    "spelled",
+    "spelled_term",
+]

@@ -89,7 +89,7 @@ class Reading:
                 self.table,
                 f"no column looks like a factor: {listing(whys)}. Name the factors with --factor, "
                 "and repeat --response for replicates. To compare methods that have a column each, "
-                "give each result a row of its own, with the method in one column.",
+                "use `orthoshop compare`.",
             )
 
     def known_terms(self, terms: list[str]) -> list[str]:
@@ -191,6 +191,8 @@ class Reading:
         if not roles.factors and len(lone) == 1 and not says(lone[0], "block"):
             roles.factors = lone
             del reasons[lone[0]]
+        if roles.block and len(roles.factors) == 1 and says(roles.factors[0], "solver"):
+            self.remarks.append("To rank solvers over instances, use `orthoshop compare`.")
         if reasons:
             self.remarks.append(f"Not taken as factors: {_quoted(list(reasons))}.")
         if measured := [name for name in reasons if reasons[name] == bookkeeping.MEASURED]:

@@ -23,6 +23,15 @@ Kind = Literal[
     "summary",
     "time",
     "version",
+    "solver",
+    "case",
+    "reference",
+    "bound",
+    "jobs",
+    "machines",
+    "size",
+    "result",
+    "merit",
 ]
 
 # They match `words(header)`, which has no capitals, accents or punctuation.
@@ -64,6 +73,24 @@ _PATTERNS: dict[Kind, str] = {
     r"|laufzeit|temps|tiempo|.*时间.*",
     "version": r"(.+ )?(version|versione|versao|ver|release|python"
     r"|版本|バージョン|버전|версия)( .+)?",
+    # The rest are for tables that compare solvers.
+    "solver": r"(solver|algo?|algorithm(e|us)?|algoritmo|method(e|o)?|metodo|classifier|model"
+    r"|approach|(meta)?heuristic|optimi[sz]er|verfahren|loser|solveur|config(uration)?|variant"
+    rf"|算法|方法|求解器|手法|アルゴリズム|알고리즘|алгоритм|метод)s? ?(name|{_NUMBER})?",
+    "case": r"(function|func|task|case|graph|file|data|name|problems|data ?sets|benchmarks)"
+    rf" ?(name|{_NUMBER})?",
+    "reference": r"(bks|bkv|bk|best ?known|known (best|optimum)|opt|optimum|optimal|ub|upper bound"
+    r"|ref|reference|f ?opt|bekannt\w*|已知最优解?|最优解|最优值)"
+    r"( (value|solution|makespan|cost|ub))?",
+    "bound": r"lb|lower( bound)?|bound|下界",
+    "jobs": r"n|(n |num |number of )?jobs|工件数?",
+    "machines": r"m|(n |num |number of )?machines|机器数?",
+    "size": r"(problem |instance )?size|n ?x? ?m|jobs x? ?machines|dim|dimensions?|d|operations|ops"
+    r"|nodes|vertices|cities|edges|items|samples|features|classes|groe?sse|taille|规模",
+    "result": r"(best |final |mean )?(makespan|c ?max|cost|obj|objective|value|result|score|fitness"
+    r"|length|error|loss)( value)?",
+    "merit": r"(.+ )?(accuracy|acc|auc|f1|precision|recall|profit|reward|hypervolume|hv|throughput"
+    r"|score)( .+)?",
 }
 # The kinds of column that say how a trial ended.
 ENDINGS: tuple[Kind, ...] = ("success", "outcome", "failure", "timeout")

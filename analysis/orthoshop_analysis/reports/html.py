@@ -31,9 +31,17 @@ class Section:
 
 
 def render_report(
-    analysis: Analysis | None, title: str = "Results", sections: Sequence[Section] = ()
+    analysis: Analysis | None,
+    title: str = "Results",
+    sections: Sequence[Section] = (),
+    *,
+    conclusion: Sequence[str] = (),
+    warnings: Sequence[str] = (),
 ) -> str:
-    """The conclusion, the plots, the tables and the checks, and then the caller's `sections`."""
+    """The conclusion, the plots, the tables and the checks, and then the caller's `sections`.
+
+    Without an analysis, the caller gives the `conclusion` and the `warnings` too.
+    """
     from jinja2 import Environment, StrictUndefined
 
     from orthoshop_analysis.charts.save import to_svg
@@ -46,8 +54,8 @@ def render_report(
     return environment.from_string(template).render(
         title=title,
         scope=_scope(analysis) if analysis else "",
-        conclusion=conclusion_of(analysis) if analysis else [],
-        warnings=cautions_of(analysis) if analysis else [],
+        conclusion=conclusion_of(analysis) if analysis else conclusion,
+        warnings=cautions_of(analysis) if analysis else warnings,
         sections=[*(_own_sections(analysis) if analysis else []), *sections],
         max_rows=_MAX_ROWS,
         versions=listing(f"{name} {version(name)}" for name in ("orthoshop", "numpy", "scipy")),

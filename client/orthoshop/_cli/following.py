@@ -11,10 +11,11 @@ import typer
 from rich import progress
 
 from orthoshop._cli.output import print_json
-from orthoshop._cli.render import print_analysis, print_table
+from orthoshop._cli.render import print_analysis, print_comparison, print_table
 from orthoshop._cli.study_options import command_line
 from orthoshop._console import err, out, tell
 from orthoshop._studies.client import Client
+from orthoshop._studies.comparison_results import ComparisonResults
 from orthoshop._studies.results import Results
 from orthoshop._studies.tuning_results import TuningResults
 from orthoshop_core.errors import RunError, UnavailableError
@@ -73,6 +74,8 @@ def print_results(results: Results, as_json: bool) -> None:
     out.print(results.status.summary(), soft_wrap=True)
     if isinstance(results, TuningResults):
         return _print_tuning(results)
+    if isinstance(results, ComparisonResults):
+        return _print_comparison(results)
     if failures := results.failures:
         print_table(failures)
     if results.analysis:
@@ -80,6 +83,23 @@ def print_results(results: Results, as_json: bool) -> None:
     else:
         out.print(f"There is no analysis: {results.why_no_analysis}", soft_wrap=True)
     return None
+
+
+def tell_reuse(results: Results) -> None:
+    """Before the new trials run, so that there is time to stop them."""
+    if isinstance(results, ComparisonResults):
+        for remark in (*results.reused, *results._record.machine_cautions()):
+            tell(remark)
+
+
+def _print_comparison(results: ComparisonResults) -> None:
+    if results.comparison:
+        out.print()
+        print_comparison(results.comparison)
+    else:
+        out.print(f"There is no comparison: {results.why_no_comparison}", soft_wrap=True)
+    if failures := results.failures:
+        print_table(failures)
 
 
 def _print_tuning(results: TuningResults) -> None:

@@ -16,7 +16,7 @@ from orthoshop_core.errors import InputError, RunError
 _COMMANDS = (
     *("solve", "run", "tune", "ui", "serve"),
     *("studies", "show", "report", "export", "resume", "cancel"),
-    *("design", "analyze", "import_irace"),
+    *("design", "analyze", "compare", "import_irace"),
     *("inspect", "convert", "template", "generate"),
 )
 

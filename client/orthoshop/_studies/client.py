@@ -7,12 +7,14 @@ from uuid import uuid4
 
 from orthoshop._shops.timetable import Timetable
 from orthoshop._studies import DEFAULT_DATABASE
+from orthoshop._studies.comparison_results import ComparisonResults
 from orthoshop._studies.results import Results
 from orthoshop._studies.study import Study
 from orthoshop._studies.tuning_results import TuningResults
 from orthoshop_core.errors import InputError
 from orthoshop_orchestrator.hosting import FileSite, ServerSite, Startup, Studies
 from orthoshop_orchestrator.results import (
+    ComparisonRecord,
     Findings,
     TuningRecord,
     load_definition,
@@ -143,6 +145,9 @@ class Client:
             sessions = source.query("sessions", study=study)
             if findings.definition.budget:
                 return TuningResults(status, TuningRecord.load(source, study), sessions, response)
+            if findings.definition.solvers:
+                record = ComparisonRecord.load(source, study, findings, sessions)
+                return ComparisonResults(status, record, response)
             return Results(status, findings, sessions, response)
 
         return self._site.read(read)

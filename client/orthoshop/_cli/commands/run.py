@@ -1,5 +1,9 @@
 """`orthoshop run`."""
 
+from typing import Annotated
+
+import typer
+
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
 from orthoshop._cli.output import JsonFlag
@@ -12,6 +16,12 @@ def run(
     seed: options.InPlace = None,
     replicates: options.InPlace = None,
     response: options.Response = None,
+    reuse: Annotated[
+        int | None,
+        typer.Option(
+            metavar="ID", help="An earlier comparison, whose trials need not be run again."
+        ),
+    ] = None,
     engine: options.EngineChoice = options.Engine.ray,
     ray_address: options.RayAddress = None,
     workers: options.Workers = None,
@@ -20,7 +30,7 @@ def run(
     server: options.Server = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Run a study, analyse it, and confirm its best levels on fresh seeds."""
+    """Run a study: find the best levels of its factors, or the best of its solvers."""
     from orthoshop._studies.study import Study
 
     changes = {"seed": seed, "replicates": replicates, "response": response}
@@ -28,11 +38,16 @@ def run(
     for warning in study.warnings:
         tell(warning)
 
-    from orthoshop._cli.following import follow
+    from orthoshop._cli.following import follow, tell_reuse
 
     client = options.connect(
         db, server, engine=engine.value, ray_address=ray_address, workers=workers, detach=detach
     )
-    follow(
-        client, lambda: client.submit(study), db=db, server=server, detach=detach, as_json=as_json
-    )
+
+    def start() -> int:
+        number = client.submit(study, reuse=reuse)
+        if reuse is not None:
+            tell_reuse(client.results(number))
+        return number
+
+    follow(client, start, db=db, server=server, detach=detach, as_json=as_json)

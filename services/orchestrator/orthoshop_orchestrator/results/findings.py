@@ -17,6 +17,7 @@ from orthoshop_orchestrator.results.stored import Source, load_definition, load_
 from orthoshop_orchestrator.studies.checks import RESPONSES, TRIAL_COLUMNS, check_response
 from orthoshop_orchestrator.studies.definition import EFFORTS, Definition
 from orthoshop_orchestrator.studies.planning import outer_array
+from orthoshop_orchestrator.studies.solvers import COMPARED
 from orthoshop_orchestrator.studies.trials import Role, Run
 from orthoshop_solver.search import settings_of
 
@@ -65,7 +66,7 @@ class Findings:
     def responses(self) -> tuple[str, ...]:
         """What can be analysed."""
         if not self.definition.command:
-            return RESPONSES
+            return COMPARED if self.definition.solvers else RESPONSES
         others = {*TRIAL_COLUMNS, *self.definition.varied}
         found = [name for name in self.trials.dropna(axis=1, how="all") if name not in others]
         return tuple(dict.fromkeys([self.definition.measured, *found]))
@@ -160,14 +161,20 @@ def _shortened(error: str, keep: int = 300) -> str:
     return error if len(rest) <= keep else f"{cause}\n…{rest[-keep:]}"
 
 
-def failures_among(trials: pd.DataFrame) -> Table | None:
+def failures_among(trials: pd.DataFrame, by_solver: bool = False) -> Table | None:
     failed = trials.dropna(subset="failure")
     if failed.empty:
         return None
-    kinds = failed.groupby(failed["error"].str.partition("\n")[0].rename("cause")).agg(
-        trials=("trial", "size"), first=("trial", "first"), error=("error", "first")
+    cause = failed["error"].str.partition("\n")[0].rename("cause")
+    # The causes of false results name their figures, and one solver's must not hide another's.
+    keys = [failed["solver"], failed["failure"]] if by_solver else [cause]
+    kinds = failed.groupby(keys).agg(
+        **({"solver": ("solver", "first")} if by_solver else {}),
+        trials=("trial", "size"),
+        first=("trial", "first"),
+        error=("error", "first"),
     )
-    frame = kinds.nlargest(5, "trials").reset_index(drop=True)
+    frame = kinds.nlargest(20 if by_solver else 5, "trials").reset_index(drop=True)
     frame["error"] = frame["error"].map(_shortened)
     note = "The export has each trial's whole error."
     return Table("failures", "Failed trials", frame.rename(columns={"first": "first trial"}), note)

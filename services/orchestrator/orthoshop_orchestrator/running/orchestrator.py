@@ -166,7 +166,8 @@ class Orchestrator:
         if reuse is None:
             return json.dumps({"fingerprints": digests}) if digests else None, None
         reused = plan_reuse(self.store, reuse, plan, digests)
-        return json.dumps({"fingerprints": digests, "reuse": reused.remarks}), reused.copies
+        notes = {"reuse": reused.remarks, "reused_trials": len(reused.copies.pairs)}
+        return json.dumps({"fingerprints": digests, **notes}), reused.copies
 
     def _start(self, plan: Plan, status: Status) -> Status:
         status = replace(status, state="running", error=None, engine=self._engine_name)

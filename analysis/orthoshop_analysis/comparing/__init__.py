@@ -1,0 +1,17 @@
+"""Solvers over instances: their ranks, the tests between them, and what to print of it."""
+
+from orthoshop_analysis.comparing.comparison import Comparison, compare
+from orthoshop_analysis.comparing.scores import Scores, Size, score
+from orthoshop_analysis.comparing.tables import comparison_tables
+from orthoshop_analysis.comparing.verdict import cautions_of, verdict_of
+
+__all__ = [
+    "Comparison",
+    "Scores",
+    "Size",
+    "cautions_of",
+    "compare",
+    "comparison_tables",
+    "score",
+    "verdict_of",
+]

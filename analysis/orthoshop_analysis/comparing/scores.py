@@ -1,0 +1,153 @@
+"""What each solver scored on each instance."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.stats import rankdata
+
+from orthoshop_analysis.stats.observations import Booleans, Floats, Integers
+from orthoshop_core.errors import InputError
+
+MAX_SOLVERS = 200
+
+Goal = Literal["min", "max"]
+
+
+class Size(NamedTuple):
+    label: str
+    amount: float
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """The tables have a row an instance and a column a solver. NaN stands for no result."""
+
+    response: str
+    goal: Goal
+    solvers: list[str]
+    instances: list[str]
+    trials: Integers
+    # Failed or missing.
+    failed: Integers
+    mean: Floats
+    best: Floats
+    best_known: Floats
+    sizes: Mapping[str, Size]
+    # Whether all results are above zero, so that ratios make sense.
+    positive: bool
+    # The decimals that the results have, if they have few.
+    decimals: int | None
+
+    @property
+    def sign(self) -> int:
+        """Times this, smaller is better."""
+        return 1 if self.goal == "min" else -1
+
+    @cached_property
+    def largest(self) -> float:
+        return float(np.nanmax(abs(self.mean)))
+
+    @cached_property
+    def failed_share(self) -> Floats:
+        return self.failed / self.trials
+
+    @cached_property
+    def ranks(self) -> Floats:
+        """Within each instance: by the share of failures, and then by the mean."""
+        by_mean = rankdata(np.nan_to_num(self.sign * self.mean, nan=np.inf), "min", axis=1)
+        by_failures = rankdata(self.failed_share, "min", axis=1)
+        return rankdata(by_failures * len(self.solvers) + by_mean, axis=1)
+
+    @property
+    def winners(self) -> Booleans:
+        return (self.ranks == self.ranks.min(axis=1, keepdims=True)) & ~np.isnan(self.mean)
+
+    @property
+    def is_known(self) -> Booleans:
+        return self.best_known > 0
+
+    @cached_property
+    def reference(self) -> Floats:
+        """What gaps are taken to: the best known values or, without any, the best results."""
+        if self.is_known.any():
+            return np.where(self.is_known, self.best_known, np.nan)
+        return self.leading(self.best) if self.positive else np.full(len(self.instances), np.nan)
+
+    @property
+    def has_gaps(self) -> bool:
+        return bool((self.reference > 0).any())
+
+    @property
+    def gaps_to(self) -> str:
+        return "the best known" if self.is_known.any() else "the best result"
+
+    @cached_property
+    def gaps(self) -> Floats:
+        return self.gap_of(self.mean, self.reference[:, None])
+
+    @property
+    def mean_gaps(self) -> Floats:
+        """Over the instances with a reference. NaN for a solver that has no result on one."""
+        if not self.has_gaps:
+            return np.full(len(self.solvers), np.nan)
+        return self.gaps[self.reference > 0].mean(axis=0)
+
+    def gap_of(self, values: Floats, reference: Floats) -> Floats:
+        """By how many percent the values are worse."""
+        return 100 * self.sign * (values - reference) / reference + 0.0
+
+    def leading(self, table: Floats) -> Floats:
+        """The best of each row."""
+        return self.sign * np.fmin.reduce(self.sign * table, axis=1)
+
+    def best_first(self) -> "Scores":
+        """By mean rank. Of two that are level, the one with the better mean goes first."""
+        behind = np.nan_to_num(self.sign * (self.mean - self.leading(self.mean)[:, None]))
+        order = np.lexsort(
+            [behind.sum(axis=0), self.failed_share.sum(axis=0), self.ranks.sum(axis=0)]
+        )
+        tables = {
+            name: getattr(self, name)[:, order] for name in ("trials", "failed", "mean", "best")
+        }
+        return replace(self, solvers=[self.solvers[each] for each in order], **tables)
+
+
+def score(
+    results: pd.DataFrame,
+    response: str,
+    goal: Goal = "min",
+    best_known: Mapping[str, float | None] | None = None,
+    sizes: Mapping[str, Size] | None = None,
+) -> Scores:
+    """`results` has a row a trial: its `solver`, `instance` and `value`, or NaN if it failed."""
+    (row, instances), (column, solvers) = (pd.factorize(results[x]) for x in ("instance", "solver"))
+    values = results["value"].dropna().to_numpy(float)
+    if not 2 <= len(solvers) <= MAX_SOLVERS:
+        raise InputError(
+            f"a comparison takes 2 to {MAX_SOLVERS} solvers, and this has {len(solvers):,}."
+        )
+    if not len(values):
+        raise InputError("no trial has given a result.")
+    cells = results["value"].groupby([row, column]).agg(["size", "count", "mean", goal])
+    trials, count, mean, best = (cells[name].unstack().to_numpy(float) for name in cells)
+    # Where a solver has no row at all, as many are missing as it usually has.
+    trials = np.where(np.isnan(trials), np.ceil(np.nanmedian(trials, axis=0)), trials)
+    return Scores(
+        response=response,
+        goal=goal,
+        solvers=list(solvers),
+        instances=list(instances),
+        trials=trials.astype(np.int64),
+        failed=(trials - np.nan_to_num(count)).astype(np.int64),
+        # The same results in another order must give the same mean.
+        mean=np.vectorize(lambda value: float(f"{value:.14g}"))(mean),
+        best=best,
+        best_known=np.array([(best_known or {}).get(name) for name in instances], float),
+        sizes=sizes or {},
+        positive=bool(values.min() > 0),
+        decimals=next((d for d in range(5) if (values.round(d) == values).all()), None),
+    )

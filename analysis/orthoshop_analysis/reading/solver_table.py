@@ -1,0 +1,194 @@
+"""A table of solvers' results that were measured elsewhere, wide or long, as their scores."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from orthoshop_analysis.comparing import Scores, Size, score
+from orthoshop_analysis.comparing.scores import Goal
+from orthoshop_analysis.outcomes import stands_for_no_result
+from orthoshop_analysis.reading.contents import Column, determines
+from orthoshop_analysis.reading.endings import read_statuses
+from orthoshop_analysis.reading.roles import spelled
+from orthoshop_analysis.reading.solver_columns import SolverColumns, find_columns
+from orthoshop_analysis.reading.vocabulary import Kind, export_factors, says
+from orthoshop_analysis.stats.observations import Floats, read_numbers, refuse
+from orthoshop_core.errors import located
+from orthoshop_core.phrases import quote, quote_all
+from orthoshop_core.tables import parse_number
+
+_NO_RESULT = re.compile(
+    r"[-–—−/?x]+|n[./]?a\.?|none|[+-]?inf(inity)?|∞|infeasible|no solution", re.IGNORECASE
+)
+# Papers mark proven optima and the like.
+_MARKED = re.compile(r"[*†‡]*(-?\d+(\.\d+)?) ?[*†‡]*")
+_PRODUCT = re.compile(r"\(?(\d+) ?[x×*,] ?(\d+)\)?", re.IGNORECASE)
+
+
+class SolverTable(NamedTuple):
+    scores: Scores
+    columns: SolverColumns
+    best_known: str | None
+    remarks: list[str]
+
+
+def read_solver_table(
+    table: pd.DataFrame,
+    solvers: Sequence[str] = (),
+    instance: str | None = None,
+    response: str | None = None,
+    best_known: str | None = None,
+    goal: Goal | None = None,
+) -> SolverTable:
+    """The arguments name columns. What is not given is found from the headers and the cells."""
+    if table.empty:
+        refuse(table, "it has no rows.")
+    instance, response, best_known = (
+        x and spelled(table, x) for x in (instance, response, best_known)
+    )
+    solvers = [spelled(table, name) for name in solvers]
+    table, remarks = _with_plain_numbers(table, [instance, *solvers[:1] * (len(solvers) == 1)])
+    columns = find_columns(table, solvers, instance, response, [best_known] if best_known else [])
+    remarks = [*columns.remarks, *(remarks[name] for name in columns.results if name in remarks)][
+        :8
+    ]
+    if columns.solver and columns.instance:
+        table, endings = _without_failures(table, columns, goal)
+        remarks += endings
+    if goal is None and says(columns.response, "merit"):
+        remarks.append(f"Is a larger {quote(columns.response)} better? Then add --goal max.")
+    names = (
+        _names(table, columns.instance)
+        if columns.instance
+        else table.index.map(str).to_series(index=table.index)
+    )
+    by_instance = not columns.solver or columns.instance
+    if by_instance and not best_known:
+        best_known = _describing(table, "reference", columns)
+        remarks += [f"{quote(best_known)} is taken as the best known value."] * bool(best_known)
+    known = dict(zip(names, _numbers(table, best_known), strict=True)) if best_known else {}
+    results = _long_form(table, columns, names)
+    sizes = _sizes(table, columns, names) if by_instance else {}
+    with located(table.attrs.get("source") or "the table"):
+        scores = score(results, columns.response, goal or "min", known, sizes)
+    if (scores.trials != scores.trials[:1]).any():
+        remarks.append(
+            "A solver has more rows on some instances than on others. If the absent ones are "
+            "failures, add them with an empty result."
+        )
+    return SolverTable(scores, columns, best_known, remarks)
+
+
+def _with_plain_numbers(
+    table: pd.DataFrame, labels: list[str | None]
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """With blanks for "timeout" and its like, and without the marks on numbers."""
+    remarks = {}
+    for name in table.columns:
+        if (
+            name in labels
+            or table[name].dtype.kind != "O"
+            or says(name, "outcome", "failure", "solver", "block")
+        ):
+            continue
+        texts = [cell for cell in table[name].unique() if isinstance(cell, str)]
+        blank = [x for x in texts if stands_for_no_result(x) or _NO_RESULT.fullmatch(x.strip())]
+        marked = {
+            x: parse_number(m[1], ".") for x in texts if (m := _MARKED.fullmatch(x)) and m[1] != x
+        }
+        changes = dict.fromkeys(blank, math.nan) | {
+            x: float(n) for x, n in marked.items() if n is not None
+        }
+        cells = (
+            table[name].map(lambda cell, changes=changes: changes.get(cell, cell)).astype(object)
+        )
+        if changes and (Column(cells).is_numeric or cells.isna().all()):
+            table = table.assign(**{name: cells})
+            if blank:
+                remarks[name] = f"In {quote(name)}, {quote_all(blank, 5)} is read as no result."
+    return table, remarks
+
+
+def _without_failures(
+    table: pd.DataFrame, columns: SolverColumns, goal: Goal | None
+) -> tuple[pd.DataFrame, list[str]]:
+    responses = list(columns.results)
+    others = [x for x in table if x not in (columns.solver, columns.instance, *responses)]
+    timed = goal != "max" and says(columns.response, "time")
+    table, reached, remarks = read_statuses(table, others, responses, timed, None)
+    lost = table[reached].eq(False) if reached else pd.Series(False, table.index)
+    if export_factors(list(table)) is not None and "failure" in table:
+        lost |= table["failure"].notna()
+    return table.assign(**{name: table[name].mask(lost) for name in responses}), remarks
+
+
+def _long_form(table: pd.DataFrame, columns: SolverColumns, names: pd.Series) -> pd.DataFrame:
+    solvers = _names(table, columns.solver).to_numpy() if columns.solver else None
+    turned = columns.solver and not columns.instance
+    return pd.concat(
+        [
+            pd.DataFrame(
+                {
+                    "solver": owner if solvers is None else solvers,
+                    "instance": owner if turned else names.to_numpy(),
+                    "value": _numbers(table, header),
+                }
+            )
+            for header, owner in columns.results.items()
+        ],
+        ignore_index=True,
+    )
+
+
+def _names(table: pd.DataFrame, header: str) -> pd.Series:
+    cells = table[header]
+    if cells.isna().any():
+        refuse(
+            table, f"{quote(header)} is empty. Every row needs a name there.", cells.isna().idxmax()
+        )
+    return cells.map(str)
+
+
+def _numbers(table: pd.DataFrame, header: str) -> Floats:
+    return read_numbers(
+        table.assign(**{header: table[header].replace([np.inf, -np.inf], np.nan)}), header
+    )
+
+
+def _describing(table: pd.DataFrame, kind: Kind, columns: SolverColumns) -> str | None:
+    """A column of numbers that is headed so, and has one value for each instance."""
+    for name in table.columns:
+        if says(name, kind) and name not in columns.results and _describes(table, name, columns):
+            column = Column(table[name])
+            is_flag = says(name, "outcome") and set(column.numbers) <= {0, 1}
+            if column.numbers.notna().all() and len(column.counts) and not is_flag:
+                return name
+    return None
+
+
+def _describes(table: pd.DataFrame, name: str, columns: SolverColumns) -> bool:
+    return not columns.instance or determines(table, [columns.instance], [name])
+
+
+def _sizes(table: pd.DataFrame, columns: SolverColumns, names: pd.Series) -> dict[str, Size]:
+    jobs, machines, size = (
+        _describing(table, kind, columns) for kind in ("jobs", "machines", "size")
+    )
+    texts = next((table[x] for x in table if says(x, "size") and x not in columns.results), None)
+    if jobs and machines:
+        texts = table[jobs].map("{:g}".format) + "×" + table[machines].map("{:g}".format)
+    elif number := size or jobs:
+        pairs = zip(names, _numbers(table, number), strict=True)
+        return {name: Size(f"{amount:.15g}", amount) for name, amount in pairs if amount > 0}
+    products = (
+        {}
+        if texts is None
+        else dict(zip(names, texts.map(str).map(_PRODUCT.fullmatch), strict=True))
+    )
+    return {
+        name: Size(f"{m[1]}×{m[2]}", int(m[1]) * int(m[2])) for name, m in products.items() if m
+    }

@@ -1,0 +1,44 @@
+"""What the commands on a table of results share: their options, and the files that they write."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from orthoshop._console import tell
+from orthoshop_core.errors import InputError
+
+if TYPE_CHECKING:
+    from orthoshop._analyses.analyze import Analysis
+    from orthoshop._analyses.compare import Comparison
+
+TableFile = Annotated[Path, typer.Argument(help="A CSV, Excel or Parquet file of results.")]
+Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet to read.")]
+Report = Annotated[Path | None, typer.Option(help="Write a report (.html).")]
+Export = Annotated[
+    Path | None,
+    typer.Option(metavar="FOLDER", help="Write tables (CSV, LaTeX) and figures (SVG, PNG)."),
+]
+
+
+def column(purpose: str) -> Any:
+    return typer.Option(metavar="COLUMN", help=purpose)
+
+
+def check_report(out: Path | None) -> None:
+    if out and out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{out}: a report's name must end in .html. For tables, use --export.")
+
+
+def write_files(
+    results: "Analysis | Comparison", table: Path, out: Path | None, export: Path | None
+) -> None:
+    if export and table.resolve() in [
+        (export / f"{x.key}.csv").resolve() for x in results.tables()
+    ]:
+        raise InputError(f"the export would replace {table}. Choose another folder.")
+    if out:
+        results.report(out)
+        tell(f"Wrote {out}.")
+    if export:
+        tell(f"Wrote {len(results.export(export))} files to {export}.")

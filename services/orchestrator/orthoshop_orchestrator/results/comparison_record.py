@@ -1,0 +1,140 @@
+"""A stored comparison: the scores of its solvers, and what a reader should know of its trials."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from orthoshop_analysis.comparing import Scores, Size, score
+from orthoshop_analysis.reports import counted, listing
+from orthoshop_core.errors import InputError
+from orthoshop_orchestrator.results.findings import Findings
+from orthoshop_orchestrator.results.stored import Source, load_notes
+
+# Later than this share of the time, a result is worth a remark.
+_LATE = 1.05
+
+
+@dataclass(frozen=True)
+class ComparisonRecord:
+    findings: Findings
+    sessions: pa.Table
+    instances: list[dict[str, Any]]
+    curves: pa.Table
+    # What was taken over from an earlier study, a sentence a solver.
+    reuse: list[str]
+    reused_trials: int
+
+    @classmethod
+    def load(
+        cls, source: Source, study: int, findings: Findings, sessions: pa.Table
+    ) -> "ComparisonRecord":
+        instances = source.query("instances", study=study).to_pylist()
+        curves, notes = source.query("anytime", study=study), load_notes(source, study)
+        reuse = notes.get("reuse", []), notes.get("reused_trials", 0)
+        return cls(findings, sessions, instances, curves, *reuse)
+
+    def scores(self, response: str) -> Scores:
+        trials, sizes = self._met_by_all, {}
+        if trials.empty:
+            raise InputError("no instance has been met by every solver yet.")
+        for row in self.instances:
+            sizes[row["instance"]] = Size(f"{row['jobs']}×{row['machines']}", row["operations"])
+        if response != "wall_seconds":
+            results = trials.assign(value=trials["makespan"].astype(float))
+            return score(results, "makespan", "min", self.findings.best_known, sizes)
+        if self.findings.definition.stop.target is None:
+            results = trials.assign(value=trials["wall_seconds"].where(trials["failure"].isna()))
+            return score(results, "seconds", sizes=sizes)
+        seconds = self._measure("found_seconds").where(trials["reached"].fillna(False))
+        return score(trials.assign(value=seconds), "seconds to the target", sizes=sizes)
+
+    def anytime(self) -> pd.DataFrame:
+        names = {run.number: run.settings["solver"] for run in self.findings.runs}
+        curves = self.curves.to_pandas().rename(columns={"makespan": "value"})
+        return curves.assign(solver=curves["run"].map(names))
+
+    def conditions(self) -> str:
+        """What all solvers had in common."""
+        definition, stop = self.findings.definition, self.findings.definition.stop
+        budgets = [f"{stop.seconds:g} s"] if stop.seconds else []
+        budgets += [counted(stop.evaluations, "evaluation")] if stop.evaluations else []
+        seeds = counted(definition.replicates, "seed").removeprefix("1 ")
+        text = (
+            f"Every solver had the same instances, the same {seeds} on each, and "
+            f"{' or '.join(budgets)} on {counted(definition.cores or 1, 'core')} a trial"
+        )
+        if stop.target is not None:
+            target = "the best known value" if stop.target == "best_known" else f"{stop.target:g}"
+            text += f", or until it reached {target}"
+        if self.reused_trials:
+            return f"{text}. An earlier study ran {self.reused_trials:,} of the trials."
+        return f"{text}. They took turns in random order."
+
+    def cautions(self) -> list[str]:
+        definition, trials = self.findings.definition, self._met_by_all
+        cautions = self.machine_cautions()
+        planned = len(definition.solvers) * len(definition.instances) * definition.replicates
+        if len(trials) < planned:
+            cautions.append(
+                f"This rests on {len(trials):,} of {planned:,} trials: those whose instance and "
+                "seed every solver has met so far."
+            )
+        if counts := self._counts(self._measure("verified") == 0):
+            cautions.append(
+                f"A makespan without a schedule cannot be verified. It is on trust in {counts}."
+            )
+        if counts := self._counts(self._measure("stopped") == 1):
+            cautions.append(
+                f"Stopped for overrunning, with the last result in time kept: {counts}."
+            )
+        if seconds := definition.stop.seconds:
+            found = self._measure("found_seconds")
+            if counts := self._counts(found > _LATE * seconds):
+                cautions.append(
+                    f"The result came after the {seconds:g} s, by up to "
+                    f"{found.max() - seconds:.2f} s, in {counts}. To allow less, set [stop] grace."
+                )
+        kinds = {solver.algorithm or name for name, solver in definition.solvers.items()}
+        if definition.stop.evaluations and len(kinds) > 1:
+            cautions.append(
+                "An evaluation is not the same work in different algorithms. A budget of seconds "
+                "compares them more fairly."
+            )
+        return cautions
+
+    def machine_cautions(self) -> list[str]:
+        """Trials that were reused or resumed may have run elsewhere."""
+        described = [
+            {name: row[name] for name in ("host", "processor", "platform", "engine")}
+            | json.loads(row["versions"])
+            for row in self.sessions.to_pylist()
+        ]
+        names = dict.fromkeys(name for each in described for name in each)
+        values = {x: dict.fromkeys(each[x] for each in described if x in each) for x in names}
+        changes = [f"{name} ({listing(seen)})" for name, seen in values.items() if len(seen) > 1]
+        if not changes:
+            return []
+        return [
+            "The trials did not all run on the same machine and software, which can favour a "
+            f"solver. They differ in {listing(changes)}."
+        ]
+
+    @cached_property
+    def _met_by_all(self) -> pd.DataFrame:
+        """While a study runs, a trial that is still to come must not count as a missing result."""
+        trials = self.findings.trials
+        met = trials.groupby(["instance", "replicate"])["solver"].transform("size")
+        places = {row["instance"]: at for at, row in enumerate(self.instances)}
+        kept = trials[met == len(self.findings.runs)]
+        return kept.sort_values("instance", key=lambda names: names.map(places), kind="stable")
+
+    def _measure(self, name: str) -> pd.Series:
+        return self._met_by_all.reindex(columns=[name])[name].astype(float)
+
+    def _counts(self, chosen: pd.Series) -> str:
+        counts = self._met_by_all.loc[chosen, "solver"].value_counts(sort=False)
+        return listing(f"{counted(count, 'trial')} of {name}" for name, count in counts.items())
