@@ -128,7 +128,7 @@ def _gap_by_size(scores: Scores, dark: bool) -> list[Figure]:
 def _usable(scores: Scores) -> Booleans:
     """The instances on which every solver has a gap, but for solvers that have none at all."""
     has_gap = ~np.isnan(scores.gaps)
-    return has_gap[:, has_gap.any(axis=0)].all(axis=1)
+    return np.asarray(has_gap[:, has_gap.any(axis=0)].all(axis=1))
 
 
 def _gap_axis(scores: Scores, gaps: pd.Series) -> alt.Y:

@@ -19,7 +19,6 @@ from orthoshop_analysis.reading.vocabulary import Kind, export_factors, says
 from orthoshop_analysis.stats.observations import Floats, read_numbers, refuse
 from orthoshop_core.errors import located
 from orthoshop_core.phrases import quote, quote_all
-from orthoshop_core.tables import parse_number
 
 _NO_RESULT = re.compile(
     r"[-–—−/?x]+|n[./]?a\.?|none|[+-]?inf(inity)?|∞|infeasible|no solution", re.IGNORECASE
@@ -51,11 +50,11 @@ def read_solver_table(
         x and spelled(table, x) for x in (instance, response, best_known)
     )
     solvers = [spelled(table, name) for name in solvers]
-    table, remarks = _with_plain_numbers(table, [instance, *solvers[:1] * (len(solvers) == 1)])
+    table, blanked = _with_plain_numbers(table, [instance, *([] if solvers[1:] else solvers)])
     columns = find_columns(table, solvers, instance, response, [best_known] if best_known else [])
-    remarks = [*columns.remarks, *(remarks[name] for name in columns.results if name in remarks)][
-        :8
-    ]
+    remarks = list(columns.remarks)
+    if texts := list(dict.fromkeys(x for name in columns.results for x in blanked.get(name, ()))):
+        remarks.append(f"Read as no result: {quote_all(texts, 5)}.")
     if columns.solver and columns.instance:
         table, endings = _without_failures(table, columns, goal)
         remarks += endings
@@ -85,32 +84,21 @@ def read_solver_table(
 
 def _with_plain_numbers(
     table: pd.DataFrame, labels: list[str | None]
-) -> tuple[pd.DataFrame, dict[str, str]]:
-    """With blanks for "timeout" and its like, and without the marks on numbers."""
-    remarks = {}
+) -> tuple[pd.DataFrame, dict[str, list[str]]]:
+    """Without the marks on numbers, and with blanks for texts such as "timeout", which it lists."""
+    blanked = {}
     for name in table.columns:
-        if (
-            name in labels
-            or table[name].dtype.kind != "O"
-            or says(name, "outcome", "failure", "solver", "block")
-        ):
+        is_label = name in labels or says(name, "outcome", "failure", "solver", "block")
+        if is_label or table[name].dtype.kind != "O":
             continue
         texts = [cell for cell in table[name].unique() if isinstance(cell, str)]
         blank = [x for x in texts if stands_for_no_result(x) or _NO_RESULT.fullmatch(x.strip())]
-        marked = {
-            x: parse_number(m[1], ".") for x in texts if (m := _MARKED.fullmatch(x)) and m[1] != x
-        }
-        changes = dict.fromkeys(blank, math.nan) | {
-            x: float(n) for x, n in marked.items() if n is not None
-        }
-        cells = (
-            table[name].map(lambda cell, changes=changes: changes.get(cell, cell)).astype(object)
-        )
+        marked = {x: float(m[1]) for x in texts if (m := _MARKED.fullmatch(x)) and m[1] != x}
+        changes = dict.fromkeys(blank, math.nan) | marked
+        cells = pd.Series([changes.get(x, x) for x in table[name]], table.index, dtype=object)
         if changes and (Column(cells).is_numeric or cells.isna().all()):
-            table = table.assign(**{name: cells})
-            if blank:
-                remarks[name] = f"In {quote(name)}, {quote_all(blank, 5)} is read as no result."
-    return table, remarks
+            table, blanked[name] = table.assign(**{name: cells}), blank
+    return table, blanked
 
 
 def _without_failures(
