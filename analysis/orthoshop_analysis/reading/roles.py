@@ -191,7 +191,10 @@ class Reading:
         if not roles.factors and len(lone) == 1 and not says(lone[0], "block"):
             roles.factors = lone
             del reasons[lone[0]]
-        if roles.block and len(roles.factors) == 1 and says(roles.factors[0], "solver"):
+        is_long = roles.block and len(roles.factors) == 1 and says(roles.factors[0], "solver")
+        if is_long or any(
+            says(x, "block", "solver") and self.table[x].is_unique for x in self.table
+        ):
             self.remarks.append("To rank solvers over instances, use `orthoshop compare`.")
         if reasons:
             self.remarks.append(f"Not taken as factors: {_quoted(list(reasons))}.")

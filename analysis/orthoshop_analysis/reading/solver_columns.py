@@ -152,6 +152,7 @@ def _row_each(
             "no column seems to name the instances. Name it with --instance. For results on one "
             "problem, use `orthoshop analyze`.",
         )
+    numbers = [name for name in numbers if not says(name, "summary", "overall")] or numbers
     remark = f"Each row is taken as a solver, and {quote_all(numbers, 4)} as the instances."
     return SolverColumns(solver, None, {x: x for x in numbers}, remarks=[remark])
 
@@ -227,6 +228,8 @@ def _responses(table: pd.DataFrame, instance: str, numbers: list[str]) -> list[s
     likely = (
         [name for name in varied if says(name, "result", "merit")]
         or [name for name in varied if not says(name, "time")]
+        # Solvers that tie everywhere are not compared by their times unasked.
+        or [name for name in numbers if says(name, "result", "merit")]
         or varied
     )
     if not likely:

@@ -53,6 +53,9 @@ def read_solver_table(
     table, blanked = _with_plain_numbers(table, [instance, *([] if solvers[1:] else solvers)])
     columns = find_columns(table, solvers, instance, response, [best_known] if best_known else [])
     remarks = list(columns.remarks)
+    if columns.instance and (totals := _totals_among(table[columns.instance])):
+        table = table[~table[columns.instance].isin(totals)]
+        remarks.append(f"Left out, as rows that sum up the others: {quote_all(totals, 5)}.")
     if texts := list(dict.fromkeys(x for name in columns.results for x in blanked.get(name, ()))):
         remarks.append(f"Read as no result: {quote_all(texts, 5)}.")
     if columns.solver and columns.instance:
@@ -80,6 +83,13 @@ def read_solver_table(
             "failures, add them with an empty result."
         )
     return SolverTable(scores, columns, best_known, remarks)
+
+
+def _totals_among(names: pd.Series) -> list[str]:
+    """Papers put means, ranks and wins among the instances. Where most read so, they are names."""
+    distinct = names.unique()
+    totals = [x for x in distinct if isinstance(x, str) and says(x, "summary", "overall")]
+    return totals if 2 * len(totals) <= len(distinct) else []
 
 
 def _with_plain_numbers(

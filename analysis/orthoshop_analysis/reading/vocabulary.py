@@ -32,6 +32,7 @@ Kind = Literal[
     "size",
     "result",
     "merit",
+    "overall",
 ]
 
 # They match `words(header)`, which has no capitals, accents or punctuation.
@@ -91,6 +92,9 @@ _PATTERNS: dict[Kind, str] = {
     r"|length|error|loss)( value)?",
     "merit": r"(.+ )?(accuracy|acc|auc|f1|precision|recall|profit|reward|hypervolume|hv|throughput"
     r"|score)( .+)?",
+    "overall": r"((mean|median|overall) )?(ranks?|ranking|gap|a?rpd|dev|deviation)|(avg|average) .+"
+    r"|median|overall|geo(metric)? ?mean|wins?|ties|losses|w ?t ?l|sd|std|min|max|worst|p value"
+    r"|((no|num|number) (of )?)?(best|optimal|solved)",
 }
 # The kinds of column that say how a trial ended.
 ENDINGS: tuple[Kind, ...] = ("success", "outcome", "failure", "timeout")

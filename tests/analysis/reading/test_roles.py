@@ -155,7 +155,7 @@ def test_solved_beside_a_time_says_which_were_cut_off(table):
 
 def test_a_table_with_a_column_a_method_has_no_factor(random):
     table = pd.DataFrame(random.random((8, 3)), columns=["ga", "tabu", "greedy"])
-    with pytest.raises(InputError, match=r"no column looks like a factor.*a row of its own"):
+    with pytest.raises(InputError, match=r"no column looks like a factor.*orthoshop compare"):
         orthoshop.analyze(table.assign(shop=list("abcdefgh"))[["shop", "ga", "tabu", "greedy"]])
 
 
