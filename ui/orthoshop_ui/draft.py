@@ -1,6 +1,8 @@
-"""A factor of a study file as the one line of text that a form shows, and back."""
+"""A factor, or a solver's settings, as the one line of text that a form shows, and back."""
 
 import re
+import tomllib
+from collections.abc import Mapping
 from typing import Any
 
 from orthoshop.errors import InputError
@@ -28,6 +30,28 @@ def read_levels(name: str, setting: Setting, text: str) -> list[int | float | st
         ends = {"min": setting.check(name, match[1]), "max": setting.check(name, match[2])}
         return ends | ({"log": True} if match[3] else {})
     return [setting.check(name, word) for word in re.split(r"[\s,;]+", text) if word]
+
+
+def write_settings(settings: Mapping[str, object]) -> str:
+    plain = {name: str(x).lower() if isinstance(x, bool) else x for name, x in settings.items()}
+    return ", ".join(f"{name} = {value}" for name, value in plain.items())
+
+
+def read_settings(solver: str, text: str) -> dict[str, Any]:
+    """Values are read as in a study file, but a word needs no quotes."""
+    settings = {}
+    for part in filter(str.strip, text.split(",")):
+        name, _, value = map(str.strip, part.partition("="))
+        if not (name and value) or "=" in value or name in settings:
+            raise InputError(
+                f'{solver}: "{text}" cannot be read. Give each setting once, with decimal points, '
+                "as in MUTR = 0.05, NIND = 50."
+            )
+        try:
+            settings[name] = tomllib.loads(f"value = {value}")["value"]
+        except tomllib.TOMLDecodeError:
+            settings[name] = value
+    return settings
 
 
 def hint(setting: Setting) -> str:

@@ -48,20 +48,10 @@ def download(label: str, filename: str, make: Maker, quiet: bool = False, key: s
 
 
 def show_table(table: Table, files: Mapping[str, Maker] | None = None) -> None:
-    def row(tag: str, cells: Iterable[str]) -> str:
-        kinds = (' class="number"' if numeric else "" for numeric in table.numeric)
-        pairs = zip(kinds, cells, strict=True)
-        return f"<tr>{''.join(f'<{tag}{kind}>{escape(x)}</{tag}>' for kind, x in pairs)}</tr>"
-
     usual: dict[str, Maker] = {"csv": table.to_csv, "tex": table.to_latex}
-    top = replace(table, frame=table.frame.head(MAX_ROWS))
-    body = "".join(row("td", cells) for cells in top.text_rows())
     with st.container(key=f"table-{table.key}", gap="xsmall"):
         _title(table.title, table.key, usual if files is None else files)
-        st.html(
-            f'<div class="os table" tabindex="0"><table><thead>{row("th", table.headers)}</thead>'
-            f"<tbody>{body}</tbody></table></div>"
-        )
+        st.html(f'<div class="os table" tabindex="0"><table>{_rows(table)}</table></div>')
         note = table.note
         if len(table.frame) > MAX_ROWS:
             note += (
@@ -69,6 +59,25 @@ def show_table(table: Table, files: Mapping[str, Maker] | None = None) -> None:
             )
         if note:
             remark(note)
+
+
+def _rows(table: Table) -> str:
+    kinds = [' class="number"' if numeric else "" for numeric in table.numeric]
+
+    def row(tag: str, cells: Iterable[str], at: int = -1) -> str:
+        texts = (
+            f"<b>{escape(x)}</b>" if (at, column) in table.bold else escape(x)
+            for column, x in enumerate(cells)
+        )
+        pairs = zip(kinds, texts, strict=True)
+        return f"<tr>{''.join(f'<{tag}{kind}>{text}</{tag}>' for kind, text in pairs)}</tr>"
+
+    spans = "".join(f'<th colspan="{width}">{escape(name)}</th>' for name, width in table.spans)
+    head = f'<tr class="spans">{spans}</tr>' * bool(spans) + row("th", table.headers)
+    top = replace(table, frame=table.frame.head(MAX_ROWS))
+    body = [row("td", cells, at) for at, cells in enumerate(top.text_rows())]
+    foot = f"<tfoot>{body.pop()}</tfoot>" if table.footer and len(table.frame) <= MAX_ROWS else ""
+    return f"<thead>{head}</thead><tbody>{''.join(body)}</tbody>{foot}"
 
 
 def show_figure(draw: Callable[[bool], Figure], across: int | None = None) -> None:

@@ -52,6 +52,6 @@ def control(status: Status) -> None:
             backend.client.resume(status.study)
 
 
-def start(study: Study, request_id: str) -> int:
+def start(study: Study, request_id: str, reuse: int | None = None) -> int:
     with st.spinner(_STARTING):
-        return backend.client.submit(study, request_id)
+        return backend.client.submit(study, request_id, reuse=reuse)

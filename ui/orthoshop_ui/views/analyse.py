@@ -13,7 +13,9 @@ from orthoshop.errors import InstanceNeeded
 from orthoshop.exhibits import Table
 from orthoshop_ui.parts.exhibits import download, show_table
 from orthoshop_ui.parts.findings import analysis_tabs, show_conclusion, show_tabs
+from orthoshop_ui.parts.questions import asks_for_solvers
 from orthoshop_ui.parts.text import heading, notice, section
+from orthoshop_ui.views.compare_table import show_compared
 
 _GOALS = {"min": "the smaller the better", "max": "the larger the better", "nominal": "on target"}
 _READINGS = {None: "not known", False: "separate trials", True: "readings of one specimen"}
@@ -23,7 +25,7 @@ _MAX_PAIRED_FACTORS = 40
 def show() -> None:
     heading(
         "Analyse a table",
-        "Results measured elsewhere, with a row a run or a trial and a column a factor.",
+        "Results measured elsewhere: runs with a column for each factor, or solvers on instances.",
     )
     upload = st.file_uploader("Your table: CSV, Excel or Parquet")
     if upload is None:
@@ -36,8 +38,11 @@ def show() -> None:
         table = _read(key, sheet, upload)
     with st.expander(f"What was read: {len(table):,} rows, {len(table.columns):,} columns"):
         show_table(Table("upload", upload.name, table.astype(object)), {})
+    if asks_for_solvers("table-question"):
+        show_compared(table, f"{key}-{sheet}")
+        return
     if (choices := _ask(table, f"{key}-{sheet}")) is None:
-        notice("Choose a response and at least one factor.")
+        notice("Choose a response and at least one factor, or ask which solver is better.")
         return
     analysis = _analyse(key, sheet, choices, table)
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -12,27 +12,31 @@ from orthoshop.studies import MAX_STUDY_FILE_BYTES, Definition, read_definition,
 from orthoshop_ui import backend
 from orthoshop_ui.parts import links, states
 from orthoshop_ui.parts.exhibits import download, show_table
+from orthoshop_ui.parts.questions import asks_for_solvers
 from orthoshop_ui.parts.text import heading, notice, plain_errors, remark, section, tiles
+from orthoshop_ui.views.comparison_form import ComparisonForm, example_comparison
 from orthoshop_ui.views.study_form import StudyForm
 
 
 def show() -> None:
-    heading("New study", "The form starts as the paper's study. Change it, or upload a study file.")
+    heading("New study", "The form starts as an example. Change it, or upload a study file.")
     form, plan = st.columns(2, gap="large")
     with form:
         limit = max(MAX_STUDY_FILE_BYTES // 2**20, 1)
         upload = st.file_uploader("Study file", max_upload_size=limit)
         if upload:
             start, key = read_definition(upload.name, upload.getvalue()), upload.file_id
+        elif asks_for_solvers("new-question"):
+            start, key = example_comparison(), "comparison"
         else:
             start, key = read_definition("paper"), "paper"
         complete, shops = True, {}
-        if start.command:
+        if start.runs_code:
             text = st.text_area(
                 "A study of a command is edited as text", write_definition(start), height=480
             )
         else:
-            questions = StudyForm(start, key)
+            questions = (ComparisonForm if start.solvers else StudyForm)(start, key)
             text = tomli_w.dumps(questions.ask())
             complete, shops = questions.complete, questions.shops
     with plan, st.container(border=True), plain_errors():
@@ -46,7 +50,11 @@ def show() -> None:
 
 def _preview(study: Study) -> None:
     definition, design, planned = study.definition, study.design, f"{study.planned:,}"
-    if definition.budget:
+    reuse = None
+    if definition.solvers:
+        _preview_comparison(study)
+        reuse = _ask_reuse()
+    elif definition.budget:
         tiles([("Factors", len(definition.factors), ""), ("Trials", planned, "at most")])
         remark("A tuning picks each round's array from the results so far, and confirms the best.")
     else:
@@ -71,13 +79,40 @@ def _preview(study: Study) -> None:
     if pressed:
         # A second click, while the engine is starting, is the same request.
         visit = st.session_state.setdefault("request", uuid4().hex)
-        number = states.start(study, sha256((visit + study.fingerprint).encode()).hexdigest()[:32])
+        request = sha256(f"{visit} {reuse} {study.fingerprint}".encode()).hexdigest()[:32]
+        number = states.start(study, request, reuse)
         del st.session_state["request"]
         links.go("results", study=number)
     if design:
         remark(str(design))
         for table in design.tables():
             show_table(table)
+
+
+def _preview_comparison(study: Study) -> None:
+    definition = study.definition
+    seconds = definition.stop.seconds
+    tiles(
+        [
+            ("Solvers", len(definition.solvers), ""),
+            ("Instances", f"{len(definition.instances):,}", ""),
+            ("Trials", f"{study.planned:,}", f"of up to {seconds:g} s each" if seconds else ""),
+        ]
+    )
+    for warning in study.warnings:
+        notice(warning, "warning")
+
+
+def _ask_reuse() -> int | None:
+    earlier = {each.study: each for each in backend.client.studies() if each.parent is None}
+    return st.selectbox(
+        "Reuse the trials of",
+        list(reversed(earlier)),
+        None,
+        lambda number: states.label(earlier[number]),
+        placeholder="None",
+        help="An earlier comparison. Only the solvers and instances that are new or changed run.",
+    )
 
 
 def _confirms(definition: Definition) -> bool:

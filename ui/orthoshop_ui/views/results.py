@@ -5,14 +5,15 @@ from functools import partial
 
 import streamlit as st
 
-from orthoshop.studies import Results, Status, TuningResults
+from orthoshop.studies import ComparisonResults, Results, Status, TuningResults
 from orthoshop_ui import backend
 from orthoshop_ui.parts import links, states
 from orthoshop_ui.parts.exhibits import download, show_table
 from orthoshop_ui.parts.findings import analysis_tabs, show_conclusion, show_tabs
+from orthoshop_ui.parts.ranking import comparison_tabs, show_verdict
 from orthoshop_ui.parts.text import heading, notice, plain_errors, remark, section
-from orthoshop_ui.views.comparison import show_comparison
 from orthoshop_ui.views.convergence import show_convergence
+from orthoshop_ui.views.side_by_side import show_side_by_side
 from orthoshop_ui.views.trials import show_trials
 from orthoshop_ui.views.tuning import show_path, show_tuned
 
@@ -44,17 +45,28 @@ def show() -> None:
         labels = {number: states.label(each) for number, each in studies.items()}
         _choose("study", labels, number)
         _choose("response", {name: name for name in responses}, results.response)
-        if isinstance(results, TuningResults) or results.analysis:
+        if _has_report(results):
             download("Download the report", f"study-{number}.html", results.to_html)
     if status.state != "finished":
         _unfinished(results)
-    _body(results, list(studies.values()))
+    if isinstance(results, ComparisonResults):
+        _comparison(results)
+    else:
+        _body(results, list(studies.values()))
+
+
+def _has_report(results: Results) -> bool:
+    if isinstance(results, ComparisonResults):
+        return results.comparison is not None
+    return isinstance(results, TuningResults) or results.analysis is not None
 
 
 def _scope(results: Results) -> str:
     status, definition = results.status, results.definition
     kind = "Tuning" if isinstance(results, TuningResults) else "Study"
     target = definition.algorithm or "a command"
+    if definition.solvers:
+        kind, target = "Comparison", f"{len(definition.solvers)} solvers"
     if instances := definition.instances:
         target += (
             f" on {', '.join(instances) if len(instances) < 4 else f'{len(instances)} instances'}"
@@ -104,6 +116,19 @@ def _follow(shown: Status) -> None:
         states.show_progress(status)
 
 
+def _comparison(results: ComparisonResults) -> None:
+    tabs: dict[str, Callable[[], None]] = {}
+    if comparison := results.comparison:
+        show_verdict(comparison)
+        tabs |= comparison_tabs(comparison)
+    else:
+        notice(f"There is nothing to conclude yet: {results.why_no_comparison}")
+    if results.reused:
+        remark(" ".join(results.reused))
+    tabs |= {"Trials": partial(show_trials, results), "Study file": partial(_definition, results)}
+    show_tabs(tabs, f"tabs-{results.status.study}")
+
+
 def _body(results: Results, studies: Sequence[Status]) -> None:
     status, definition = results.status, results.definition
     tabs: dict[str, Callable[[], None]] = {}
@@ -130,13 +155,15 @@ def _body(results: Results, studies: Sequence[Status]) -> None:
         if definition.algorithm:
             tabs["Convergence"] = partial(show_convergence, results)
         tabs["Trials"] = partial(show_trials, results)
-        tabs["Compare"] = partial(show_comparison, results, studies)
+        tabs["Compare"] = partial(show_side_by_side, results, studies)
     tabs["Study file"] = partial(_definition, results)
     show_tabs(tabs, f"tabs-{status.study}")
 
 
 def _definition(results: Results) -> None:
-    for part in results.sections()[-1 if isinstance(results, TuningResults) else 1 :]:
+    for part in results.sections()[
+        -1 if isinstance(results, TuningResults | ComparisonResults) else 1 :
+    ]:
         section(part.title)
         remark(part.text)
         if part.code:

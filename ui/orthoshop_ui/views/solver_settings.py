@@ -63,6 +63,8 @@ def _studies() -> list[Status]:
 def _best_levels(status: Status, response: str | None) -> tuple[str, dict[str, object]]:
     results = backend.results(status, response)
     definition = results.definition
+    if definition.solvers:
+        raise InputError(f"Study {status.study} compares solvers, and has no best levels.")
     if definition.algorithm is None:
         raise InputError(f"Study {status.study} is of a command, not of a built-in algorithm.")
     if not (best := results.best_settings()):

@@ -1,31 +1,22 @@
-"""The form of a study. It starts from a definition, and gives the keys of a study file."""
+"""The form of a study of one algorithm's settings."""
 
 from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from orthoshop.errors import InputError
-from orthoshop.shops import ALGORITHMS, Instance, instance_names, settings_of
-from orthoshop.studies import RESPONSES, Definition
+from orthoshop.shops import ALGORITHMS, settings_of
+from orthoshop.studies import RESPONSES
 from orthoshop_ui.draft import hint, read_levels, write_levels
-from orthoshop_ui.parts.text import notice, remark, section
-from orthoshop_ui.parts.uploads import SHOP_KINDS, read_upload
+from orthoshop_ui.parts.text import remark, section
+from orthoshop_ui.views.form import Form
 
 ALGORITHM_NAMES = {"memetic": "memetic: tabu search on islands", "ga": "ga: the paper's algorithm"}
-_TARGETS = ("the best known makespan", "a makespan", "no target")
 
 
-class StudyForm:
-    """`key` is new for each start, which resets the widgets."""
-
-    def __init__(self, start: Definition, key: str) -> None:
-        self._start, self._key = start, key
-        self.shops: dict[str, Instance] = {}
-        self.complete = True
-
+class StudyForm(Form):
     def ask(self) -> dict[str, Any]:
         keys = self._start.model_dump(exclude_defaults=True)
         section("What to run")
@@ -43,14 +34,11 @@ class StudyForm:
         keys |= self._trials()
         return self._design(keys)
 
-    def _kept(self, name: str) -> dict[str, Any]:
-        """The arguments that keep a widget's value while another page is open."""
-        return {"key": f"{self._key}-{name}", "persist_state": "session"}
-
     def _target(self) -> dict[str, Any]:
         start = self._start
         left, right = st.columns(2)
-        name = left.text_input("Name", start.name, **self._kept("name"))
+        with left:
+            name = self._name()
         algorithm = right.selectbox(
             "Algorithm",
             list(ALGORITHMS),
@@ -58,37 +46,7 @@ class StudyForm:
             lambda each: ALGORITHM_NAMES.get(each, each),
             **self._kept("algorithm"),
         )
-        names = list(dict.fromkeys([*instance_names(), *start.instances]))
-        instances = st.multiselect("Instances", names, start.instances, **self._kept("instances"))
-        uploads = st.file_uploader(
-            "Your own instances", accept_multiple_files=True, help=SHOP_KINDS, key="instances"
-        )
-        for upload in uploads:
-            named = _named_in(start, upload.name)
-            for label, pick in (named or {upload.name: None}).items():
-                self._add_shop(upload, label, pick)
-            if not named:
-                instances = [*instances, upload.name]
-        return {"name": name, "algorithm": algorithm, "instances": instances}
-
-    def _add_shop(self, upload: UploadedFile, label: str, pick: str | None) -> None:
-        with st.container(border=True):
-            if (shop := read_upload(upload, pick)) is None:
-                self.complete = False
-                return
-            remark(f"{label}: {shop.jobs:,} jobs, {shop.machines:,} machines.")
-            best_known = st.number_input(
-                "Best known makespan",
-                0.0,
-                value=None,
-                format="%g",
-                placeholder="Unknown",
-                key=f"{upload.file_id}-{pick}-best",
-            )
-        if label in self.shops:
-            notice(f'Two files are called "{upload.name}". Rename or remove one.', "error")
-            self.complete = False
-        self.shops[label] = Instance(shop, best_known or None)
+        return {"name": name, "algorithm": algorithm, "instances": self._instances()}
 
     def _factors(self, algorithm: str) -> dict[str, Any]:
         own = self._start.model_dump(exclude_defaults=True)
@@ -110,8 +68,7 @@ class StudyForm:
                 try:
                     levels = read_levels(name, setting, text)
                 except InputError as error:
-                    notice(str(error), "error")
-                    self.complete = False
+                    self._mark(str(error))
                     continue
             if isinstance(levels, dict):
                 # Untouched, a file's range keeps what the text cannot say, such as its digits.
@@ -138,32 +95,8 @@ class StudyForm:
         )
 
     def _trials(self) -> dict[str, Any]:
-        start, stop = self._start, self._start.stop
-        places = iter([*st.columns(3), *st.columns(3)])
-        kind = 0 if stop.target == "best_known" else 2 if stop.target is None else 1
-        first = next(places)
-        aim = first.selectbox("Target", _TARGETS, kind, **self._kept("aim"))
-        target: float | str | None = "best_known" if aim == _TARGETS[0] else None
-        if aim == _TARGETS[1]:
-            makespan = stop.target if isinstance(stop.target, float) else 0.0
-            target = first.number_input(
-                "Makespan", 0.0, value=makespan, format="%g", **self._kept("target")
-            )
-        evaluations = next(places).number_input(
-            "Budget in evaluations",
-            1,
-            value=stop.evaluations,
-            placeholder="None",
-            **self._kept("evaluations"),
-        )
-        seconds = next(places).number_input(
-            "Budget in seconds",
-            0.0,
-            value=stop.seconds,
-            format="%g",
-            placeholder="None",
-            **self._kept("seconds"),
-        )
+        start, places = self._start, iter([*st.columns(3), *st.columns(3)])
+        stop = self._stop(places)
         response = next(places).selectbox(
             "Response",
             RESPONSES,
@@ -171,18 +104,7 @@ class StudyForm:
             help="What the best levels should make least. Results can switch to the others.",
             **self._kept("response"),
         )
-        replicates = next(places).number_input(
-            "Replicates", 1, value=start.replicates, **self._kept("replicates")
-        )
-        # As text, because a browser's numbers are not exact up to the largest seed.
-        seed = next(places).text_input("Seed", str(start.seed), **self._kept("seed")).strip()
-        limits = {"target": target, "evaluations": evaluations, "seconds": seconds}
-        return {
-            "stop": {name: value for name, value in limits.items() if value is not None},
-            "response": response or start.measured,
-            "replicates": replicates,
-            "seed": int(seed) if seed.isdecimal() and len(seed) < 20 else seed,
-        }
+        return {"stop": stop, "response": response or start.measured} | self._repeats(places)
 
     def _design(self, keys: dict[str, Any]) -> dict[str, Any]:
         start = self._start
@@ -213,15 +135,3 @@ class StudyForm:
         tune = {name: x for name, x in keys.pop("tune", {}).items() if name != "budget"}
         keys["tune"] = tune | ({"budget": budget} if budget else {})
         return {name: value for name, value in keys.items() if value not in ({}, [])}
-
-
-def _named_in(study: Definition, filename: str) -> dict[str, str | None]:
-    """A study's names for an upload, each with the instance that it picks as "FILE#NAME"."""
-    labels: dict[str | None, str] = {}
-    for label in study.all_instances:
-        # A study file names its instances by path, and a browser gives only the last part.
-        last = label.replace("\\", "/").split("/")[-1]
-        file, _, pick = last.rpartition("#")
-        if filename in (last, file):
-            labels.setdefault(None if last == filename else pick, label)
-    return {label: pick for pick, label in labels.items()}

@@ -15,7 +15,7 @@ from orthoshop_ui.parts.findings import show_plot
 from orthoshop_ui.parts.text import notice, paragraphs, remark, section
 
 
-def show_comparison(results: Results, studies: Sequence[Status]) -> None:
+def show_side_by_side(results: Results, studies: Sequence[Status]) -> None:
     others = {each.study: each for each in studies if each.study != results.status.study}
     if not others:
         remark("There is no other study to compare with.")

@@ -1,0 +1,93 @@
+import tomllib
+
+from playwright.sync_api import expect
+
+from orthoshop import Client
+
+PICTURES = ["critical-difference", "performance-profile", "gap-against-time", "gap-by-size"]
+WAITING = b"""
+instances = ["ft06", "ft10"]
+replicates = 1
+stop = { seconds = 600 }
+[solvers.quick]
+run = ["sh", "-c", "echo 1000", "{instance}"]
+[solvers.slow]
+run = [
+    "sh", "-c", "until grep -q '^6 6' $0 || [ -e go ]; do sleep 0.1; done; echo 1100", "{instance}"
+]
+"""
+
+
+def test_a_comparison_is_defined_run_shown_and_reused(visit, serve, tmp_path, odd_name):
+    address = serve()
+    user = visit(f"{address}/new")
+    user.page.get_by_text("Which solver is better?").click()
+    expect(user.tile("Trials")).to_have_text("40")
+    user.type("Instances", "ft1*")
+    expect(user.tile("Instances")).to_have_text("11")
+    user.type("Solver 2", "memetic")
+    user.sees('Two solvers are called "memetic"', "[role=alert]")
+    user.type("Solver 2", odd_name)
+    user.type("Settings of 2", "MUTRR = 0.1")
+    user.sees('Did you mean "MUTR"?', "[role=alert]")
+    user.type("Settings of 2", "MUTR = 0.1, topology = ring")
+    user.type("Budget in evaluations", "500")
+    user.type("Budget in seconds", "600")
+    user.type("Replicates", "1")
+    expect(user.tile("Trials")).to_have_text("22")
+    solvers = tomllib.loads(user.download("Download the study file").decode())["solvers"]
+    assert solvers[odd_name] == {"algorithm": "ga", "settings": {"MUTR": 0.1, "topology": "ring"}}
+
+    user.press("Start the study")
+    user.sees("finished", "h1")
+    client = Client(tmp_path / "orthoshop.duckdb")
+    user.sees(f"memetic is better than {odd_name} on 11 instances.", ".conclusion p")
+    user.sees(odd_name, ".st-key-table-results .spans")
+    best = client.results(1).trials.query("solver == 'memetic'")["makespan"].iloc[0]
+    expect(user.page.locator(".st-key-table-results b").first).to_have_text(f"{best:.0f}")
+    assert user.table("pairs")[0]["wins"] == "11"
+    assert b"Critical-difference diagram" in user.download("Download the report")
+    user.press("Pictures", "tab")
+    for key in PICTURES:
+        expect(user.chart(key)).to_contain_text("memetic")
+    user.press("Trials", "tab")
+    user.chart("gantt")
+
+    user.press("New study", "link")
+    expect(user.tile("Trials")).to_have_text("22")
+    user.type("Number of solvers", "3")
+    user.choose("Kind of 3", "a program")
+    user.type("Command of 3", "echo {instance} {evaluations}")
+    user.sees("--allow-commands", "[role=alert]")
+    user.choose("Kind of 3", "ga")
+    user.choose("Reuse the trials of", "1 · comparison")
+    user.press("Start the study")
+    user.sees("finished", "h1")
+    user.sees("memetic reuses 11 trials from study 1.")
+
+
+def test_a_comparison_of_programs_is_watched(visit, serve, tmp_path):
+    user = visit(f"{serve('--allow-commands', '--workers', 2)}/new")
+    try:
+        user.upload("Study file", "programs.toml", WAITING)
+        expect(user.tile("Trials")).to_have_text("4")
+        user.press("Start the study")
+        user.sees("3 of 4 trials", ".st-key-live")
+        user.press("Refresh")
+        user.sees("This rests on 2 of 4 trials")
+    finally:
+        (tmp_path / "go").touch()
+    user.sees("quick ranks first of 2 solvers on 2 instances")
+    user.press("Trials", "tab")
+    user.sees("gave a makespan, and no schedule")
+
+
+def test_an_uploaded_table_is_compared(visit, empty_site):
+    rows = "".join(f"p{number},{10 * number},{11 * number}\n" for number in range(1, 8))
+    user = visit(f"{empty_site}/analyse")
+    user.upload("Your table", "two.csv", f"instance,*old*,<i>new</i>\n{rows}".encode())
+    user.page.get_by_text("Which solver is better?", exact=True).click()
+    user.sees("*old* is better than <i>new</i> on 7 instances.", ".conclusion")
+    user.choose("Goal", "the larger the better")
+    user.sees("<i>new</i> is better than *old* on 7 instances.", ".conclusion")
+    assert user.table("solvers")[0]["solver"] == "<i>new</i>"
