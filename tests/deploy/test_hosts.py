@@ -73,6 +73,20 @@ def test_ray_submit_leaves_the_database_on_the_head(lab, undisturbed):
     assert stored(lab.head, "orthoshop.duckdb") == undisturbed
 
 
+def test_ray_submit_runs_a_comparison(lab):
+    (lab.head.home / "solvers.toml").write_text(
+        'instances = ["ft06"]\nreplicates = 2\nstop = { seconds = 120, target = "best_known" }\n'
+        "[solvers.ga]\n[solvers.cpsat]\n"
+        '[solvers.mine]\nrun = ["sh", "-c", "wc -l < $0", "{instance}"]\n'
+    )
+    script = ["deploy/run_study.py", "--", "solvers.toml", "--db=solvers.duckdb"]
+    lab.desk.run("ray", "submit", CLUSTER, *script, folder=ROOT)
+    trials = Client(lab.head.home / "solvers.duckdb").results(1).trials
+    assert trials["makespan"].dropna().tolist() == [55] * 4
+    # The node that ran it had the file: a line for the size, and one for each job.
+    assert trials["error"].dropna().str.contains("claims a makespan of 7 ").tolist() == [True] * 2
+
+
 def test_ray_job_submit_takes_the_study_along(lab, study, undisturbed):
     job = lab.desk.home / "job"
     job.mkdir()

@@ -41,13 +41,18 @@ PRINTING = (
     "analyze trials.csv --response makespan",
     "run study.toml --engine local",
     "tune study.toml --engine local --budget 30",
+    "compare solvers.csv",
+    "run solvers.toml --engine local",
 )
 FILES = {
     "parameters.txt": 'a "--a " i (1, 9)\nb "--b " r,log (0.1, 1) | a > 2\n',
     "study.toml": '[command]\nrun = ["echo", "{a}{b}"]\n[factors]\na = [1, 2]\nb = [3, 4]\n',
+    "solvers.csv": "instance,optimum,a,b,c\np,1,1,2,3\nq,2,2,4,3\n",
+    "solvers.toml": 'instances = ["ft03"]\nstop = { evaluations = 9 }\n'
+    'solvers = { a.algorithm = "ga", b.algorithm = "ga", c.algorithm = "ga" }\n',
 }
 # Keys that come from the samples, and are no part of the layout.
-FACTORS = {"a", "b", "MUTR", "NIND", "GGAP", "XOVR", "SUBPOP", "INSER", "MIGR", "MIGGEN"}
+FACTORS = {"a", "b", "c", "MUTR", "NIND", "GGAP", "XOVR", "SUBPOP", "INSER", "MIGR", "MIGGEN"}
 
 
 def describe(folder):
@@ -152,14 +157,17 @@ def _json(folder):
 
 def _queries(client):
     curves = ("curves", client.query("curves", study=1, axis="evaluations"))
-    for question, table in (*answers(client), curves):
+    later = [(name, client.query(name, study=1)) for name in ("anytime", "notes")]
+    for question, table in (*answers(client), curves, *later):
         yield from (f"query {question.split()[0]} {column}" for column in table)
 
 
 def _study_files(client):
-    for status in client.studies():
-        keys = client.study(status.study)._definition.model_dump()
-        yield from (f"study {path}" for path in _paths(keys))
+    stop = {"seconds": 1, "grace": 1}
+    solvers = {"a": {"algorithm": "ga"}, "b": {"algorithm": "ga"}}
+    comparison = orthoshop.Study(instances=["ft03"], solvers=solvers, stop=stop, cores=1)
+    for study in (*(client.study(status.study) for status in client.studies()), comparison):
+        yield from (f"study {path}" for path in _paths(study._definition.model_dump()))
     for algorithm in orthoshop.shops.ALGORITHMS:
         for name, setting in orthoshop.shops.settings_of(algorithm).items():
             yield f"setting {algorithm} {name}"
@@ -173,7 +181,7 @@ def _paths(value, above=""):
             yield from _paths(item, f"{above}[]")
     elif isinstance(value, dict):
         for key, item in value.items():
-            is_data = key in FACTORS or not key.isidentifier()
+            is_data = (key in FACTORS and not above.endswith("pairs[]")) or not key.isidentifier()
             path = f"{above}.{'*' if is_data else key}".lstrip(".")
             yield path
             yield from _paths(item, path)

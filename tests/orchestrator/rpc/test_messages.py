@@ -4,7 +4,7 @@ import pytest
 from orthoshop import Study
 from orthoshop_orchestrator.rpc import messages
 from orthoshop_orchestrator.rpc.batches import from_batches, to_batches
-from orthoshop_orchestrator.studies import Command, Definition, make_definition
+from orthoshop_orchestrator.studies import Command, Definition, Function, make_definition
 from orthoshop_proto import definition_pb2
 
 EVERYTHING = {
@@ -24,6 +24,17 @@ EVERYTHING = {
     "design": {"columns": {"a": [1, 2]}, "runs": [{"a": 0}, {}], "confirm": False},
     "tune": {"budget": 9, "confirm_on": ["c"], "defaults": {"a": 0}, "conditions": {"r": "a"}},
 }
+COMPARISON = {
+    "cores": 2,
+    "stop": {"seconds": 1, "grace": 0},
+    "paths": {"a": "/f/a.txt"},
+    "solvers": {
+        "z": {"algorithm": "ga", "settings": {"MUTR": 0.0}, "version": 0},
+        "cpsat": {},
+        "mine": {"run": ["x", ["-a", "{a}"]], "folder": "/f", "settings": {"a": False}},
+        "own": {"function": Function.of(lambda: 0), "version": ""},
+    },
+}
 
 
 @pytest.mark.parametrize(
@@ -32,6 +43,7 @@ EVERYTHING = {
         Definition(),
         Study.load("paper").definition,
         make_definition(EVERYTHING),
+        make_definition(COMPARISON),
         Definition(command=Command.from_function(lambda: 0)),
     ],
 )
@@ -40,6 +52,7 @@ def test_a_definition_survives_the_wire(definition):
     received = messages.from_definition(definition_pb2.Definition.FromString(sent))
     assert received == definition
     assert repr(received.factors) == repr(definition.factors)
+    assert list(received.solvers) == list(definition.solvers)
 
 
 def test_large_results_travel_in_small_batches_with_their_gaps():

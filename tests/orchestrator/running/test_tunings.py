@@ -1,6 +1,5 @@
 import json
 import os
-import shutil
 import subprocess
 import sys
 import tomllib
@@ -151,14 +150,9 @@ def test_the_function_example(tmp_path):
     )
 
 
-def test_the_cpsat_example(client, tmp_path):
-    python = Path(os.environ.get("CPSAT_PYTHON", ROOT / ".peers" / "bin" / "python"))
-    if not python.exists():
-        pytest.skip("CPSAT_PYTHON names no environment with OR-Tools")
-    folder = tmp_path / "cpsat"
-    shutil.copytree(ROOT / "examples" / "cpsat", folder, ignore=shutil.ignore_patterns(".venv"))
-    (folder / ".venv").symlink_to(python.parents[1])
-    results = client.run(as_tuning(folder / "tune.toml", 17))
+def test_the_cpsat_example(client, monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    results = client.run(as_tuning(ROOT / "examples" / "cpsat" / "tune.toml", 17))
     assert (results.status.state, results.status.failed) == ("finished", 0)
     assert (
         results.trials.query("proved == 1").groupby("instance")["makespan"].nunique().tolist()

@@ -41,7 +41,8 @@ def test_names_are_looked_up_in_the_folders_with_their_bounds(tmp_path, monkeypa
         (tmp_path / name).write_text("1 2\n0 3 1 4\n")
     (tmp_path / "bounds.csv").write_text("Instance;Best known\nsmall01;7\nsmall02;\n")
     monkeypatch.setenv("ORTHOSHOP_INSTANCES", f"{tmp_path / 'absent'}{os.pathsep}{tmp_path}")
-    assert instance_names() == ["ft03", "ft06", "ft10", "ft20", "small01", "small02"]
+    taillard = [f"ta{number:02}" for number in range(1, 81)]
+    assert instance_names() == ["ft03", "ft06", "ft10", "ft20", *taillard, "small01", "small02"]
     assert [find_instance(name).best_known for name in ("small01", "small02")] == [7, None]
     with pytest.raises(InputError, match='Did you mean "small02"'):
         find_instance("smal02")
