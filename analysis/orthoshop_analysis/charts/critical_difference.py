@@ -9,6 +9,9 @@ from orthoshop_analysis.comparing import Comparison
 # In pixels, from the axis downwards.
 _BAR_PITCH, _NAME_PITCH = 9, 20
 _MOST_TICKS = 20
+_LONGEST_NAME = 30
+# A browser may draw the names in a wider font than the one that measured them.
+_PADDING = {"left": 30, "right": 30, "top": 5, "bottom": 5}
 
 
 def critical_difference_chart(comparison: Comparison, dark: bool) -> Chart:
@@ -27,7 +30,9 @@ def critical_difference_chart(comparison: Comparison, dark: bool) -> Chart:
     top = (len(bars) + 1) * _BAR_PITCH + _NAME_PITCH / 2
     solvers = pd.DataFrame(
         {
-            "label": [f"{name} ({rank:.2f})" for name, rank in zip(names, ranks, strict=True)],
+            "label": [
+                f"{_short(name)} ({rank:.2f})" for name, rank in zip(names, ranks, strict=True)
+            ],
             "rank": ranks,
             "end": [1 - margin if side else count + margin for side in left],
             "y": [top + _NAME_PITCH * min(at, count - 1 - at) for at in range(count)],
@@ -47,10 +52,15 @@ def critical_difference_chart(comparison: Comparison, dark: bool) -> Chart:
     chart = alt.layer(
         base.mark_rule(color=ink.muted).encode(y2=alt.value(0)),
         base.mark_rule(color=ink.muted).encode(x2="end:Q"),
-        ends.transform_filter("datum.left").mark_text(align="right", dx=-5, fontSize=13, limit=220),
-        ends.transform_filter("!datum.left").mark_text(align="left", dx=5, fontSize=13, limit=220),
+        ends.transform_filter("datum.left").mark_text(align="right", dx=-5, fontSize=13),
+        ends.transform_filter("!datum.left").mark_text(align="left", dx=5, fontSize=13),
         alt.Chart(bars)
         .mark_rule(strokeWidth=4, strokeCap="round", color=ink.series[0])
         .encode(x=x, x2="end:Q", y=y),
     )
-    return themed(chart.properties(width=440, height=solvers["y"].max() + _NAME_PITCH), dark)
+    height = solvers["y"].max() + _NAME_PITCH
+    return themed(chart.properties(width=440, height=height, padding=_PADDING), dark)
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"

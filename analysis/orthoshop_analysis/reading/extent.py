@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import accumulate
 
 from orthoshop_core.errors import InputError
 from orthoshop_core.tables import Grid, is_number, is_summary, is_unit, label
@@ -51,9 +52,19 @@ def find_header(grid: Grid) -> tuple[list[str], int]:
         upper = head[start - 2] if _filled(head[start - 2]) > 1 else []
         names = [*names, *[""] * (len(upper) - len(names))]
         names[: len(upper)] = [low or high for low, high in zip(names, upper, strict=False)]
+        if len(set(filter(None, names))) < _filled(names):
+            names = _under_headings(names, upper)
     if start + 1 < len(head) and _is_units(head[start], head[start + 1 :]):
         start += 1
     return [str(label(name)) for name in names], start
+
+
+def _under_headings(names: list[str], upper: list[str]) -> list[str]:
+    """A heading stands for the columns up to the next, so "GA" over "best" gives "GA best"."""
+    padded = [*upper, *[""] * (len(names) - len(upper))]
+    headings: Iterable[str] = accumulate(padded, lambda last, cell: cell or last)
+    pairs = zip(headings, names, strict=True)
+    return [f"{high} {low}".strip() if low and low != high else low for high, low in pairs]
 
 
 def _from_first(row: list[str]) -> list[str]:

@@ -1,7 +1,9 @@
 """Reading a table of results measured elsewhere."""
 
 import os
+import re
 from collections import Counter
+from collections.abc import Collection
 from itertools import chain
 from pathlib import Path
 
@@ -101,7 +103,8 @@ def _frame(grid: Grid, warnings: list[str]) -> pd.DataFrame:
         name = name or f"column {column_letters(column)}"
         if name in columns:
             raise InputError(
-                f"{grid.place(start - 1, column)}: two columns are named {quote(name)}."
+                f"{grid.place(start - 1, column)}: two columns are named {quote(name)}. "
+                "Give each a name of its own."
             )
         numbers = _numbers(body, column, cells, everywhere)
         values = _values(name, cells, numbers, name in exported, body.source, warnings)
@@ -121,6 +124,8 @@ def _numbers(body: Grid, column: int, cells: list[str], everywhere: Numerals) ->
     numerals = Numerals(distinct, decimal_comma=body.decimal_comma)
     if everywhere.settled:
         numerals = everywhere
+    elif body.separator == ";" and (cell := _thousands_among(distinct)):
+        raise InputError(f"{body.place(cells.index(cell), column)}: {AmbiguousNumber(cell)}")
     values: dict[str, object] = {}
     for cell in distinct:
         try:
@@ -131,6 +136,14 @@ def _numbers(body: Grid, column: int, cells: list[str], everywhere: Numerals) ->
             whole = abs(number) < 2**63 and number == int(number)
             values[cell] = int(number) if whole else float(number)
     return values
+
+
+def _thousands_among(cells: Collection[str]) -> str | None:
+    """Beside 972, and where no other number shows the decimal mark, 1.035 is hardly about 1."""
+    wholes = [cell for cell in cells if cell.isdecimal()]
+    if not wholes or any(len(cell) != 3 for cell in wholes):
+        return None
+    return next((cell for cell in cells if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell)), None)
 
 
 def _values(

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -34,6 +34,8 @@ _MEASURED = [
 _ACROSS_SOLVERS = re.compile(
     r"best|min|max|worst|winner|rank|diff(erence)?|delta|gap|ratio|speed ?up|improvement|p( value)?"
 )
+_FIGURE = re.compile(r"[<>≤≥~≈]? ?[+-]?\.?\d[\d.,:]*(e[+-]?\d+)? ?(%|m?s|\(.+\))?", re.IGNORECASE)
+_NUMBERED = re.compile(r"\d")
 
 
 @dataclass
@@ -56,13 +58,18 @@ def find_columns(
     instance: str | None,
     response: str | None,
     taken: Sequence[str],
+    failed: Collection[str],
 ) -> SolverColumns:
-    """Completes what the user said. `taken` are the columns that have another role."""
+    """Completes what the user said. `taken` are the columns that have another role.
+
+    Those in `failed` held words for no result, and so are a solver's even if they are now empty.
+    """
     require_columns(table, [*solvers, *filter(None, [instance]), *taken])
     free = [
         x
         for x in table
-        if x not in (*solvers, instance, response, *taken) and table[x].notna().any()
+        if x not in (*solvers, instance, response, *taken)
+        and (x in failed or table[x].notna().any())
     ]
     if solvers[1:]:
         instance = instance or _instance_column(table, free)
@@ -85,7 +92,18 @@ def _is_text(table: pd.DataFrame, name: str) -> bool:
 
 
 def _holds_results(table: pd.DataFrame, name: str) -> bool:
-    return Column(table[name]).is_numeric and not says(name, *_ASIDE)
+    """Also where they cannot be read, such as "<0.01", so that the user is told of that cell."""
+    cells = Column(table[name]).counts.index
+    return not says(name, *_ASIDE) and 2 * sum(bool(_FIGURE.fullmatch(x)) for x in cells) >= len(
+        cells
+    )
+
+
+def _headers_name_instances(table: pd.DataFrame, names: str, free: list[str]) -> bool:
+    """As with a few rows "GA" and "TS" under many headers "la01", "la02" and so on."""
+    headers = [x for x in free if x != names and not says(x, "summary", "overall")]
+    rows_may_be = says(names, "case") or table[names].map(str).str.contains(_NUMBERED).all()
+    return len(headers) > len(table) and all(map(_NUMBERED.search, headers)) and not rows_may_be
 
 
 def _solver_column(table: pd.DataFrame, free: list[str], instance: str | None) -> str | None:
@@ -95,6 +113,8 @@ def _solver_column(table: pd.DataFrame, free: list[str], instance: str | None) -
         column = Column(table[name])
         if says(name, "solver") and len(column.counts) > 1 and (name in texts or column.is_planned):
             return name
+    if not instance and len(texts) == 1 and _headers_name_instances(table, texts[0], free):
+        return texts[0]
     others = [instance] if instance else texts
     crossing = [
         name
@@ -188,6 +208,8 @@ def _wide(table: pd.DataFrame, found: SolverColumns) -> SolverColumns:
         found.remarks.append(
             f"Not taken as solvers: {quote_all(unused, 8)}. To choose, repeat --solver."
         )
+    if found.instance:
+        found.remarks += _averaged_over(table, [found.instance], unused)
     return found
 
 
@@ -207,20 +229,23 @@ def _long(
         f"{quote(solver)} names the solvers, {quote(instance)} the instances, and the results are "
         f"in {quote_all(responses)}."
     )
-    for other in free if export_factors(list(table)) is None else ():
-        aside = other in responses or says(other, "numbering", "seed", "notes", *ENDINGS)
-        column = Column(table[other])
-        if (
-            not aside
-            and column.is_planned
-            and not column.looks_random
-            and not determines(table, [solver, instance], [other])
-        ):
-            found.remarks.append(
-                f"A solver's rows for one instance differ in {quote(other)}, and are averaged. If "
-                "that is a setting or a budget, compare each of its values in a table of its own."
-            )
+    if export_factors(list(table)) is None:
+        others = [name for name in free if name not in responses]
+        found.remarks += _averaged_over(table, [solver, instance], others)
     return found
+
+
+def _averaged_over(table: pd.DataFrame, keys: list[str], others: list[str]) -> list[str]:
+    """A remark on each column that tells apart rows which are taken as repeats."""
+    columns = {
+        x: Column(table[x]) for x in others if not says(x, "numbering", "seed", "notes", *ENDINGS)
+    }
+    return [
+        f"A solver's rows for one instance differ in {quote(name)}, and are averaged. If that is "
+        "a setting, a budget or a set of instances, compare each of its values by itself."
+        for name, column in columns.items()
+        if column.is_planned and not column.looks_random and not determines(table, keys, [name])
+    ]
 
 
 def _responses(table: pd.DataFrame, instance: str, numbers: list[str]) -> list[str]:
@@ -235,5 +260,6 @@ def _responses(table: pd.DataFrame, instance: str, numbers: list[str]) -> list[s
     if not likely:
         refuse(table, "no column seems to hold the results. Name it with --response.")
     if likely[1:] and siblings(table, likely[0], likely) != likely:
-        refuse(table, f"the results could be {quote_all(likely)}. Choose with --response.")
+        advice = "Choose with --response or, if each is a solver's, repeat --solver."
+        refuse(table, f"the results could be {quote_all(likely)}. {advice}")
     return likely

@@ -23,8 +23,11 @@ from orthoshop_core.phrases import quote, quote_all
 _NO_RESULT = re.compile(
     r"[-–—−/?x]+|n[./]?a\.?|none|[+-]?inf(inity)?|∞|infeasible|no solution", re.IGNORECASE
 )
-# Papers mark proven optima and the like.
-_MARKED = re.compile(r"[*†‡]*(-?\d+(\.\d+)?) ?[*†‡]*")
+# Papers mark proven optima and the like, and put the spread after a mean.
+_MARKED = re.compile(r"[*†‡]*(-?\d+(\.\d+)?([eE][+-]?\d+)?) ?((±|\+/?-) ?[\d.eE+-]+)? ?[*†‡]*")
+_CODES = (-1, -99, -999, -9999)
+# Further than this factor from the best known values, results are gaps or times.
+_SAME_SCALE = 4
 _PRODUCT = re.compile(r"\(?(\d+) ?[x×*,] ?(\d+)\)?", re.IGNORECASE)
 
 
@@ -51,7 +54,9 @@ def read_solver_table(
     )
     solvers = [spelled(table, name) for name in solvers]
     table, blanked = _with_plain_numbers(table, [instance, *([] if solvers[1:] else solvers)])
-    columns = find_columns(table, solvers, instance, response, [best_known] if best_known else [])
+    failed = [name for name in blanked if blanked[name]]
+    taken = [best_known] if best_known else []
+    columns = find_columns(table, solvers, instance, response, taken, failed)
     remarks = list(columns.remarks)
     if columns.instance and (totals := _totals_among(table[columns.instance])):
         table = table[~table[columns.instance].isin(totals)]
@@ -61,28 +66,61 @@ def read_solver_table(
     if columns.solver and columns.instance:
         table, endings = _without_failures(table, columns, goal)
         remarks += endings
-    if goal is None and says(columns.response, "merit"):
-        remarks.append(f"Is a larger {quote(columns.response)} better? Then add --goal max.")
+    if goal is None:
+        goal, doubts = _usual_goal(columns.response)
+        remarks += doubts
     names = (
         _names(table, columns.instance)
         if columns.instance
         else table.index.map(str).to_series(index=table.index)
     )
-    by_instance = not columns.solver or columns.instance
-    if by_instance and not best_known:
-        best_known = _describing(table, "reference", columns)
-        remarks += [f"{quote(best_known)} is taken as the best known value."] * bool(best_known)
-    known = dict(zip(names, _numbers(table, best_known), strict=True)) if best_known else {}
     results = _long_form(table, columns, names)
+    if (code := _code_among(results["value"])) is not None:
+        results["value"] = results["value"].replace(code, np.nan)
+        remarks.append(f"Read as no result: {code}, the only result below zero.")
+    by_instance = not columns.solver or columns.instance
+    if by_instance and not best_known and (name := _describing(table, "reference", columns)):
+        if _same_scale(results, pd.Series(_numbers(table, name), names)):
+            best_known = name
+            remarks.append(f"{quote(name)} is taken as the best known value.")
+        else:
+            remarks.append(f"{quote(name)} is far from the results, so no gaps are taken to it.")
+    known = dict(zip(names, _numbers(table, best_known), strict=True)) if best_known else {}
     sizes = _sizes(table, columns, names) if by_instance else {}
     with located(table.attrs.get("source") or "the table"):
-        scores = score(results, columns.response, goal or "min", known, sizes)
+        scores = score(results, columns.response, goal, known, sizes)
     if (scores.trials != scores.trials[:1]).any():
         remarks.append(
             "A solver has more rows on some instances than on others. If the absent ones are "
             "failures, add them with an empty result."
         )
     return SolverTable(scores, columns, best_known, remarks)
+
+
+def _usual_goal(response: str) -> tuple[Goal, list[str]]:
+    if says(response, "gain"):
+        return "max", [f"A larger {quote(response)} is taken as better. If not, add --goal min."]
+    is_clear = says(response, "time", "result") and not (
+        says(response, "merit") or response == "result"
+    )
+    return "min", [] if is_clear else [
+        "Smaller results are taken as better. If not, add --goal max."
+    ]
+
+
+def _code_among(values: pd.Series) -> int | None:
+    """Programs write -1 for no result. Among small whole numbers, or beside 0, it may be one."""
+    codes, others = values[values < 0].unique(), values[values >= 0]
+    if len(codes) != 1 or codes[0] not in _CODES or not others.min() > 0:
+        return None
+    return int(codes[0]) if others.min() >= 10 or (others % 1).any() else None
+
+
+def _same_scale(results: pd.DataFrame, known: pd.Series) -> bool:
+    ratios = results["value"] / results["instance"].map(known.groupby(level=0).first())
+    return not ratios.notna().any() or bool(
+        ratios.between(1 / _SAME_SCALE, _SAME_SCALE).mean() > 0.1
+    )
 
 
 def _totals_among(names: pd.Series) -> list[str]:

@@ -32,6 +32,7 @@ Kind = Literal[
     "size",
     "result",
     "merit",
+    "gain",
     "overall",
 ]
 
@@ -92,9 +93,11 @@ _PATTERNS: dict[Kind, str] = {
     r"|length|error|loss)( value)?",
     "merit": r"(.+ )?(accuracy|acc|auc|f1|precision|recall|profit|reward|hypervolume|hv|throughput"
     r"|score)( .+)?",
-    "overall": r"((mean|median|overall) )?(ranks?|ranking|gap|a?rpd|dev|deviation)|(avg|average) .+"
-    r"|median|overall|geo(metric)? ?mean|wins?|ties|losses|w ?t ?l|sd|std|min|max|worst|p value"
-    r"|((no|num|number) (of )?)?(best|optimal|solved)",
+    "gain": r"((mean|test|val|validation|balanced) )?(accuracy|acc|auc|f1( score)?|profit|reward"
+    r"|hypervolume)",
+    "overall": r"(.+ )?(ranks?|ranking)|((mean|median|overall) )?(gap|a?rpd|dev|deviation)"
+    r"|(avg|average|(no|num|number) of) .+|median|overall|geo(metric)? ?mean|wins?|ties|losses"
+    r"|w ?t ?l|sd|std|min|max|worst|p value|((no|num) )?(best|optimal?|solved)",
 }
 # The kinds of column that say how a trial ended.
 ENDINGS: tuple[Kind, ...] = ("success", "outcome", "failure", "timeout")

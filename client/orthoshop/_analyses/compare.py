@@ -101,7 +101,7 @@ def compare(
 
     It has a column a solver, or a row a result. `solver`, `instance`, `response` and `best_known`
     name columns, which are by default found from the table. Several `solver` columns are each a
-    solver's results. Smaller results are better, unless the `goal` is "max".
+    solver's results. The `goal` is "min", unless the results are headed as accuracies or profits.
     """
     if goal not in (None, "min", "max"):
         raise InputError(f'the goal must be "min" or "max", not "{goal}".')

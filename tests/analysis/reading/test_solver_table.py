@@ -3,6 +3,7 @@
 import io
 import json
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -37,13 +38,23 @@ LAYOUTS = {
     "with sizes and bounds": WIDE.assign(n=JOBS, m=5, LB=400, optimum=KNOWN),
     "with a column of the best": WIDE.assign(best=KNOWN, average=WIDE[list(RANKS)].mean(axis=1)),
     "with totals": pd.concat(
-        [WIDE, pd.DataFrame([["Average", 1, 3, 2], ["Mean rank", 1, 3, 2]], columns=WIDE.columns)]
+        [
+            WIDE,
+            pd.DataFrame(
+                [["Average", 1, 3, 2], ["Friedman rank", 1, 3, 2], ["No. of optima", 1, 3, 2]],
+                columns=WIDE.columns,
+            ),
+        ]
     ),
     "with a record": pd.concat(
         [WIDE, pd.DataFrame([["W/T/L", "0/1/7", "-", "0/1/7"]], columns=WIDE.columns)]
     ),
     "with stars": WIDE.assign(TS=WIDE["TS"].map("{}*".format)),
+    "with spreads": WIDE.assign(
+        TS=WIDE["TS"].map("{} ± 3.2".format), GA=WIDE["GA"].map("{}+/-2".format)
+    ),
     "as in a paper": PAPER,
+    "a row a solver, with no corner": TURNED.rename(columns={"method": ""}),
     "a row a solver": TURNED,
     "a row a solver, with its mean": TURNED.assign(Average=[1, 3, 2]),
     "long": LONG,
@@ -93,8 +104,60 @@ def test_what_was_assumed_is_said(saved):
     assert comparison.to_json()["solvers"]["TS"]["mean_gap"] == 0
     assert orthoshop.compare(saved(PAPER), response="time").best == "GA"
     assert '"Average"' in " ".join(orthoshop.compare(saved(LAYOUTS["with totals"])).warnings)
-    scores = LONG.rename(columns={"makespan": "accuracy"})
-    assert "--goal max" in " ".join(orthoshop.compare(scores).warnings)
+
+
+@pytest.mark.parametrize(
+    ("header", "best", "asks"),
+    [("makespan", "TS", ""), ("Accuracy", "GA", "min"), ("score", "TS", "max"), ("y", "TS", "max")],
+)
+def test_the_goal_is_said_unless_the_header_settles_it(header, best, asks):
+    comparison = orthoshop.compare(LONG.rename(columns={"makespan": header}))
+    assert (comparison.best, " ".join(comparison.warnings).partition("--goal ")[2][:3]) == (
+        best,
+        asks,
+    )
+
+
+def test_solvers_names_above_their_columns(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Table 3: results"])
+    book.active.append(
+        ["Problem", "Size", "BKS", *(x for name in RANKS for x in (name, None, None))]
+    )
+    book.active.append([None] * 3 + ["Best", "Mean", "CPU(s)"] * 3)
+    for row in PAPER.itertuples(index=False):
+        book.active.append(row)
+    book.save(tmp_path / "paper.xlsx")
+    assert ranks(orthoshop.compare(tmp_path / "paper.xlsx")) == RANKS
+
+
+def test_results_that_are_gaps_are_not_measured_against_the_best_known():
+    gaps = WIDE.assign(BKS=KNOWN, **{x: 100 * (WIDE[x] / KNOWN - 1) for x in RANKS})
+    comparison = orthoshop.compare(gaps)
+    assert (ranks(comparison), "mean_gap" in comparison.to_json()["solvers"]["GA"]) == (
+        RANKS,
+        False,
+    )
+
+
+def test_a_solver_with_no_result_at_all_ranks_last(saved):
+    assert ranks(orthoshop.compare(saved(WIDE.assign(MIP="-")))) == RANKS | {"MIP": 4}
+
+
+def test_minus_one_among_other_negative_results_is_a_result():
+    found = orthoshop.compare(WIDE.assign(TS=[-1, -2, *WIDE["TS"][2:]])).to_json()
+    assert found["solvers"]["TS"]["failed"] == 0
+
+
+def test_instances_of_one_name_in_two_sets_are_not_averaged_in_silence():
+    table = WIDE.assign(instance=[1, 2, 3, 4] * 2, set=list("AAAABBBB"))
+    assert 'differ in "set"' in " ".join(orthoshop.compare(table, solver=list(RANKS)).warnings)
+
+
+def test_a_point_that_may_group_thousands_is_asked_about(tmp_path):
+    (tmp_path / "de.csv").write_text("Instanz;GA;TS\nla01;972;960\nla02;1.035;988\n")
+    with pytest.raises(InputError, match=r'line 3.*"1\.035" could have decimals or grouped'):
+        orthoshop.compare(tmp_path / "de.csv")
 
 
 def test_a_tie_is_not_broken_by_another_column():
@@ -102,7 +165,7 @@ def test_a_tie_is_not_broken_by_another_column():
     assert comparison.conclusion.startswith("The 3 solvers tie on 8 instances. By makespan")
 
 
-@pytest.mark.parametrize("text", ["", "-", "timeout", "n/a", "inf", "OOM"])
+@pytest.mark.parametrize("text", ["", "-", "timeout", "n/a", "inf", "OOM", -1])
 def test_a_text_for_no_result_is_a_loss(text, saved):
     found = orthoshop.compare(saved(WIDE.assign(TS=[text, *WIDE["TS"][1:]]))).to_json()
     assert found["solvers"]["TS"] == {"mean_rank": 1.375, "mean": None, "failed": 1}
@@ -121,6 +184,9 @@ def test_a_row_whose_status_is_a_failure_has_no_result(saved):
     [
         (WIDE[["instance", "GA"]], {}, "two solvers or more"),
         (WIDE.assign(GA=["68O", *WIDE["GA"][1:]]), {}, 'line 2.*"68O"'),
+        (WIDE.assign(SA=[f"0:01:{x}0" for x in [1, 2, 3, 4] * 2]), {}, 'line 2.*"0:01:10"'),
+        (WIDE.assign(SA=["<0.01"] * 7 + [1]), {}, 'line 2.*"<0.01"'),
+        (WIDE.assign(SA=WIDE["SA"].map("{} (1.2)".format)), {}, 'line 2.*"671 '),
         (WIDE, {"solver": ["GA", "VNS"]}, '"VNS"'),
         (WIDE, {"goal": "best"}, '"min" or "max"'),
         (LONG.assign(cost=range(24)), {}, "Choose with --response"),
