@@ -124,9 +124,10 @@ def test_a_solver_that_overruns_is_stopped_and_keeps_its_last_result_in_time(cli
         f"echo 90; sleep 0.3; echo 75; sleep 600 & echo $! > {tmp_path}/pid; sleep 2; echo 56; wait"
     )
     solvers = {"late": shell(late), "silent": shell("sleep 600"), "endless": endless}
+    solvers["wrapped"] = {"run": ["timeout", "{seconds}", *shell("echo 65; sleep 600")["run"]]}
     results = client.run(comparison(solvers, stop={"seconds": 2, "grace": 1}))
     trials = by_solver(results)
-    assert trials["makespan"].dropna().to_dict() == {"late": 75, "endless": 70}
+    assert trials["makespan"].dropna().to_dict() == {"late": 75, "endless": 70, "wrapped": 65}
     assert trials["failure"]["silent"] == "timeout"
     child = int((tmp_path / "pid").read_text())
     assert not psutil.pid_exists(child) or psutil.Process(child).status() == "zombie"
@@ -191,6 +192,7 @@ def test_solvers_race_to_a_target(client):
         ({"solvers": ["ga", "memetc"]}, 'Did you mean "memetic"'),
         ({"x": {"run": ["no-such-solver", "{instance}"]}}, "on the PATH. Install it"),
         ({"x": {"run": ["sh", "absent.sh", "{instance}"]}}, 'there is no "absent.sh" in'),
+        ({"x": {"run": ["env", "A=1", "sh", "absent.sh"]}}, 'there is no "absent.sh" in'),
         ({"x": {"run": ["sh", "-c", "{instanse}"]}}, "instanse"),
         ({"x": {"algorithm": "ga", "settings": {"MUTR": 2}}}, r"\[solvers.x\].*MUTR"),
         ({"x": {"algorithm": "cpsat", "settings": {"num_workers": 8}}}, "same for every solver"),

@@ -1,4 +1,5 @@
 import json
+import sys
 from collections import Counter
 
 import duckdb
@@ -6,6 +7,7 @@ import pytest
 
 from orthoshop import Client, Study
 from orthoshop_core.errors import InputError, NotFoundError
+from orthoshop_orchestrator.targets.program_files import program_files
 
 
 @pytest.fixture
@@ -89,6 +91,22 @@ def test_an_edited_script_or_shop_runs_again(client, study_of, starts, tmp_path)
     results = client.run(study_of(instances=["ft06", shop]), reuse=1)
     assert starts() == {"a": 2, "b": 4}
     assert results.reused[1] == "b reuses nothing: its definition or its program has changed."
+
+
+@pytest.mark.parametrize(
+    ("run", "edited"),
+    [
+        (["env", "A=1", "sh", "a.sh"], "a.sh"),
+        (["sh", "-c", "sh 'a.sh' $0"], "a.sh"),
+        (["nice", "./solver"], "solver"),
+        ([sys.executable, "-m", "mine"], "mine.py"),
+        (["true", "image", "elsewhere.py", "--config=mine.yaml"], "mine.yaml"),
+    ],
+)
+def test_code_behind_another_program_counts_and_its_output_does_not(run, edited, tmp_path):
+    for name in (edited, "calls.log"):
+        (tmp_path / name).touch(0o755)
+    assert program_files([*run, "calls.log"], tmp_path)[1:] == [tmp_path / edited]
 
 
 def test_a_solver_is_known_by_its_settings_and_not_its_name(client, study_of):

@@ -2,9 +2,7 @@
 
 import json
 import os
-import re
-import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from hashlib import sha256
 from pathlib import Path
 
@@ -12,6 +10,7 @@ from orthoshop_core.errors import InputError, located
 from orthoshop_core.phrases import quote, suggestion
 from orthoshop_orchestrator.studies.definition import Definition, SolverTable
 from orthoshop_orchestrator.targets.command import Command
+from orthoshop_orchestrator.targets.program_files import program_files
 from orthoshop_orchestrator.targets.ready_made import CPSAT, cpsat_parameters
 from orthoshop_solver.instances import Instance, find_instance
 from orthoshop_solver.search import ALGORITHMS, make_parameters
@@ -24,7 +23,6 @@ _NOT_IN_COMPARISONS = (
 )
 _BUDGETS = ("seconds", "evaluations", "target")
 _ALWAYS_OFFERED = ("instance", "seed", "cores")
-_SCRIPT = re.compile(r"[^{}]+\.(py|sh|jl|r|js|mjs|ts|rb|pl|lua|m|jar|dll|awk|mzn)", re.IGNORECASE)
 
 
 def check_solvers(definition: Definition) -> None:
@@ -101,7 +99,7 @@ def check_installed(definition: Definition) -> None:
             if solver.algorithm == CPSAT:
                 cpsat_parameters(solver.settings)
             elif solver.command:
-                list(_program_files(solver))
+                _files_of(solver)
 
 
 def check_files(definition: Definition, shops: Mapping[str, Instance]) -> None:
@@ -113,35 +111,13 @@ def check_files(definition: Definition, shops: Mapping[str, Instance]) -> None:
                 raise InputError(f"{path} is no longer the shop of this study. Put that back.")
 
 
-def _program_files(solver: SolverTable) -> Iterator[Path]:
-    """The program, and the script that it is given to run."""
-    folder, command = Path(solver.folder), solver.command
-    if not os.path.isdir(folder):  # noqa: PTH112 (never raises)
-        raise InputError(f"there is no folder {folder}.")
-    if command is None or command.function:
-        return
-    program, *rest = command.arguments(
-        solver.settings | dict.fromkeys((*_ALWAYS_OFFERED, *_BUDGETS), "{}")
-    )
-    found = shutil.which(folder / program if os.sep in program else program)
-    if found is None:
-        raise InputError(_why_not_found(program, folder))
-    yield Path(found)
-    first = next((each for each in rest if not each.startswith("-")), "")
-    if _SCRIPT.fullmatch(first) and not {"-c", "-e", "-m", "-cp"} & {*rest[: rest.index(first)]}:
-        if not os.path.isfile(folder / first):  # noqa: PTH113
-            raise InputError(f"there is no {quote(first)} in {folder}. Correct run, or set folder.")
-        yield folder / first
-
-
-def _why_not_found(program: str, folder: Path) -> str:
-    if not os.path.isfile(folder / program):  # noqa: PTH113
-        where = f"in {folder}" if os.sep in program else "on the PATH"
-        hint = " Give each argument its own quotes." if " " in program else ""
-        return f"there is no program {quote(program)} {where}. Install it, or correct run.{hint}"
-    if os.sep in program:
-        return f"{quote(program)} may not be run. Use chmod +x, or name its interpreter first."
-    return f'{quote(program)} is not on the PATH. For the file in {folder}, write "./{program}".'
+def _files_of(solver: SolverTable) -> list[Path]:
+    if not os.path.isdir(solver.folder):  # noqa: PTH112 (never raises)
+        raise InputError(f"there is no folder {solver.folder}.")
+    if not (solver.run and solver.command):
+        return []
+    values = solver.settings | dict.fromkeys((*_ALWAYS_OFFERED, *_BUDGETS), "{}")
+    return program_files(solver.command.arguments(values), Path(solver.folder))
 
 
 def fingerprints(definition: Definition) -> dict[str, str]:
@@ -153,7 +129,7 @@ def fingerprints(definition: Definition) -> dict[str, str]:
             keys["settings"] = vars(make_parameters(str(solver.algorithm), solver.settings))
             keys["own islands"] = "islands" in solver.settings
         digest = sha256(json.dumps(keys, sort_keys=True).encode())
-        for file in _program_files(solver) if solver.run else ():
+        for file in _files_of(solver) if solver.run else ():
             if os.access(file, os.R_OK):
                 digest.update(file.read_bytes())
         digests[name] = digest.hexdigest()

@@ -23,6 +23,9 @@ from orthoshop_orchestrator.targets.process import Process
 from orthoshop_orchestrator.targets.result import Failure
 from orthoshop_solver.shops import Shop, lower_bound
 
+# The exit status of `timeout`, with which people stop programs that have no clock.
+_TIMED_OUT = 124
+
 
 @dataclass(frozen=True)
 class Attempt:
@@ -85,7 +88,7 @@ class _Running:
         if self._loading and process.status is None:
             self._call()
             return None
-        return self._end(stopped=False)
+        return self._end(stopped=process.status == _TIMED_OUT and not self._function)
 
     def kill(self) -> None:
         self._process.listener = None
@@ -144,7 +147,7 @@ class _Running:
 
     def _end(self, stopped: bool) -> Ending:
         process, claims, elapsed = self._process, self._claims, self._elapsed()
-        returned, crashed = self._has_returned(), bool(process.status)
+        returned, crashed = self._has_returned(), bool(process.status) and not stopped
         if process.status == 0:
             claims.hear(b"\n", elapsed)
         process.listener = None
@@ -172,8 +175,9 @@ class _Running:
         if crashed:
             return "crash", self._process.how_it_ended()
         if claim is None and stopped:
+            seconds = round(min(self._elapsed(), self._limit), 2)
             return "timeout", (
-                f"It was stopped after {self._limit:g} s, and had given no result. Have it report "
+                f"It was stopped after {seconds:g} s, and had given no result. Have it report "
                 "each improvement, and flush its output."
             )
         if claim is None:
