@@ -28,11 +28,14 @@ def _tables(comparison: Comparison) -> None:
 
 
 def _pictures(comparison: Comparison) -> None:
-    for at in range(len(_figures(comparison, is_dark()))):
-        if at % 2 == 0:
-            places = st.columns(2, gap="large")
-        with places[at % 2]:
-            show_figure(partial(_figure, comparison, at))
+    count = len(_figures(comparison, is_dark()))
+    ranks, *others = (partial(_figure, comparison, at) for at in range(count))
+    # Its names stand beside the axis, and need the whole width.
+    show_figure(ranks)
+    for first in range(0, len(others), 2):
+        for place, draw in zip(st.columns(2, gap="large"), others[first:], strict=False):
+            with place:
+                show_figure(draw)
 
 
 def _figure(comparison: Comparison, at: int, dark: bool) -> Figure:

@@ -105,6 +105,8 @@ def _preview_comparison(study: Study) -> None:
 
 def _ask_reuse() -> int | None:
     earlier = {each.study: each for each in backend.client.studies() if each.parent is None}
+    if not earlier:
+        return None
     return st.selectbox(
         "Reuse the trials of",
         list(reversed(earlier)),
