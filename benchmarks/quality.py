@@ -4,13 +4,17 @@ python -m benchmarks.quality [SET ...], where a set is quick, ta, dmu, mk, large
 """
 
 import argparse
+import math
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from benchmarks._common import print_machine, use_public_instances
+import pandas as pd
+
+from benchmarks._common import print_machine, print_table, use_public_instances
 from orthoshop import Client, Study
-from orthoshop.studies import Results
+from orthoshop.analyses import Comparison
+from orthoshop.studies import ComparisonResults, Results
 
 QUICK = "ft10 ft20 la29 la40 abz7 swv06 yn1 ta01 ta11 ta21 ta31 ta41 ta51 ta71 dmu46"
 SETS: dict[str, dict[str, Any]] = {
@@ -38,6 +42,25 @@ def run(client: Client, name: str) -> Results:
     return client.results(number)
 
 
+def print_results(name: str, comparison: Comparison) -> None:
+    """The study's own table, in Markdown."""
+    table = comparison.tables()[0]
+    rows = (
+        [f"**{cell}**" if (row, at) in table.bold else cell for at, cell in enumerate(cells)]
+        for row, cells in enumerate(table.text_rows())
+    )
+    print_table([name, *table.frame.columns[1 : len(table.headers)]], rows)
+    print("", comparison.conclusion, *comparison.warnings, sep="\n")
+
+
+def print_race(trials: pd.DataFrame) -> None:
+    seconds = trials["found_seconds"].where(trials["reached"], math.inf).groupby(trials["solver"])
+    times = seconds.agg(["median", "max"]).sort_values("median")
+    times["ratio"] = times["median"] / times["median"].iloc[0]
+    rows = ([name, *(f"{x:.2f}" for x in row)] for name, row in times.iterrows())
+    print_table(["ft10 to 930", "median, s", "longest, s", "ratio"], rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="*", default=list(SETS), metavar="SET")
@@ -48,7 +71,12 @@ def main() -> None:
     with TemporaryDirectory() as folder, Client(options.db or Path(folder, "q.duckdb")) as client:
         for name in options.sets:
             results = run(client, name)
-            print(f"\n{results.status.summary()}")  # TABLES
+            if not (isinstance(results, ComparisonResults) and results.comparison):
+                raise SystemExit(results.status.summary())
+            if name == "ft10":
+                print_race(results.trials)
+            else:
+                print_results(name, results.comparison)
 
 
 if __name__ == "__main__":
