@@ -1,6 +1,5 @@
 """A table of solvers' results that were measured elsewhere, wide or long, as their scores."""
 
-import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,22 +9,16 @@ import pandas as pd
 
 from orthoshop_analysis.comparing import Scores, Size, score
 from orthoshop_analysis.comparing.scores import Goal
-from orthoshop_analysis.outcomes import stands_for_no_result
 from orthoshop_analysis.reading.contents import Column, determines
 from orthoshop_analysis.reading.endings import read_statuses
 from orthoshop_analysis.reading.roles import spelled
+from orthoshop_analysis.reading.solver_cells import code_among, totals_among, with_plain_numbers
 from orthoshop_analysis.reading.solver_columns import SolverColumns, find_columns
 from orthoshop_analysis.reading.vocabulary import Kind, export_factors, says
 from orthoshop_analysis.stats.observations import Floats, read_numbers, refuse
 from orthoshop_core.errors import located
 from orthoshop_core.phrases import quote, quote_all
 
-_NO_RESULT = re.compile(
-    r"[-–—−/?x]+|n[./]?a\.?|none|[+-]?inf(inity)?|∞|infeasible|no solution", re.IGNORECASE
-)
-# Papers mark proven optima and the like, and put the spread after a mean.
-_MARKED = re.compile(r"[*†‡]*(-?\d+(\.\d+)?([eE][+-]?\d+)?) ?((±|\+/?-) ?[\d.eE+-]+)? ?[*†‡]*")
-_CODES = (-1, -99, -999, -9999)
 # Further than this factor from the best known values, results are gaps or times.
 _SAME_SCALE = 4
 _PRODUCT = re.compile(r"\(?(\d+) ?[x×*,] ?(\d+)\)?", re.IGNORECASE)
@@ -53,12 +46,12 @@ def read_solver_table(
         x and spelled(table, x) for x in (instance, response, best_known)
     )
     solvers = [spelled(table, name) for name in solvers]
-    table, blanked = _with_plain_numbers(table, [instance, *([] if solvers[1:] else solvers)])
+    table, blanked = with_plain_numbers(table, [instance, *([] if solvers[1:] else solvers)])
     failed = [name for name in blanked if blanked[name]]
     taken = [best_known] if best_known else []
     columns = find_columns(table, solvers, instance, response, taken, failed)
     remarks = list(columns.remarks)
-    if columns.instance and (totals := _totals_among(table[columns.instance])):
+    if columns.instance and (totals := totals_among(table[columns.instance])):
         table = table[~table[columns.instance].isin(totals)]
         remarks.append(f"Left out, as rows that sum up the others: {quote_all(totals, 5)}.")
     if texts := list(dict.fromkeys(x for name in columns.results for x in blanked.get(name, ()))):
@@ -75,7 +68,7 @@ def read_solver_table(
         else table.index.map(str).to_series(index=table.index)
     )
     results = _long_form(table, columns, names)
-    if (code := _code_among(results["value"])) is not None:
+    if (code := code_among(results["value"])) is not None:
         results["value"] = results["value"].replace(code, np.nan)
         remarks.append(f"Read as no result: {code}, the only result below zero.")
     by_instance = not columns.solver or columns.instance
@@ -100,53 +93,15 @@ def read_solver_table(
 def _usual_goal(response: str) -> tuple[Goal, list[str]]:
     if says(response, "gain"):
         return "max", [f"A larger {quote(response)} is taken as better. If not, add --goal min."]
-    is_clear = says(response, "time", "result") and not (
-        says(response, "merit") or response == "result"
-    )
-    return "min", [] if is_clear else [
-        "Smaller results are taken as better. If not, add --goal max."
-    ]
-
-
-def _code_among(values: pd.Series) -> int | None:
-    """Programs write -1 for no result. Among small whole numbers, or beside 0, it may be one."""
-    codes, others = values[values < 0].unique(), values[values >= 0]
-    if len(codes) != 1 or codes[0] not in _CODES or not others.min() > 0:
-        return None
-    return int(codes[0]) if others.min() >= 10 or (others % 1).any() else None
+    if response == "result" or says(response, "merit") or not says(response, "time", "result"):
+        return "min", ["Smaller results are taken as better. If not, add --goal max."]
+    return "min", []
 
 
 def _same_scale(results: pd.DataFrame, known: pd.Series) -> bool:
     ratios = results["value"] / results["instance"].map(known.groupby(level=0).first())
-    return not ratios.notna().any() or bool(
-        ratios.between(1 / _SAME_SCALE, _SAME_SCALE).mean() > 0.1
-    )
-
-
-def _totals_among(names: pd.Series) -> list[str]:
-    """Papers put means, ranks and wins among the instances. Where most read so, they are names."""
-    distinct = names.unique()
-    totals = [x for x in distinct if isinstance(x, str) and says(x, "summary", "overall")]
-    return totals if 2 * len(totals) <= len(distinct) else []
-
-
-def _with_plain_numbers(
-    table: pd.DataFrame, labels: list[str | None]
-) -> tuple[pd.DataFrame, dict[str, list[str]]]:
-    """Without the marks on numbers, and with blanks for texts such as "timeout", which it lists."""
-    blanked = {}
-    for name in table.columns:
-        is_label = name in labels or says(name, "outcome", "failure", "solver", "block")
-        if is_label or table[name].dtype.kind != "O":
-            continue
-        texts = [cell for cell in table[name].unique() if isinstance(cell, str)]
-        blank = [x for x in texts if stands_for_no_result(x) or _NO_RESULT.fullmatch(x.strip())]
-        marked = {x: float(m[1]) for x in texts if (m := _MARKED.fullmatch(x)) and m[1] != x}
-        changes = dict.fromkeys(blank, math.nan) | marked
-        cells = pd.Series([changes.get(x, x) for x in table[name]], table.index, dtype=object)
-        if changes and (Column(cells).is_numeric or cells.isna().all()):
-            table, blanked[name] = table.assign(**{name: cells}), blank
-    return table, blanked
+    near = ratios.dropna().between(1 / _SAME_SCALE, _SAME_SCALE)
+    return near.empty or bool(near.mean() > 0.1)
 
 
 def _without_failures(

@@ -95,7 +95,7 @@ _PATTERNS: dict[Kind, str] = {
     r"|score)( .+)?",
     "gain": r"((mean|test|val|validation|balanced) )?(accuracy|acc|auc|f1( score)?|profit|reward"
     r"|hypervolume)",
-    "overall": r"(.+ )?(ranks?|ranking)|((mean|median|overall) )?(gap|a?rpd|dev|deviation)"
+    "overall": r"((mean|median|overall|friedman|final) )?(ranks?|ranking|gap|a?rpd|dev|deviation)"
     r"|(avg|average|(no|num|number) of) .+|median|overall|geo(metric)? ?mean|wins?|ties|losses"
     r"|w ?t ?l|sd|std|min|max|worst|p value|((no|num) )?(best|optimal?|solved)",
 }

@@ -49,6 +49,7 @@ LAYOUTS = {
     "with a record": pd.concat(
         [WIDE, pd.DataFrame([["W/T/L", "0/1/7", "-", "0/1/7"]], columns=WIDE.columns)]
     ),
+    "with names like totals": WIDE.assign(instance=["median", *"abcdef", "PageRank"]),
     "with stars": WIDE.assign(TS=WIDE["TS"].map("{}*".format)),
     "with spreads": WIDE.assign(
         TS=WIDE["TS"].map("{} ± 3.2".format), GA=WIDE["GA"].map("{}+/-2".format)
