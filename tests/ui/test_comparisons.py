@@ -91,3 +91,13 @@ def test_an_uploaded_table_is_compared(visit, empty_site):
     user.choose("Goal", "the larger the better")
     user.sees("<i>new</i> is better than *old* on 7 instances.", ".conclusion")
     assert user.table("solvers")[0]["solver"] == "<i>new</i>"
+
+
+def test_a_chosen_goal_overrules_the_header(visit, empty_site):
+    rows = "".join(f"low,p{number},0.5\nhigh,p{number},0.9\n" for number in range(7))
+    user = visit(f"{empty_site}/analyse")
+    user.upload("Your table", "two.csv", f"solver,instance,accuracy\n{rows}".encode())
+    user.page.get_by_text("Which solver is better?", exact=True).click()
+    user.sees("high is better than low", ".conclusion")
+    user.choose("Goal", "the smaller the better")
+    user.sees("low is better than high", ".conclusion")

@@ -12,7 +12,7 @@ from orthoshop_ui.parts.findings import show_tabs
 from orthoshop_ui.parts.ranking import comparison_tabs, show_verdict
 from orthoshop_ui.parts.text import section
 
-_GOALS = {None: "the smaller the better", "max": "the larger the better"}
+_GOALS = {"min": "the smaller the better", "max": "the larger the better"}
 
 
 def show_compared(table: pd.DataFrame, key: str) -> None:
@@ -48,7 +48,9 @@ def _ask(columns: list[str], key: str) -> dict[str, Any]:
             help="Their column, or a word such as “best” in which each solver's header ends.",
         ),
         "best_known": column("Best known values"),
-        "goal": next(places).selectbox("Goal", _GOALS, format_func=_GOALS.__getitem__),
+        "goal": next(places).selectbox(
+            "Goal", _GOALS, None, _GOALS.__getitem__, placeholder="Detect"
+        ),
     }
 
 

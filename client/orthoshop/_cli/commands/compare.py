@@ -22,7 +22,7 @@ def compare(
     response: Annotated[str | None, column("The results.")] = None,
     goal: Annotated[
         Literal["min", "max"] | None,
-        typer.Option(help="What makes a result good.", show_default="min"),
+        typer.Option(help="What makes a result good.", show_default="min, or max for accuracies"),
     ] = None,
     best_known: Annotated[str | None, column("Each instance's best known value, for gaps.")] = None,
     sheet: options.Sheet = None,
