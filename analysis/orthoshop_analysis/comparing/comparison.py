@@ -8,9 +8,8 @@ import numpy as np
 
 from orthoshop_analysis.comparing.rank_tests import Friedman, friedman, holm, signed_ranks
 from orthoshop_analysis.comparing.scores import Scores
+from orthoshop_analysis.stats.model import ALPHA
 from orthoshop_analysis.stats.observations import Floats
-
-ALPHA = 0.05
 
 # Differences are scaled to at most 2, so this makes a failure the largest loss.
 _FAILURE = 3

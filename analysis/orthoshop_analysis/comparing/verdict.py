@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from orthoshop_analysis.comparing.comparison import ALPHA, Comparison, Pair
+from orthoshop_analysis.comparing.comparison import Comparison, Pair
 from orthoshop_analysis.comparing.scores import Scores
+from orthoshop_analysis.stats.model import ALPHA
 from orthoshop_analysis.wording import counted, listing, p_phrase, some_of
 
 _MOST_NAMED = 5

@@ -94,9 +94,8 @@ def _is_text(table: pd.DataFrame, name: str) -> bool:
 def _holds_results(table: pd.DataFrame, name: str) -> bool:
     """Also where they cannot be read, such as "<0.01", so that the user is told of that cell."""
     cells = Column(table[name]).counts.index
-    return not says(name, *_ASIDE) and 2 * sum(bool(_FIGURE.fullmatch(x)) for x in cells) >= len(
-        cells
-    )
+    figures = sum(bool(_FIGURE.fullmatch(cell)) for cell in cells)
+    return not says(name, *_ASIDE) and 2 * figures >= len(cells)
 
 
 def _headers_name_instances(table: pd.DataFrame, names: str, free: list[str]) -> bool:

@@ -2,9 +2,9 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from html import escape
 from typing import Literal, get_args
 
@@ -12,6 +12,7 @@ import altair as alt
 import streamlit as st
 from altair.utils.schemapi import disable_debug_mode
 
+from orthoshop.analyses import Analysis, Comparison
 from orthoshop.exhibits import Figure, Table
 from orthoshop_ui.look import BACKGROUND
 from orthoshop_ui.parts.text import remark, section
@@ -111,6 +112,18 @@ def show_figure(draw: Callable[[bool], Figure], across: int | None = None) -> No
         )
         if figure.caption:
             remark(figure.caption)
+
+
+@lru_cache(maxsize=8)
+def figures_of(results: Analysis | Comparison, dark: bool) -> dict[str, Figure]:
+    return {figure.key: figure for figure in results.figures(dark)}
+
+
+def two_to_a_row(keys: Sequence[str], show: Callable[[str], None]) -> None:
+    for first in range(0, len(keys), 2):
+        for place, key in zip(st.columns(2, gap="large"), keys[first:], strict=False):
+            with place:
+                show(key)
 
 
 def _title(title: str, name: str, files: Mapping[str, Maker]) -> None:

@@ -9,8 +9,8 @@ from typing import Any
 import streamlit as st
 
 from orthoshop.analyses import Analysis
-from orthoshop.exhibits import Figure, Table
-from orthoshop_ui.parts.exhibits import is_dark, show_figure, show_table
+from orthoshop.exhibits import Table
+from orthoshop_ui.parts.exhibits import figures_of, is_dark, show_figure, show_table, two_to_a_row
 from orthoshop_ui.parts.text import notice, paragraphs, remark, section, tiles
 
 Tabs = Mapping[str, Callable[[], None]]
@@ -57,20 +57,17 @@ def show_tabs(tabs: Tabs, key: str) -> None:
 
 def show_plot(analysis: Analysis, key: str, /, **changes: Any) -> None:
     """One of the analysis's figures, if it has it, perhaps under another key or title."""
-    if key in _figures(analysis, is_dark()):
+    if key in figures_of(analysis, is_dark()):
         show_figure(
-            lambda dark: replace(_figures(analysis, dark)[key], **changes), _across(analysis)
+            lambda dark: replace(figures_of(analysis, dark)[key], **changes), _across(analysis)
         )
 
 
 def _effects(analysis: Analysis) -> None:
     show_plot(analysis, "main-effects")
     show_plot(analysis, "median-times")
-    pairs = [key for key in _figures(analysis, is_dark()) if key.startswith("interaction")]
-    for first in range(0, len(pairs), 2):
-        for place, key in zip(st.columns(2, gap="large"), pairs[first:], strict=False):
-            with place:
-                show_plot(analysis, key)
+    pairs = [key for key in figures_of(analysis, is_dark()) if key.startswith("interaction")]
+    two_to_a_row(pairs, partial(show_plot, analysis))
     for table in _tables(analysis):
         if table.key in _FIRST_TABLES:
             show_table(
@@ -103,7 +100,7 @@ def _run_times(analysis: Analysis) -> None:
 
 
 def _checks(analysis: Analysis) -> None:
-    keys = [key for key in _figures(analysis, is_dark()) if key.endswith("residuals")]
+    keys = [key for key in figures_of(analysis, is_dark()) if key.endswith("residuals")]
     for key in keys:
         show_plot(analysis, key)
     if not keys:
@@ -121,8 +118,3 @@ def _across(analysis: Analysis) -> int:
 @lru_cache(maxsize=8)
 def _tables(analysis: Analysis) -> list[Table]:
     return analysis.tables()
-
-
-@lru_cache(maxsize=8)
-def _figures(analysis: Analysis, dark: bool) -> dict[str, Figure]:
-    return {figure.key: figure for figure in analysis.figures(dark)}

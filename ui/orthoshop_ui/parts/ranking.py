@@ -1,13 +1,10 @@
 """A comparison of solvers on the page, be it of a study or of a table from elsewhere."""
 
 import re
-from functools import lru_cache, partial
-
-import streamlit as st
+from functools import partial
 
 from orthoshop.analyses import Comparison
-from orthoshop.exhibits import Figure
-from orthoshop_ui.parts.exhibits import is_dark, show_figure, show_table
+from orthoshop_ui.parts.exhibits import figures_of, is_dark, show_figure, show_table, two_to_a_row
 from orthoshop_ui.parts.findings import Tabs
 from orthoshop_ui.parts.text import notice, paragraphs
 
@@ -28,20 +25,10 @@ def _tables(comparison: Comparison) -> None:
 
 
 def _pictures(comparison: Comparison) -> None:
-    count = len(_figures(comparison, is_dark()))
-    ranks, *others = (partial(_figure, comparison, at) for at in range(count))
+    def show(key: str) -> None:
+        show_figure(lambda dark: figures_of(comparison, dark)[key])
+
+    ranks, *others = figures_of(comparison, is_dark())
     # Its names stand beside the axis, and need the whole width.
-    show_figure(ranks)
-    for first in range(0, len(others), 2):
-        for place, draw in zip(st.columns(2, gap="large"), others[first:], strict=False):
-            with place:
-                show_figure(draw)
-
-
-def _figure(comparison: Comparison, at: int, dark: bool) -> Figure:
-    return _figures(comparison, dark)[at]
-
-
-@lru_cache(maxsize=8)
-def _figures(comparison: Comparison, dark: bool) -> list[Figure]:
-    return comparison.figures(dark)
+    show(ranks)
+    two_to_a_row(others, show)

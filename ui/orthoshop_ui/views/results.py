@@ -161,9 +161,8 @@ def _body(results: Results, studies: Sequence[Status]) -> None:
 
 
 def _definition(results: Results) -> None:
-    for part in results.sections()[
-        -1 if isinstance(results, TuningResults | ComparisonResults) else 1 :
-    ]:
+    first = -1 if isinstance(results, TuningResults | ComparisonResults) else 1
+    for part in results.sections()[first:]:
         section(part.title)
         remark(part.text)
         if part.code:
