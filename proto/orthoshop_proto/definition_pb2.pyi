@@ -281,10 +281,14 @@ class Command(_message.Message):
     FOLDER_FIELD_NUMBER: _builtins.int
     PRINTS_FIELD_NUMBER: _builtins.int
     FUNCTION_FIELD_NUMBER: _builtins.int
+    SUCCESS_FIELD_NUMBER: _builtins.int
+    IRACE_FIELD_NUMBER: _builtins.int
     timeout: _builtins.float
     """Seconds after which a trial is ended and recorded as failed."""
     folder: _builtins.str
     """The working folder, on the machine that runs the trial."""
+    irace: _builtins.bool
+    """Write and split the values as irace does, and give the same settings the same "{run}"."""
     @_builtins.property
     def run(self) -> _containers.RepeatedCompositeFieldContainer[Global___Command.Arguments]:
         """The program and its arguments. No shell is involved. "{seed}", "{instance}" and the name of
@@ -299,6 +303,10 @@ class Command(_message.Message):
     def function(self) -> Global___Function:
         """In place of `run`. Only the Python client makes these."""
 
+    @_builtins.property
+    def success(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The exit statuses of a trial that went well. Default: 0."""
+
     def __init__(
         self,
         *,
@@ -307,10 +315,12 @@ class Command(_message.Message):
         folder: _builtins.str | None = ...,
         prints: _abc.Iterable[_builtins.str] | None = ...,
         function: Global___Function | None = ...,
+        success: _abc.Iterable[_builtins.int] | None = ...,
+        irace: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_folder", b"_folder", "_timeout", b"_timeout", "folder", b"folder", "function", b"function", "timeout", b"timeout"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_folder", b"_folder", "_timeout", b"_timeout", "folder", b"folder", "function", b"function", "prints", b"prints", "run", b"run", "timeout", b"timeout"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_folder", b"_folder", "_timeout", b"_timeout", "folder", b"folder", "function", b"function", "irace", b"irace", "prints", b"prints", "run", b"run", "success", b"success", "timeout", b"timeout"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__folder: _TypeAlias = _typing.Literal["folder"]  # noqa: Y015
     _WhichOneofArgType__folder: _TypeAlias = _typing.Literal["_folder", b"_folder"]  # noqa: Y015
@@ -471,7 +481,9 @@ class Range(_message.Message):
     digits: _builtins.int
     """Round values to this many decimals."""
     @_builtins.property
-    def min(self) -> Global___Value: ...
+    def min(self) -> Global___Value:
+        """Either end may be a text: an expression of other factors, in irace's syntax."""
+
     @_builtins.property
     def max(self) -> Global___Value: ...
     def __init__(
@@ -529,8 +541,12 @@ class Tune(_message.Message):
     DEFAULTS_FIELD_NUMBER: _builtins.int
     CONDITIONS_FIELD_NUMBER: _builtins.int
     FORBIDDEN_FIELD_NUMBER: _builtins.int
+    ALSO_TRY_FIELD_NUMBER: _builtins.int
+    DETERMINISTIC_FIELD_NUMBER: _builtins.int
     budget: _builtins.int
     """The most trials to spend. A definition that has this is a tuning."""
+    deterministic: _builtins.bool
+    """The target has no noise, so that no trial is needed to find that out."""
     @_builtins.property
     def confirm_on(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Further instances, on which the result is only confirmed."""
@@ -547,6 +563,10 @@ class Tune(_message.Message):
     def forbidden(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Combinations that are never run, in irace's syntax."""
 
+    @_builtins.property
+    def also_try(self) -> _containers.RepeatedCompositeFieldContainer[Global___Settings]:
+        """Further settings to start from."""
+
     def __init__(
         self,
         *,
@@ -555,10 +575,12 @@ class Tune(_message.Message):
         defaults: _abc.Iterable[Global___Setting] | None = ...,
         conditions: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
         forbidden: _abc.Iterable[_builtins.str] | None = ...,
+        also_try: _abc.Iterable[Global___Settings] | None = ...,
+        deterministic: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "budget", b"budget"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "budget", b"budget", "conditions", b"conditions", "confirm_on", b"confirm_on", "defaults", b"defaults", "forbidden", b"forbidden"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "also_try", b"also_try", "budget", b"budget", "conditions", b"conditions", "confirm_on", b"confirm_on", "defaults", b"defaults", "deterministic", b"deterministic", "forbidden", b"forbidden"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__budget: _TypeAlias = _typing.Literal["budget"]  # noqa: Y015
     _WhichOneofArgType__budget: _TypeAlias = _typing.Literal["_budget", b"_budget"]  # noqa: Y015

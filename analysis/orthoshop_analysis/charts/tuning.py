@@ -28,7 +28,8 @@ def tuning_figures(summary: TuningSummary, dark: bool = False) -> list[Figure]:
             "progress",
             f"The {summary.response} of each run",
             progress_chart(summary, dark),
-            "Arrays keep some runs away from the best on purpose, to learn the slopes. "
+            "Some runs are kept away from the best on purpose, to learn the slopes and to try "
+            "other regions. "
             "Rounds differ in their seeds, and may differ in their instances.",
         ),
     ]
@@ -83,7 +84,7 @@ def _panel(summary: TuningSummary, name: str, dark: bool) -> Any:
         tried = [] if plan.confirms else [run[name] for run in plan.runs if name in run]
         rows += [(number, shown(value), TRIED, "") for value in dict.fromkeys(tried)]
         if plan.kind not in ("screening", "transfer") and name in plan.runs[0]:
-            role = FIXED if plan.kind == "narrowing" and name in plan.reasons else VARIED
+            role = FIXED if plan.fixes(name) else VARIED
             rows.append((number, shown(plan.runs[0][name]), role, plan.reasons.get(name, "")))
     if isinstance(factor, Interval):
         scale = alt.Scale(

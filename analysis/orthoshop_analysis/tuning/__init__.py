@@ -1,7 +1,7 @@
 """The tuning strategy: pure functions of the space, the budget, the seed and the trials so far."""
 
 from orthoshop_analysis.tuning.expression import Expression
-from orthoshop_analysis.tuning.factors import Choice, Factor, Interval, Settings
+from orthoshop_analysis.tuning.factors import Choice, Factor, Interval, Settings, key_of
 from orthoshop_analysis.tuning.history import Plan, Round
 from orthoshop_analysis.tuning.problem import Problem
 from orthoshop_analysis.tuning.space import Space
@@ -20,5 +20,6 @@ __all__ = [
     "Settings",
     "Space",
     "TuningSummary",
+    "key_of",
     "next_plan",
 ]

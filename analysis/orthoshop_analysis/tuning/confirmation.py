@@ -33,14 +33,21 @@ class Estimate:
         values = values[~np.isnan(values)]
         if len(values) < 2:
             return cls(float(values[0]) if len(values) else None, None, None)
+        # Scaled down first, because a penalty may be the largest number there is.
+        power = int(np.frexp(abs(values).max())[1])
+        values = np.ldexp(values, -power)
         error = values.std(ddof=1) / np.sqrt(len(values))
-        margin = float(stdtrit(len(values) - 1, (1 + CONFIDENCE) / 2) * error)
-        mean = float(values.mean())
-        return cls(mean, mean - margin, mean + margin)
+        margin = stdtrit(len(values) - 1, (1 + CONFIDENCE) / 2) * error
+        with np.errstate(over="ignore"):
+            ends = np.ldexp(values.mean() + np.array([0, -margin, margin]), power)
+        return cls(*np.nan_to_num(ends).tolist())
+
+    def without_doubt(self) -> "Estimate":
+        return Estimate(self.mean, self.mean, self.mean)
 
     def words(self, unit: str = "") -> str:
         text = f"{_rounded(self.mean)}{unit}"
-        if self.low is None:
+        if self.low is None or self.low == self.high:
             return text
         return f"{text} ({CONFIDENCE:.0%} interval {_rounded(self.low)} to {_rounded(self.high)})"
 
@@ -77,20 +84,26 @@ class Confirmation:
     verdict: Verdict | None
 
     @classmethod
-    def of(cls, measured: Round, instances: list[str], maximise: bool) -> "Confirmation":
+    def of(
+        cls, measured: Round, instances: list[str], maximise: bool, exact: bool = False
+    ) -> "Confirmation":
+        """It is `exact` if the program has no noise and these are all of its instances."""
         responses, tuned_on = measured.responses, measured.plan.kind == "confirmation"
         best, *defaults = map(Showing.of, responses, measured.censored)
         if not defaults:
             return cls(instances, tuned_on, best, None, None, False, None)
-        gains = responses[0] - responses[1] if maximise else responses[1] - responses[0]
         # In percent of each instance's own size, so that the largest does not decide alone.
         sizes = np.array([Estimate.of(each).mean or 0 for each in responses[1]])
         relative = bool((sizes > 0).all() and not (responses < 0).any())
-        gains = 100 * gains / sizes[:, None] if relative else gains
+        with np.errstate(over="ignore"):
+            gains = responses[0] - responses[1] if maximise else responses[1] - responses[0]
+            gains = np.nan_to_num(gains / sizes[:, None] * 100 if relative else gains, nan=np.nan)
         if len(gains) >= SAMPLE_SIZE:
             # More seeds on one instance are not more instances.
             gains = np.array([Estimate.of(each).mean for each in gains], dtype=float)
         gain = Estimate.of(gains)
+        if exact and len(gains) < SAMPLE_SIZE:
+            gain = gain.without_doubt()
         return cls(
             instances,
             tuned_on,
@@ -98,7 +111,7 @@ class Confirmation:
             defaults[0],
             gain,
             relative,
-            _verdict(gain, best, defaults[0]),
+            _verdict(gain, best, defaults[0], exact),
         )
 
     def sentence(self, response: str) -> str:
@@ -109,11 +122,15 @@ class Confirmation:
         parts = [f"With fresh seeds{place}:"]
         if best.response.mean is not None:
             count = best.trials - best.failed
-            parts.append(f"mean {response} {best.response.words()} in {count} trials.")
+            parts.append(
+                f"mean {response} {best.response.words()} in {count} trial{'s' * (count != 1)}."
+            )
         if defaults and defaults.response.mean is not None:
             parts.append(f"The defaults gave {_rounded(defaults.response.mean)}.")
         if defaults and (verdict := best.unfinished.verdict_beside(defaults.unfinished)):
             parts.append(f"One side clearly finishes more often: {_MEANINGS[verdict]}.")
+        elif defaults and self.verdict and defaults.unfinished.lost == defaults.trials:
+            parts.append(f"They never finish: {_MEANINGS[self.verdict]}.")
         elif self.gain and self.verdict:
             gain = self.gain.words("%" * self.relative)
             parts.append(f"The gain is {gain}: {_MEANINGS[self.verdict]}.")
@@ -128,9 +145,11 @@ class Confirmation:
         return " ".join(parts)
 
 
-def _verdict(gain: Estimate, best: Showing, defaults: Showing) -> Verdict | None:
+def _verdict(gain: Estimate, best: Showing, defaults: Showing, exact: bool) -> Verdict | None:
     if verdict := best.unfinished.verdict_beside(defaults.unfinished):
         return verdict
+    if exact and defaults.unfinished.lost == defaults.trials and not best.unfinished.lost:
+        return "better"
     if gain.low is None or gain.high is None:
         return None
     if gain.low <= 0 <= gain.high:

@@ -1,4 +1,4 @@
-"""Conditions and forbidden combinations, in the part of R's syntax that irace's users write.
+"""Conditions, bounds and forbidden combinations, in the part of R that irace's users write.
 
 Nothing is passed to `eval`. As in R, a factor that is not set makes a comparison unknown, and a
 number meets text as text.
@@ -94,6 +94,13 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "abs": _computing(abs),
     "min": _computing(min),
     "max": _computing(max),
+    "round": _computing(lambda value, digits=0: round(value, int(digits))),
+    "floor": _computing(math.floor),
+    "ceiling": _computing(math.ceil),
+    "trunc": _computing(math.trunc),
+    "sqrt": _computing(math.sqrt),
+    "log": _computing(math.log),
+    "exp": _computing(math.exp),
 }
 
 
@@ -109,16 +116,34 @@ class Expression:
             self._refuse(self._tokens[-1])
 
     def holds(self, settings: Mapping[str, Any]) -> bool:
+        return bool(self._value(settings, "neither true nor false"))
+
+    def number(self, settings: Mapping[str, Any]) -> float:
+        """NaN if a factor in it is not set."""
+        value = self._value(settings, "not a number")
+        # Without the noise of floating point, by which 0.3 would lie below 0.1 + 0.2.
+        return math.nan if value is None else float(f"{value:.15g}")
+
+    def constant(self, known: Mapping[str, Any]) -> Any:
+        """A text, a number, true or false, or a tuple of those."""
+        if unknown := sorted(self.names - known.keys()):
+            raise InputError(f'{self.text}: "{unknown[0]}" has no value. Text goes in quotes.')
+        try:
+            return self._root(known)
+        except (TypeError, ValueError):
+            raise InputError(f"{self.text}: this cannot be worked out.") from None
+
+    def _value(self, settings: Mapping[str, Any], fault: str) -> Any:
         try:
             value = self._root(settings)
         except (TypeError, ValueError):
             value = ()
         if isinstance(value, str | tuple):
             raise InputError(
-                f"{self.text}: this is neither true nor false. "
+                f"{self.text}: this is {fault}. "
                 "To compute with a level that is text, put it in as.numeric()."
             )
-        return bool(value)
+        return value
 
     def _parse(self, tighter_than: int, depth: int) -> Node:
         if depth > MAX_DEPTH:

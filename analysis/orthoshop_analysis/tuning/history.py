@@ -1,11 +1,13 @@
 """The rounds of a tuning: what was planned, and what was measured."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from orthoshop_analysis.tuning.factors import Settings, Value
+from orthoshop_analysis.tuning.space import Space
 
 Kind = Literal["screening", "narrowing", "race", "confirmation", "transfer"]
 
@@ -15,8 +17,11 @@ class Plan:
     """Every run meets every instance, with the same seeds.
 
     `instances` are positions among those to tune on, or in a transfer among those to confirm on.
-    The first run is the best so far, except in a screening. `levels` holds the factors that an
-    array varies, and `reasons` says why each of the others is fixed.
+    The first run is the one expected to be best, except in a screening. `levels` holds the factors
+    that are varied, and `reasons` says why each of the others is fixed.
+
+    A confirmation has the factors' `effects`. If its first run fails more than `tolerated` times,
+    which is as often as any setting may by bad luck, the `reserve` is recommended in its place.
     """
 
     kind: Kind
@@ -26,6 +31,9 @@ class Plan:
     array: str | None = None
     levels: dict[str, list[Value]] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)
+    effects: dict[str, float] = field(default_factory=dict)
+    tolerated: int | None = None
+    reserve: Settings | None = None
 
     @property
     def trials(self) -> int:
@@ -34,6 +42,9 @@ class Plan:
     @property
     def confirms(self) -> bool:
         return self.kind in ("confirmation", "transfer")
+
+    def fixes(self, factor: str) -> bool:
+        return self.kind == "narrowing" and factor in self.reasons
 
 
 @dataclass(frozen=True)
@@ -47,3 +58,18 @@ class Round:
     plan: Plan
     responses: np.ndarray
     censored: np.ndarray
+
+
+def on_own_instances(rounds: Sequence[Round]) -> list[Round]:
+    return [each for each in rounds if each.plan.kind != "transfer"]
+
+
+def within(space: Space, rounds: Sequence[Round]) -> list[Round]:
+    """On their own instances, and without any run of defaults that lie outside the space."""
+    outside = space.defaults is not None and space.defaults not in space
+    return [
+        Round(replace(each.plan, runs=each.plan.runs[:1]), each.responses[:1], each.censored[:1])
+        if outside and each.plan.confirms
+        else each
+        for each in on_own_instances(rounds)
+    ]

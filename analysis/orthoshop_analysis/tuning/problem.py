@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,12 +10,16 @@ from orthoshop_analysis.tuning.space import Space
 from orthoshop_core.errors import InputError
 
 SMALLEST_ARRAY = 9
-# Fitting the surface takes the cube of the number of runs, so larger budgets buy replicates.
-MOST_RUNS = 300
-# With fewer runs than this, trials are better spent on more settings than on more instances.
-FEWEST_RUNS = 40
 CONFIRMATION_SHARE = 0.1
 MOST_CONFIRMING_TRIALS = 100
+
+
+class Shares(NamedTuple):
+    """Trials. The last two are for the winner and the defaults together."""
+
+    search: int
+    confirmation: int
+    transfer: int
 
 
 @dataclass(frozen=True)
@@ -27,37 +32,38 @@ class Problem:
     instances: int = 1
     other_instances: int = 0
     maximise: bool = False
+    deterministic: bool = False
 
     def __post_init__(self) -> None:
-        least = SMALLEST_ARRAY + self._contestants * (2 + self._transfer_trials(2))
-        if self.budget < least:
+        if self.budget < self.least_budget:
             raise InputError(
                 f"a budget of {self.budget} trials is too small. "
-                f"One array and the confirmation take {least}."
+                f"One array and the confirmation take {self.least_budget}."
             )
 
     @property
-    def confirming_trials(self) -> int:
-        """For each of the best settings and the defaults."""
-        share = int(self.budget * CONFIRMATION_SHARE / self._contestants)
+    def contestants(self) -> int:
+        return 2 if self.space.defaults else 1
+
+    @property
+    def least_budget(self) -> int:
+        return SMALLEST_ARRAY + self.contestants * (2 + self._transfer_trials(2))
+
+    def shares(self, budget: int, exact: bool) -> Shares:
+        """A program without noise is `exact`, and meets an instance only once."""
+        share = int(budget * CONFIRMATION_SHARE / self.contestants)
         wanted = range(3, min(share, MOST_CONFIRMING_TRIALS) + 1)
-        spare = (self.budget - SMALLEST_ARRAY) // self._contestants
-        return max((n for n in wanted if n + self._transfer_trials(n) <= spare), default=2)
+        spare = (budget - SMALLEST_ARRAY) // self.contestants
+        each = max((n for n in wanted if n + self._transfer_trials(n) <= spare), default=2)
+        met = min(each, self.instances)
+        confirmation = self.contestants * (met if exact else each // met * met)
+        transfer = self.transfer_after(confirmation)
+        transfer = self.contestants * self.other_instances if exact else transfer
+        return Shares(budget - confirmation - transfer, confirmation, transfer)
 
-    @property
-    def transfer_trials(self) -> int:
-        """For each of the best settings and the defaults, on all other instances together."""
-        return self._transfer_trials(self.confirming_trials)
-
-    @property
-    def search_trials(self) -> int:
-        return self.budget - self._contestants * (self.confirming_trials + self.transfer_trials)
-
-    @property
-    def depth(self) -> int:
-        """The trials of each run of an array."""
-        trials = self.search_trials
-        return max(math.ceil(trials / MOST_RUNS), min(self.instances, trials // FEWEST_RUNS))
+    def transfer_after(self, confirmation: int) -> int:
+        """The trials of the transfer that follows a confirmation of so many."""
+        return self.contestants * self._transfer_trials(confirmation // self.contestants)
 
     def blocks(self, trials: int, used: int) -> tuple[list[int], int]:
         """Instances and replicates for at most so many trials a run.
@@ -68,10 +74,6 @@ class Problem:
         count = min(trials, self.instances)
         turns = np.arange(used, used + count) % self.instances
         return sorted(order[turns].tolist()), trials // count
-
-    @property
-    def _contestants(self) -> int:
-        return 2 if self.space.defaults else 1
 
     def _transfer_trials(self, wanted: int) -> int:
         others = self.other_instances

@@ -1,27 +1,92 @@
-"""The last candidates, run side by side on shared seeds until one is left or the trials are."""
+"""The last candidates, run side by side on shared seeds, and the choice of the winner."""
 
 import numpy as np
+from scipy.special import bdtr
 
-from orthoshop_analysis.tuning.factors import Settings
-from orthoshop_analysis.tuning.layouts import distinct
-from orthoshop_analysis.tuning.surface import Surface
+from orthoshop_analysis.tuning.outlook import Outlook
+from orthoshop_analysis.tuning.points import distinct_points, row_keys
 
-CLEAR_LOSER = 0.02
+SHORTLIST = 100
+# What a sure failure costs the winner and the reserve, in standard deviations of the scores.
+PRICE_OF_RISK, PRICE_FOR_THE_RESERVE = 1.0, 10.0
+CERTAINTY = 0.99
 
 
 def leaders(
-    surface: Surface, candidates: list[Settings], most: int, random: np.random.Generator
-) -> list[Settings]:
-    """The candidate that is expected to be best, and then those most likely to beat it."""
-    space = surface.space
-    candidates = distinct(candidates)
-    points = space.filled(np.array([space.point(each) for each in candidates]))
-    belief = surface.belief(points, rough=True)
-    wins = np.bincount(belief.draw(random).argmin(axis=0), minlength=len(candidates))
-    first = int(belief.mean.argmin())
-    rivals = [
-        index
-        for index in np.argsort(-wins, kind="stable")
-        if index != first and wins[index] >= CLEAR_LOSER * wins.sum()
-    ]
-    return [candidates[index] for index in [first, *rivals][:most]]
+    outlook: Outlook,
+    random: np.random.Generator,
+    untried: np.ndarray | None = None,
+    price: float = PRICE_OF_RISK,
+) -> np.ndarray:
+    """The point that is expected to be best, and then the others by their chance to beat it.
+
+    Those that have failed more than bad luck explains are left out, so there may be none.
+    """
+    points = np.vstack([_sound(outlook), *([] if untried is None else [untried])])
+    points = distinct_points(points[~_among(points, _unsound(outlook))])
+    if not len(points):
+        return points
+    surcharge = price * outlook.risk(points)
+    shortlist = np.argsort(outlook.surface.mean(points) + surcharge, kind="stable")[:SHORTLIST]
+    points, surcharge = points[shortlist], surcharge[shortlist]
+    belief = outlook.surface.belief(points, rough=True)
+    winners = (belief.draw(random) + surcharge[:, None]).argmin(axis=0)
+    wins, mean = np.bincount(winners, minlength=len(points)), belief.mean + surcharge
+    return points[np.lexsort([mean, -wins, mean > mean.min()])]
+
+
+def winner(outlook: Outlook, random: np.random.Generator, exact: bool) -> np.ndarray:
+    """If every setting has failed, the one with the most results."""
+    ranked = leaders(outlook, random)
+    if not len(ranked):
+        return outlook.seen.points[outlook.seen.trials.argmax()]
+    # Without noise, what was measured on every instance counts for more than the surface.
+    measured = _complete_means(outlook) if exact else {}
+    if row_keys(ranked[:1])[0] not in measured:
+        return ranked[0]
+    points = np.vstack([ranked, _sound(outlook)])
+    return points[np.argmin([measured.get(key, np.inf) for key in row_keys(points)])]
+
+
+def reserve(outlook: Outlook, winner: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """The best other point that is well away from any failure, as an array of one or none."""
+    ranked = leaders(outlook, random, price=PRICE_FOR_THE_RESERVE)
+    return ranked[~_among(ranked, winner[None])][:1]
+
+
+def tolerated(outlook: Outlook, trials: int) -> int:
+    """The failures that bad luck alone hardly ever exceeds. It is never all of the trials."""
+    likely = bdtr(np.arange(trials), trials, outlook.bad_luck) < CERTAINTY
+    return min(int(likely.sum()), trials - 1)
+
+
+def _sound(outlook: Outlook) -> np.ndarray:
+    points = outlook.seen.points[outlook.seen.trials > 0]
+    return points[~_among(points, _unsound(outlook))]
+
+
+def _unsound(outlook: Outlook) -> np.ndarray:
+    seen = outlook.seen
+    _, rows, point = np.unique(row_keys(seen.points), return_index=True, return_inverse=True)
+    failed, worked = (
+        np.bincount(point, each).astype(int) for each in (outlook.failed, seen.trials)
+    )
+    suspects = np.flatnonzero(failed)
+    guilty = [x for x in suspects if failed[x] > tolerated(outlook, failed[x] + worked[x])]
+    return seen.points[rows[guilty]]
+
+
+def _complete_means(outlook: Outlook) -> dict[bytes, float]:
+    """The mean loss of each point that has met every instance, by its key."""
+    seen = outlook.seen[outlook.seen.trials > 0]
+    losses: dict[bytes, np.ndarray] = {}
+    for key, value, met in zip(row_keys(seen.points), seen.values, seen.instances > 0, strict=True):
+        known = losses.setdefault(key, np.full(len(met), np.nan))
+        if np.isnan(known[met]).all():
+            known[met] = value
+    return {key: each.mean() for key, each in losses.items() if not np.isnan(each).any()}
+
+
+def _among(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    keys = set(row_keys(others))
+    return np.array([key in keys for key in row_keys(points)], dtype=bool)

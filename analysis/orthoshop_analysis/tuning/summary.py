@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
+from itertools import groupby, takewhile
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +13,14 @@ import tomli_w
 
 from orthoshop_analysis.table import Table
 from orthoshop_analysis.tuning.confirmation import Confirmation, Estimate, Showing
-from orthoshop_analysis.tuning.factors import Choice, Factor, Settings, Value
-from orthoshop_analysis.tuning.history import Plan, Round
+from orthoshop_analysis.tuning.factors import Choice, Settings, Value, key_of, shown
+from orthoshop_analysis.tuning.history import Plan, Round, on_own_instances
+from orthoshop_analysis.tuning.losses import Losses
+from orthoshop_analysis.tuning.repeats import Repeats
 from orthoshop_analysis.tuning.space import Space
+from orthoshop_core.phrases import quote_all
+
+_EFFECTS = "An effect is how far a factor's whole range moves the result, beside the strongest."
 
 
 class RoundRecord(NamedTuple):
@@ -27,6 +35,10 @@ class RoundRecord(NamedTuple):
     def plan(self) -> Plan:
         return self.measured.plan
 
+    @property
+    def is_complete(self) -> bool:
+        return self.trials == self.plan.trials
+
     def run_means(self) -> np.ndarray:
         return np.array([Estimate.of(run).mean for run in self.measured.responses], dtype=float)
 
@@ -38,24 +50,41 @@ class TuningSummary:
     response: str
     maximise: bool
     fixed: Mapping[str, Value]
+    instances: Sequence[str] = ("",)
+    deterministic: bool = False
 
     @property
     def best(self) -> Settings | None:
-        """None until the search has ended."""
-        return next((each.plan.runs[0] for each in self.rounds if each.plan.confirms), None)
+        """None until the search has ended, and if no setting was found that does not fail."""
+        if not self._ending:
+            return None
+        plan = self._ending[0].plan
+        return plan.reserve if self._fatal_failures else plan.runs[0]
 
     def paste(self) -> str:
         """The best settings as a table of a study file."""
         return tomli_w.dumps({"fixed": {**self.fixed, **self.best}}) if self.best else ""
 
     def confirmations(self) -> list[Confirmation]:
-        return [Confirmation.of(r.measured, r.instances, self.maximise) for r in self._confirming()]
+        """There are none of a winner that failed in its confirmation."""
+        return [
+            Confirmation.of(each.measured, each.instances, self.maximise, self._is_exact(each))
+            for each in self._confirming()
+        ]
 
     def verdicts(self) -> list[str]:
-        sentences = [each.sentence(self.response) for each in self.confirmations()]
-        if self.best and self.best == self.space.defaults:
-            return ["Nothing was found that beats the defaults.", *sentences]
-        return sentences
+        if not self._ending or not self._ending[0].is_complete:
+            return []
+        found = [each.sentence(self.response) for each in self.confirmations()]
+        if self._fatal_failures:
+            found.append(self._about_the_reserve())
+        elif self.best and key_of(self.best) == key_of(self.space.defaults or {}):
+            found.insert(0, "Nothing was found that beats the defaults.")
+        if self._repeats.exact:
+            found.append("The program showed no noise, so the search made no further repeats.")
+        if hopeless := [self.instances[each] for each in self._losses.hopeless if self.best]:
+            found.append(f"Every trial on {quote_all(hopeless, 5)} failed, whatever the settings.")
+        return found
 
     def tables(self) -> list[Table]:
         """Those that have rows."""
@@ -63,7 +92,7 @@ class TuningSummary:
         tables = [
             Table("path", "Rounds", self.path(), note),
             Table("fixings", "When and why factors were fixed", self.fixings()),
-            Table("factors", "Factors", self.factors()),
+            Table("factors", "Factors", self.factors(), _EFFECTS if self._explanation()[1] else ""),
             Table("confirmation", f"Confirmation: {self.response}", self.confirmation()),
         ]
         return [table for table in tables if len(table.frame)]
@@ -85,40 +114,37 @@ class TuningSummary:
         return pd.DataFrame(rows)
 
     def fixings(self) -> pd.DataFrame:
-        """A row for each stretch of arrays in which a factor stayed fixed, as at its start."""
-        rows: list[dict[str, Any]] = []
+        """A row for each stretch of rounds in which a factor stayed fixed, as at its start."""
+        rows = []
         for name in self.space.names:
-            fixed = False
-            for number, each in enumerate(self.rounds, start=1):
-                plan = each.plan
-                was_fixed, fixed = fixed, plan.kind == "narrowing" and name in plan.reasons
-                if fixed and not was_fixed:
-                    value, reason = _shown(plan.runs[0].get(name)), plan.reasons[name]
+            marked = [(x.plan.fixes(name), n, x.plan) for n, x in enumerate(self.rounds, start=1)]
+            for fixed, stretch in groupby(marked, itemgetter(0)):
+                (_, first, plan), *rest = stretch
+                if fixed:
                     rows.append(
                         {
                             "factor": name,
-                            "from round": number,
-                            "to round": number,
-                            "at": value,
-                            "reason": reason,
+                            "from round": first,
+                            "to round": first + len(rest),
+                            "at": shown(plan.runs[0].get(name)),
+                            "reason": plan.reasons[name],
                         }
                     )
-                elif fixed:
-                    rows[-1]["to round"] = number
         return pd.DataFrame(rows)
 
     def factors(self) -> pd.DataFrame:
-        reasons = next((each.plan.reasons for each in self.rounds if each.plan.confirms), {})
         best, defaults = self.best or {}, self.space.defaults or {}
+        reasons, effects = self._explanation()
         table = pd.DataFrame(
             {
                 "factor": name,
-                "range": _range(factor),
-                "default": _shown(defaults.get(name)),
-                "best": _shown(best.get(name)),
+                "range": self._range(name),
+                "default": shown(defaults.get(name)),
+                "best": shown(best.get(name)),
+                "effect": f"{effects[name]:.0%}" if name in effects else "",
                 "reason": reasons.get(name, ""),
             }
-            for name, factor in self.space.factors.items()
+            for name in self.space.names
         )
         return table.loc[:, (table != "").any()]
 
@@ -150,12 +176,14 @@ class TuningSummary:
         return table
 
     def to_json(self) -> dict[str, Any]:
-        reasons = next((each.plan.reasons for each in self.rounds if each.plan.confirms), {})
+        reasons, effects = self._explanation()
         confirmations = {each.tuned_on: asdict(each) for each in self.confirmations()}
         return {
             "best": self.best,
             "defaults": self.space.defaults,
             "reasons": reasons,
+            "effects": effects,
+            "deterministic": self._repeats.exact,
             "confirmation": confirmations.get(True),
             "transfer": confirmations.get(False),
             "rounds": [
@@ -171,23 +199,72 @@ class TuningSummary:
             ],
         }
 
+    @cached_property
+    def _ending(self) -> list[RoundRecord]:
+        """The last confirmation and its transfer, unless the search has gone on after them."""
+        return list(takewhile(lambda each: each.plan.confirms, reversed(self.rounds)))[::-1]
+
     def _confirming(self) -> list[RoundRecord]:
-        return [r for r in self.rounds if r.plan.confirms and r.trials == r.plan.trials]
+        return [each for each in self._ending if each.is_complete and not self._fatal_failures]
+
+    @cached_property
+    def _complete(self) -> list[Round]:
+        return [each.measured for each in self.rounds if each.is_complete]
+
+    @cached_property
+    def _losses(self) -> Losses:
+        return Losses(on_own_instances(self._complete), self.maximise)
+
+    @cached_property
+    def _repeats(self) -> Repeats:
+        return Repeats(self._complete, self.deterministic)
+
+    @cached_property
+    def _fatal_failures(self) -> int:
+        """The winner's failures in its confirmation, if they are too many for bad luck."""
+        record = self._ending[0] if self._ending else None
+        if record is None or not record.is_complete or record.plan.tolerated is None:
+            return 0
+        if not self._losses.any_result:
+            return record.trials
+        failures = int(self._losses.faults[-1][0].sum())
+        return failures if failures > record.plan.tolerated else 0
+
+    def _about_the_reserve(self) -> str:
+        if self.best is None:
+            return "No setting is recommended: each has failed, or has printed a penalty."
+        return (
+            f"The winner of the search failed in {self._fatal_failures} of its confirming trials, "
+            "so it is not recommended. The settings given are the best that lie well away from "
+            "all failures. They are not confirmed: continue with a larger budget to do that."
+        )
+
+    def _is_exact(self, record: RoundRecord) -> bool:
+        plan = record.plan
+        return self._repeats.exact and (
+            plan.kind == "transfer" or len(plan.instances) == len(self.instances)
+        )
+
+    def _explanation(self) -> tuple[dict[str, str], dict[str, float]]:
+        """The reasons and the effects, which hold at the winner."""
+        if not self._ending or self._fatal_failures:
+            return {}, {}
+        return self._ending[0].plan.reasons, self._ending[0].plan.effects
+
+    def _range(self, name: str) -> str:
+        factor = self.space.factors[name]
+        if isinstance(factor, Choice):
+            return ", ".join(map(shown, factor.levels))
+        bounds = [end.text for end in self.space.bounds.get(name, ())]
+        low, high = bounds or map(str, (factor.low, factor.high))
+        return f"{low} to {high}" + ", log" * factor.log + ", whole" * factor.whole
 
     def _varied(self, plan: Plan) -> str:
-        everything = len(plan.levels) == len(self.space.names) > 1
-        return "all" if everything else ", ".join(plan.levels)
+        fixed = [name for name in self.space.names if name not in plan.levels]
+        if len(fixed) < len(plan.levels) > 1:
+            return f"all but {', '.join(fixed)}" if fixed else "all"
+        return ", ".join(plan.levels)
 
 
 def _median(values: np.ndarray) -> float:
-    return float(pd.Series(values).dropna().median())
-
-
-def _range(factor: Factor) -> str:
-    if isinstance(factor, Choice):
-        return ", ".join(map(_shown, factor.levels))
-    return f"{factor.low} to {factor.high}" + ", log" * factor.log + ", whole" * factor.whole
-
-
-def _shown(value: Value | None) -> str:
-    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+    return float(pd.Series(values / 2).dropna().median()) * 2  # Two penalties would overflow.

@@ -1,58 +1,21 @@
-"""The response surface: a Gaussian process over the runs of all rounds.
-
-Its kernel is the product over the factors of 1 - w + w·k, where k is the likeness of two values
-and the weight w is how much the factor matters. Multiplied out, that is a sum of main effects and
-of ever smaller interactions: the model of an analysis of variance, with curves in place of level
-means. The runs of a round share their seeds, so each round also gets an offset of its own.
-"""
+"""The response surface: a Gaussian process over the runs of all rounds. Lower scores are better."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cho_solve, cholesky, lapack, solve_triangular
-from scipy.optimize import minimize
-from scipy.special import expit
+from scipy.linalg import cho_solve, lapack, solve_triangular
 
-from orthoshop_analysis.tuning.scores import Scores
+from orthoshop_analysis.tuning.coordinates import Coordinates
+from orthoshop_analysis.tuning.kernel import JITTER, MEAN_VARIANCE, matern
+from orthoshop_analysis.tuning.likelihood import Likelihood
+from orthoshop_analysis.tuning.observations import Observations
+from orthoshop_analysis.tuning.points import same_points
 from orthoshop_analysis.tuning.space import Space
 
-FITTING_STEPS = 20
+# A longer fit follows the noise, and tunes no better.
+FITTING_STEPS = 25
 DRAWS = 256
 BOWL = 0.4
-MEAN_VARIANCE = 1.0
-JITTER = 1e-6
-FAR = 1e3
-
-
-class Shape(NamedTuple):
-    """The kernel's parameters. `roughness` is detail too fine for the curves, but not noise."""
-
-    weights: np.ndarray
-    lengths: np.ndarray
-    signal: float
-    noise: float
-    roughness: float
-    offset: float
-
-    @classmethod
-    def unpack(cls, free: np.ndarray) -> "Shape":
-        weights, lengths = np.split(free[:-4], 2)
-        return cls(expit(weights), np.exp(lengths), *np.exp(free[-4:]))
-
-
-def _prior(factors: int) -> tuple[np.ndarray, np.ndarray]:
-    """The mean and deviation of each parameter, as a logit or a logarithm."""
-    weights = [(0.5 - np.log(factors), 1.0)] * factors
-    lengths = [(np.log(0.5), 0.5)] * factors
-    means, deviations = np.transpose([*weights, *lengths, (0.7, 1), (-1.5, 2), (-5, 1.5), (-3, 2)])
-    return means, deviations
-
-
-def mirrored_normals(rows: int, random: np.random.Generator) -> np.ndarray:
-    """Each column comes with its negative, which steadies an average over them."""
-    half = random.standard_normal((rows, DRAWS // 2))
-    return np.hstack([half, -half])
 
 
 @dataclass(frozen=True)
@@ -63,131 +26,87 @@ class Belief:
     covariance: np.ndarray
 
     def draw(self, random: np.random.Generator) -> np.ndarray:
-        """A sample in each column."""
-        normals = mirrored_normals(len(self.mean), random)
-        root = np.linalg.cholesky(self.covariance + JITTER * np.eye(len(self.mean)))
-        return self.mean[:, None] + root @ normals
+        """A sample in each column. Each comes with its mirror image, which steadies an average."""
+        # With pivots, because close points leave the covariance all but singular.
+        root, pivots, rank, _ = lapack.dpstrf(self.covariance, tol=JITTER, lower=True)
+        root = np.tril(root)[np.argsort(pivots), :rank]
+        half = root @ random.standard_normal((rank, DRAWS // 2))
+        return self.mean[:, None] + np.hstack([half, -half])
 
 
 class Surface:
-    def __init__(self, space: Space, scores: Scores) -> None:
-        self.space = space
-        self.scores = scores
-        self._ordered = [factor.ordered for factor in space.factors.values()]
-        self._same_round = scores.rounds[:, None] == scores.rounds
-        self._same_point = _same(scores.points, scores.points)
-        self._levels = [np.unique(column, return_inverse=True) for column in scores.points.T]
-        self.shape = self._fit()
-        signal = self._kernel(scores.points)
-        self._root = cholesky(self._with_noise(signal, self.shape), lower=True)
-        self._coefficients = cho_solve(
-            (self._root, True), scores.values - self._bowl(scores.points)
-        )
+    """`tamed` is as for `Likelihood`."""
+
+    def __init__(self, space: Space, seen: Observations, *, tamed: bool) -> None:
+        self.space, self.seen, self._tamed = space, seen, tamed
+        self.coordinates = Coordinates(space)
+        likelihood = Likelihood(self.coordinates, seen, tamed=tamed)
+        self.shape = shape = likelihood.most_probable(FITTING_STEPS)
+        self._stretched, self._curves = self.stretched(seen.points), self._curves_at(seen.points)
+        self._root = likelihood.root(shape, self._likeness(seen.points), self._curves)
+        self.scores, _ = likelihood.scores(shape.sizes.shift)
+        defaults = space.defaults if space.defaults and space.defaults in space else {}
+        self._home = np.nan_to_num(space.points([defaults])[0], nan=0.5)
+        self._coefficients = cho_solve((self._root, True), self.scores - self._bowl(seen.points))
+
+    def stretched(self, points: np.ndarray) -> np.ndarray:
+        return self.coordinates.stretched(self.coordinates.plain(points), self.shape.metric)
 
     def mean(self, points: np.ndarray) -> np.ndarray:
-        points = self.space.masked(points)
+        """Over all instances."""
         return self._bowl(points) + self._kernel(points) @ self._coefficients
+
+    def worst(self, points: np.ndarray) -> np.ndarray:
+        """The highest among the surfaces of the instances that have been met."""
+        sizes, shares = self.shape.sizes, self.seen.instances
+        if shares.shape[1] == 1:
+            return self.mean(points)
+        leanings = shares[:, shares.any(axis=0)] - 1 / shares.shape[1]
+        own = sizes.signal * sizes.taste * self._likeness(points) + sizes.instance
+        return self.mean(points) + (own * self._coefficients @ leanings).max(axis=1)
+
+    def hope(self, points: np.ndarray, deviations: float) -> np.ndarray:
+        """The mean, less so many standard deviations."""
+        cross = self._kernel(points)
+        explained = solve_triangular(self._root, cross.T, lower=True, check_finite=False)
+        prior = self.shape.sizes.signal + MEAN_VARIANCE + np.sum(self._curves_at(points) ** 2, 1)
+        deviation = np.sqrt(abs(prior - np.sum(explained**2, axis=0)))
+        return self._bowl(points) + cross @ self._coefficients - deviations * deviation
 
     def belief(self, points: np.ndarray, *, rough: bool = False) -> Belief:
         """About the smooth surface or, if `rough`, about exactly these settings."""
-        points = self.space.masked(points)
-        cross, prior = self._kernel(points), self._kernel(points, points)
+        sizes, stretched, curves = self.shape.sizes, self.stretched(points), self._curves_at(points)
+        cross = self._kernel(points)
+        prior = sizes.signal * matern(stretched, stretched)[0] + MEAN_VARIANCE + curves @ curves.T
         if rough:
-            cross += self.shape.roughness * _same(points, self.scores.points)
-            prior += self.shape.roughness * _same(points, points)
+            cross += sizes.roughness * same_points(points, self.seen.points)
+            prior += sizes.roughness * same_points(points, points)
         explained = solve_triangular(self._root, cross.T, lower=True, check_finite=False)
         mean = self._bowl(points) + cross @ self._coefficients
         return Belief(mean, prior - explained.T @ explained)
 
+    def surprises(self) -> np.ndarray:
+        """By how much each row's score exceeds what the other rows alone would suggest."""
+        inverse, _ = lapack.dpotri(self._root, lower=True)
+        return self._coefficients / inverse.diagonal()
+
+    def value_of(self, scores: np.ndarray) -> np.ndarray:
+        """For a surface that is not tamed."""
+        return self.seen.values.mean() + scores * self.seen.values.std()
+
     def _bowl(self, points: np.ndarray) -> np.ndarray:
-        """The prior mean. Without it, noise drives idle factors to an end of their range."""
-        distances = np.where(self._ordered, points - 0.5, 0)
-        return BOWL * np.sqrt(self.shape.noise) * np.nansum(distances**2, axis=1)
+        """The prior mean. It keeps idle factors near their default, or else near the middle."""
+        distances = (points - self._home)[:, self.coordinates.ordered]
+        depth = self._tamed * BOWL * np.sqrt(self.shape.sizes.noise)
+        return depth * np.nansum(distances.clip(-0.5, 0.5) ** 2, axis=1)
 
-    def _kernel(self, points: np.ndarray, others: np.ndarray | None = None) -> np.ndarray:
-        """The covariance of `points` with `others`, or else with the runs so far."""
-        columns = len(self.scores.points if others is None else others)
-        product = np.full((len(points), columns), self.shape.signal)
-        for j, (weight, length) in enumerate(zip(*self.shape[:2], strict=True)):
-            levels, index = self._levels[j] if others is None else (others[:, j], slice(None))
-            likeness, _ = _matern(self._distance(j, points[:, j], levels) / length)
-            product *= (1 - weight + weight * likeness)[:, index]
-        return product + MEAN_VARIANCE
+    def _kernel(self, points: np.ndarray) -> np.ndarray:
+        """The covariance of the common surface at `points` with the rows."""
+        ripples = self._curves_at(points) @ self._curves.T
+        return self.shape.sizes.signal * self._likeness(points) + MEAN_VARIANCE + ripples
 
-    def _distance(self, j: int, these: np.ndarray, those: np.ndarray) -> np.ndarray:
-        """A factor that is not in use is at a level of its own, unlike any other."""
-        distance = np.abs(np.fmin(these, FAR)[:, None] - np.fmin(those, FAR))
-        return distance if self._ordered[j] else FAR * (distance > 0)
+    def _likeness(self, points: np.ndarray) -> np.ndarray:
+        return matern(self.stretched(points), self._stretched)[0]
 
-    def _with_noise(self, signal: np.ndarray, shape: Shape) -> np.ndarray:
-        noise = np.diag(shape.noise / self.scores.trials + JITTER)
-        return signal + shape.offset * self._same_round + shape.roughness * self._same_point + noise
-
-    def _fit(self) -> Shape:
-        means, deviations = _prior(len(self._levels))
-        distances = [self._distance(j, at, at) for j, (at, _) in enumerate(self._levels)]
-
-        def improbability(standard: np.ndarray) -> tuple[float, np.ndarray]:
-            value, slope = self._misfit(Shape.unpack(means + deviations * standard), distances)
-            return value + standard @ standard / 2, slope * deviations + standard
-
-        found = minimize(
-            improbability,
-            np.zeros_like(means),
-            jac=True,
-            method="L-BFGS-B",
-            bounds=[(-5, 5)] * len(means),
-            options={"maxfun": FITTING_STEPS, "ftol": 1e-4},
-        )
-        return Shape.unpack(means + deviations * found.x)
-
-    def _misfit(self, shape: Shape, distances: list[np.ndarray]) -> tuple[float, np.ndarray]:
-        """The negative log likelihood and its gradient (Rasmussen and Williams, equation 5.9).
-
-        An array has few levels, so each factor's part is worked out between levels, not runs.
-        """
-        values = self.scores.values
-        signal = np.full(self._same_round.shape, shape.signal)
-        slopes = []
-        for distance, (_, index), weight, length in zip(
-            distances, self._levels, *shape[:2], strict=True
-        ):
-            likeness, by_length = _matern(distance / length)
-            part = 1 - weight + weight * likeness
-            signal *= part[:, index][index]
-            slopes.append(
-                (weight * (1 - weight) * (likeness - 1) / part, weight * by_length / part)
-            )
-
-        root = cholesky(
-            self._with_noise(signal + MEAN_VARIANCE, shape), lower=True, check_finite=False
-        )
-        coefficients = cho_solve((root, True), values, check_finite=False)
-        half, _ = lapack.dpotri(root, lower=True)
-        pull = (half + np.tril(half, -1).T - np.outer(coefficients, coefficients)) / 2
-        on_signal = pull * signal
-
-        by_factor = []
-        for (levels, index), pair in zip(self._levels, slopes, strict=True):
-            members = np.eye(len(levels))[index]
-            between_levels = members.T @ on_signal @ members
-            by_factor.append([np.vdot(between_levels, slope) for slope in pair])
-        gradient = [
-            *np.transpose(by_factor).ravel(),
-            on_signal.sum(),
-            shape.noise * np.sum(pull.diagonal() / self.scores.trials),
-            shape.roughness * np.vdot(pull, self._same_point),
-            shape.offset * np.vdot(pull, self._same_round),
-        ]
-        return values @ coefficients / 2 + np.log(root.diagonal()).sum(), np.array(gradient)
-
-
-def _same(these: np.ndarray, those: np.ndarray) -> np.ndarray:
-    return (np.fmin(these, FAR)[:, None] == np.fmin(those, FAR)).all(axis=2)
-
-
-def _matern(distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Matérn's 5/2 correlation, and its slope against the logarithm of the length."""
-    r = np.minimum(np.sqrt(5) * distance, 50)
-    decay = np.exp(-r)
-    return (1 + r + r * r / 3) * decay, r * r * (1 + r) / 3 * decay
+    def _curves_at(self, points: np.ndarray) -> np.ndarray:
+        return self.shape.curves(self.coordinates.bumps(points))

@@ -21,7 +21,13 @@ from orthoshop_orchestrator.results import (
     load_plan,
     load_schedule,
 )
-from orthoshop_orchestrator.studies import Definition, Status, check_allowed, check_installed
+from orthoshop_orchestrator.studies import (
+    Definition,
+    Status,
+    check_allowed,
+    check_installed,
+    with_budget,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -103,14 +109,19 @@ class Client:
             lambda remote: remote.submit(definition, shops, request, reuse), definition.algorithms
         ).study
 
-    def resume(self, study: int) -> Status:
-        """Start the trials that a study lacks, from its stored definition and instances."""
+    def resume(self, study: int, *, budget: int | None = None) -> Status:
+        """Start the trials that a study lacks, from its stored definition and instances.
+
+        A tuning goes on to a larger `budget`, which counts the trials that it has made too.
+        """
         status = self.status(study)
-        if status.state in ("running", "finished"):
+        if status._is_settled(budget):
             return status
         definition = self._site.read(lambda source: load_definition(source, study))
         self._check(definition)
-        return self._site.start(lambda remote: remote.resume(study), definition.algorithms)
+        if budget is not None and budget != status.planned:
+            with_budget(definition, budget)  # A wrong one is refused before an engine starts.
+        return self._site.start(lambda remote: remote.resume(study, budget), definition.algorithms)
 
     def cancel(self, study: int) -> Status:
         """Stop a study. It keeps its finished trials, and can be resumed."""

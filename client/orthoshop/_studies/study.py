@@ -71,15 +71,19 @@ class Study:
     @classmethod
     def load(cls, source: str | Path, **changes: Any) -> Self:
         """The study in a file, or the built-in `"paper"`, with `changes` to its top-level keys."""
-        study = cls.__new__(cls)
-        study._resolve(read_keys(source) | changes, str(source), Path(source).parent)
-        return study
+        return cls._from(read_keys(source) | changes, source)
 
     @classmethod
     def parse(cls, content: bytes, filename: str, shops: Mapping[str, Instance]) -> Self:
         """The study in a file's content. Its instances are `shops` or names, never paths."""
         study = cls.__new__(cls)
         study._resolve(parse_keys(content, filename), filename, Path(), shops)
+        return study
+
+    @classmethod
+    def _from(cls, keys: dict[str, Any], source: str | Path) -> Self:
+        study = cls.__new__(cls)
+        study._resolve(keys, str(source), Path(source).parent)
         return study
 
     @classmethod

@@ -35,7 +35,7 @@ class TuningResults(Results):
 
     @property
     def best(self) -> Settings | None:
-        """A value for each factor that is in use, or None until the search has ended."""
+        """A value for each factor in use. None until the search has ended, or if all fail."""
         return self._summary.best
 
     @property
@@ -103,7 +103,7 @@ class TuningResults(Results):
 
     @cached_property
     def _analysis(self) -> str:
-        return "a tuning has none of its own. Each of its rounds has one."
+        return "a tuning has none of its own. Its first round has one."
 
     @cached_property
     def _trials(self) -> pd.DataFrame:

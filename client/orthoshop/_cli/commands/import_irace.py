@@ -14,7 +14,9 @@ from orthoshop_core.files import check_folder, write_file
 
 @app.command("import-irace")
 def import_irace(
-    source: Annotated[Path, typer.Argument(metavar="PARAMETERS", help="irace's parameters.txt.")],
+    source: Annotated[
+        Path, typer.Argument(metavar="FILE", help="irace's scenario.txt or parameters.txt.")
+    ],
     runner: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="The program to call.", show_default="target-runner"),
@@ -50,7 +52,8 @@ def import_irace(
     )
     if out:
         write_file(out, studies.study_text(keys))
-        tell(f"Wrote {out}. Next: orthoshop tune {out} --budget 500")
+        budget = "" if "budget" in keys["tune"] else " --budget 500"
+        tell(f"Wrote {out}. Next: orthoshop tune {out}{budget}")
     if as_json:
         print_json(keys)
     elif not out:

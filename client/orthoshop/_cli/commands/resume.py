@@ -1,5 +1,9 @@
 """`orthoshop resume`."""
 
+from typing import Annotated
+
+import typer
+
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
 from orthoshop._cli.output import JsonFlag
@@ -8,6 +12,10 @@ from orthoshop._cli.output import JsonFlag
 @app.command()
 def resume(
     study: options.StudyId,
+    budget: Annotated[
+        int | None,
+        typer.Option(metavar="TRIALS", help="For a tuning: a larger total, to search on."),
+    ] = None,
     engine: options.EngineChoice = options.Engine.ray,
     ray_address: options.RayAddress = None,
     workers: options.Workers = None,
@@ -24,7 +32,7 @@ def resume(
     )
     follow(
         client,
-        lambda: client.resume(study).study,
+        lambda: client.resume(study, budget=budget).study,
         db=db,
         server=server,
         detach=detach,

@@ -12,7 +12,9 @@ from orthoshop._console import tell
 
 @app.command()
 def tune(
-    source: options.StudySource,
+    source: Annotated[
+        str, typer.Argument(metavar="STUDY", help="A study file, or irace's scenario.txt.")
+    ],
     budget: Annotated[
         int | None,
         typer.Option(metavar="TRIALS", help="The most trials to run, confirmation included."),
@@ -27,12 +29,14 @@ def tune(
     server: options.Server = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Search for the best settings with successive arrays, and confirm them on fresh seeds."""
+    """Search for the best settings round by round, and confirm them on fresh seeds."""
     from orthoshop._cli.following import follow
     from orthoshop._studies.tune import as_tuning
 
     changes = {"seed": seed, "response": response}
-    study = as_tuning(source, budget, **{key: to for key, to in changes.items() if to is not None})
+    study = as_tuning(
+        source, budget, tell, **{k: to for k, to in changes.items() if to is not None}
+    )
     for warning in study.warnings:
         tell(warning)
     client = options.connect(

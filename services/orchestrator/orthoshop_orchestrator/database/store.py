@@ -99,6 +99,13 @@ class Store:
             if copies and copies.pairs:
                 _copy(database, status.study, copies)
 
+    def redefine(self, status: Status, plan: Plan) -> None:
+        with self._transaction(status) as database:
+            database.execute(
+                "UPDATE studies SET definition = ? WHERE study = ?",
+                [plan.definition.model_dump_json(), status.study],
+            )
+
     def add_session(self, status: Status, machine: Mapping[str, object]) -> None:
         row = {"study": status.study, "started": datetime.now(UTC).replace(tzinfo=None), **machine}
         with self._transaction(status) as database:

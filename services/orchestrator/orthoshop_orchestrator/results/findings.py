@@ -82,7 +82,9 @@ class Findings:
         if design[column].isna().all():
             raise InputError("no trial has given a result yet.")
         design_runs = [run.number for run in self.runs if run.role == "design"]
-        factors: dict[str, Any] = definition.levels or {"run": design_runs}
+        factors: dict[str, Any] = definition.labels.of_lists(definition.levels) or {
+            "run": design_runs
+        }
         settings = settings_of(definition.algorithm) if definition.algorithm else {}
         main = response == definition.measured
         analysis = analyze(
@@ -105,9 +107,12 @@ class Findings:
         )
         recommended = table[table["role"] == "recommended"]
         # Another response may have another best run than the one that was run again.
-        best_run = self.settings_with(analysis.best_run).items()
+        labelled = definition.labels.of_settings
+        best_run = labelled(self.settings_with(analysis.best_run)).items()
         again = [
-            x.number for x in self.runs if x.role == "best_run" and best_run <= x.settings.items()
+            run.number
+            for run in self.runs
+            if run.role == "best_run" and best_run <= labelled(run.settings).items()
         ]
         return confirm(analysis, recommended, table[table["run"].isin(again)])
 
@@ -130,11 +135,16 @@ class Findings:
 
     def settings_with(self, levels: dict[str, Level]) -> dict[str, Level]:
         """`levels`, with whatever else an explicit run that has them sets."""
-        matching = (run.settings for run in self.runs if levels.items() <= run.settings.items())
-        return {k: x for k, x in next(matching, levels).items() if k not in self.definition.noise}
+        labels = self.definition.labels
+        runs = (labels.of_settings(run.settings) for run in self.runs)
+        settings = labels.undone(next((x for x in runs if levels.items() <= x.items()), levels))
+        return {name: x for name, x in settings.items() if name not in self.definition.noise}
 
     def _with_numbers_in(self, column: str) -> pd.DataFrame:
-        table = self.trials
+        labels, table = self.definition.labels, self.trials
+        table = table.assign(
+            **{name: [labels.of(name, level) for level in table[name]] for name in labels.factors}
+        )
         # A failed trial has a time too, but not that of solving anything.
         ended = table["failure"].isna()
         values = table.reindex(columns=[column])[column].astype(float).where(ended)

@@ -10,7 +10,7 @@ from orthoshop_analysis.tuning import Plan, Round, RoundRecord, TuningSummary
 from orthoshop_orchestrator.results.findings import Findings
 from orthoshop_orchestrator.results.stored import Source
 from orthoshop_orchestrator.studies.definition import EFFORTS, Definition
-from orthoshop_orchestrator.studies.tuning import instance_names, space_of
+from orthoshop_orchestrator.studies.tuning import instance_names, run_numbers, space_of
 
 _PLANS = TypeAdapter(Plan)
 
@@ -73,18 +73,26 @@ class TuningRecord:
             )
             for study, plan in self.plans.items()
         ]
-        maximise = definition.goal == "max"
-        return TuningSummary(space_of(definition), rounds, response, maximise, definition.fixed)
+        return TuningSummary(
+            space_of(definition),
+            rounds,
+            response,
+            maximise=definition.goal == "max",
+            fixed=definition.fixed,
+            instances=definition.instances or [""],
+            deterministic=bool(definition.tune and definition.tune.deterministic),
+        )
 
     def trials(self) -> pd.DataFrame:
         """The trials of all rounds, numbered through."""
-        tables = []
+        tables, numbers = [], run_numbers(self.definition, list(self.plans.values()))
         for number, (study, plan) in enumerate(self.plans.items(), start=1):
             table = self.findings[study].trials.rename(columns={"round": "output.round"})
             table["round"] = number
             if plan.confirms:
                 table["phase"] = "confirmation"
                 table["role"] = np.where(table["run"] == 1, "recommended", "defaults")
+            table["run"] = np.take(numbers[number - 1], table["run"] - 1)
             tables.append(table)
         table = pd.concat(tables or [self.own.trials.assign(round=0)], ignore_index=True)
         table["trial"] = table.index + 1

@@ -74,6 +74,7 @@ def to_definition(definition: Definition) -> pb.Definition:
     }
     if definition.tune:
         keys["tune"]["defaults"] = to_settings(definition.tune.defaults)
+        keys["tune"]["also_try"] = [{"settings": to_settings(x)} for x in definition.tune.also_try]
     return pb.Definition(**keys)
 
 
@@ -101,6 +102,7 @@ def from_definition(message: pb.Definition) -> Definition:
     if "tune" in keys:
         keys["tune"] = _set_fields(message.tune) | {
             "defaults": _from_settings(message.tune.defaults),
+            "also_try": [_from_settings(each.settings) for each in message.tune.also_try],
             "conditions": dict(sorted(message.tune.conditions.items())),
         }
     return make_definition(keys)

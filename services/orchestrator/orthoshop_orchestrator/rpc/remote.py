@@ -86,9 +86,11 @@ class Remote:
             answer = self._stub.Cancel(_about(study), _TIMEOUT_SECONDS, self._metadata)
         return messages.from_status(answer)
 
-    def resume(self, study: int) -> Status:
+    def resume(self, study: int, budget: int | None = None) -> Status:
         with self._errors():
-            answer = self._stub.Resume(_about(study), _TIMEOUT_SECONDS, self._metadata)
+            answer = self._stub.Resume(_about(study, budget), _TIMEOUT_SECONDS, self._metadata)
+        if budget not in (None, answer.planned):
+            raise RunError(f"the orchestrator at {self.address} is too old to raise a budget.")
         return messages.from_status(answer)
 
     def watch(self, study: int) -> Iterator[Status]:
@@ -120,7 +122,7 @@ class Remote:
             raise ERRORS.get(error.code(), RunError)(error.details()) from None
 
 
-def _about(study: int) -> pb.StudyRequest:
+def _about(study: int, budget: int | None = None) -> pb.StudyRequest:
     if not 0 < study < 2**31:
         raise no_such_study(study)
-    return pb.StudyRequest(study=study)
+    return pb.StudyRequest(study=study, budget=budget)

@@ -66,7 +66,8 @@ class Service(OrchestratorServicer):
 
     def Resume(self, request: pb.StudyRequest, context: ServicerContext) -> pb.Status:
         with _as_status(context):
-            return messages.to_status(self._orchestrator.resume(request.study))
+            budget = request.budget if request.HasField("budget") else None
+            return messages.to_status(self._orchestrator.resume(request.study, budget))
 
     def Query(self, request: pb.QueryRequest, context: ServicerContext) -> Iterator[pb.Batch]:
         with _as_status(context), self._stream(), self._orchestrator.store.reader() as reader:

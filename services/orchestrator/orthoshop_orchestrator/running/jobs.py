@@ -102,6 +102,10 @@ class CommandTarget:
         self._definition = plan.definition
         self._instances = plan.instance_names
         self._command = command
+        self._run_numbers, self._instance_numbers = (
+            dict(enumerate(numbers, start=1))
+            for numbers in (plan.run_numbers, plan.instance_numbers)
+        )
 
     def job(self, trial: Trial) -> Call:
         return Call(
@@ -109,8 +113,8 @@ class CommandTarget:
                 self._command,
                 self._definition.fixed | trial.run.settings,
                 instance=self._instances[trial.instance - 1],
-                instance_number=trial.instance,
-                run=trial.run.number,
+                instance_number=self._instance_numbers.get(trial.instance, trial.instance),
+                run=self._run_numbers.get(trial.run.number, trial.run.number),
                 seed=trial.seed,
                 response=self._definition.measured,
             )

@@ -26,6 +26,7 @@ from orthoshop_orchestrator.studies.definition import Definition
 from orthoshop_orchestrator.studies.planning import Plan, check_searches, make_plan
 from orthoshop_orchestrator.studies.solvers import check_files, check_installed, fingerprints
 from orthoshop_orchestrator.studies.status import Status
+from orthoshop_orchestrator.studies.tuning import with_budget
 from orthoshop_solver.engines import Engine
 from orthoshop_solver.instances import Instance
 
@@ -98,16 +99,23 @@ class Orchestrator:
             self.board.post(status)
             return status
 
-    def resume(self, study: int) -> Status:
+    def resume(self, study: int, budget: int | None = None) -> Status:
+        """With a larger `budget`, a tuning goes on even if it has finished."""
         study = self._whole(study)
         with self._lock:
             status = self.board.get(study)
-            if status.state in ("running", "finished"):
+            if status._is_settled(budget):
                 return status
             self._check_room()
             plan = load_plan(self.store, study)
             check_allowed(plan.definition, self._allow_commands)
             self._check_comparison(plan)
+            if budget is not None and budget != status.planned:
+                plan = replace(plan, definition=with_budget(plan.definition, budget))
+                if status.state == "running":
+                    raise InputError(f"study {study} is running. Let it end, or cancel it first.")
+                status = replace(status, state="interrupted", planned=plan.planned)
+                self.store.redefine(status, plan)
             status = self.store.retry(status)
             self.board.post(status)
             return self._start(plan, status)

@@ -108,8 +108,8 @@ class Runner:
             status.study, status.planned + status.confirmation_planned
         )
         missing = (trial for trial in self._plan.layout.trials(runs) if not stored[trial.number])
-        # Once a tuning's first round has shown that the target works, failures are the settings'.
-        if status.trials > status.failed or status.round not in (None, 1):
+        # A tuning may well start where everything fails, and decides for itself when to give up.
+        if status.trials > status.failed or status.round:
             return missing
         first = list(islice(missing, FIRST_TRIALS))
         self._on_probation = {trial.number for trial in first}

@@ -21,8 +21,17 @@ from orthoshop_orchestrator.running.board import Board
 from orthoshop_orchestrator.running.runner import Runner, describe
 from orthoshop_orchestrator.studies.planning import Plan, make_plan
 from orthoshop_orchestrator.studies.status import State, Status
-from orthoshop_orchestrator.studies.tuning import problem_of, round_definition
+from orthoshop_orchestrator.studies.tuning import (
+    instance_numbers,
+    problem_of,
+    round_definition,
+    run_numbers,
+)
+from orthoshop_orchestrator.targets.trial import NOT_STARTED
 from orthoshop_solver.engines import Engine
+
+# So many trials may fail before the first one works.
+PATIENCE = 100
 
 # The limit on threads is the whole process's, so tunings take turns to plan.
 _planning = threading.Lock()
@@ -81,15 +90,32 @@ class TuningRunner:
                     plan = tuning.next_plan(problem, rounds)
                 if plan is None:
                     return "finished", None
+                if cause := self._reason_to_give_up(plan):
+                    return self._give_up(cause)
                 self._add_round(plan)
                 plans.append(plan)
             study = self._round_studies[len(rounds)]
-            status = self._finish_round(study)
+            status = self._finish_round(study, plans[: len(rounds) + 1])
             if status.state != "finished":
                 return status.state, status.error
             findings = Findings.load(self._store, study)
             rounds.append(measured_round(plans[len(rounds)], findings, response))
         return self._stop_as, None
+
+    def _reason_to_give_up(self, next_plan: tuning.Plan) -> str | None:
+        """The first trial's error, if all have failed and the fault seems to be the set-up's."""
+        totals = self._totals()
+        if not 0 < totals.trials == totals.failed:
+            return None
+        errors = Findings.load(self._store, self._round_studies[0]).trials["error"]
+        hopeless = totals.trials >= PATIENCE or errors.str.startswith(NOT_STARTED).all()
+        return str(errors.iloc[0]) if hopeless or next_plan.confirms else None
+
+    def _give_up(self, cause: str) -> tuple[State, str]:
+        """Rounds that are marked as failed are run again when the tuning is resumed."""
+        for study in self._round_studies:
+            self._board.post(self._store.end(replace(self._board.get(study), state="failed")))
+        return "failed", f"its first trials all failed. {cause}"
 
     def _add_round(self, plan: tuning.Plan) -> None:
         number = len(self._round_studies) + 1
@@ -97,12 +123,17 @@ class TuningRunner:
         status = self._create(study, parent=self._status.study, round=number, notes=notes_of(plan))
         self._round_studies.append(status.study)
 
-    def _finish_round(self, study: int) -> Status:
+    def _finish_round(self, study: int, plans: list[tuning.Plan]) -> Status:
+        """`plans` end with this round's."""
         status = self._board.get(study)
         if status.state == "finished":
             return status
         status = self._store.retry(status)
-        plan = load_plan(self._store, study)
+        plan = replace(
+            load_plan(self._store, study),
+            run_numbers=run_numbers(self._plan.definition, plans)[-1],
+            instance_numbers=instance_numbers(self._plan.definition, plans[-1]),
+        )
         status = replace(status, state="running", error=None, engine=self._status.engine)
         self._store.add_session(status, self._machine)
         self._board.post(status)

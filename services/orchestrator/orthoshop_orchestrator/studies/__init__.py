@@ -9,7 +9,7 @@ from orthoshop_orchestrator.studies.checks import (
     check_settings,
 )
 from orthoshop_orchestrator.studies.definition import Definition, SolverTable, make_definition
-from orthoshop_orchestrator.studies.irace import import_irace, study_text
+from orthoshop_orchestrator.studies.irace import import_irace, is_scenario, study_text
 from orthoshop_orchestrator.studies.planning import (
     Plan,
     check_searches,
@@ -26,6 +26,7 @@ from orthoshop_orchestrator.studies.study_file import (
     write_definition,
 )
 from orthoshop_orchestrator.studies.trials import Run
+from orthoshop_orchestrator.studies.tuning import with_budget
 from orthoshop_orchestrator.targets.command import TRIAL_NAMES, Command
 from orthoshop_orchestrator.targets.function import Function
 
@@ -48,6 +49,7 @@ __all__ = [
     "check_searches",
     "check_settings",
     "import_irace",
+    "is_scenario",
     "make_definition",
     "make_plan",
     "not_taken",
@@ -57,5 +59,6 @@ __all__ = [
     "read_definition",
     "read_keys",
     "study_text",
+    "with_budget",
     "write_definition",
 ]

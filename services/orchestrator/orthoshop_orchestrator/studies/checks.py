@@ -43,7 +43,7 @@ def check_settings(definition: Definition) -> None:
     elif definition.algorithm is not None:
         make_parameters(definition.algorithm, definition.fixed, "fixed setting")
         for name, factor in (definition.factors | definition.noise).items():
-            for level in factor if isinstance(factor, list) else (factor.min, factor.max):
+            for level in factor if isinstance(factor, list) else factor.numbers:
                 make_parameters(definition.algorithm, {name: level}, "factor")
         for run in definition.design.runs:
             make_parameters(definition.algorithm, run, "factor")

@@ -18,6 +18,7 @@ from pydantic_core import ErrorDetails
 from orthoshop_analysis.design import Level
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import suggestion
+from orthoshop_orchestrator.later_keys import later_key
 from orthoshop_orchestrator.limits import (
     MAX_FACTORS,
     MAX_INSTANCES,
@@ -25,6 +26,7 @@ from orthoshop_orchestrator.limits import (
     MAX_SOLVERS,
     MAX_TRIALS,
 )
+from orthoshop_orchestrator.studies.labels import Labels
 from orthoshop_orchestrator.studies.tune_table import Range, TuneTable
 from orthoshop_orchestrator.targets.command import Arguments, Command
 from orthoshop_orchestrator.targets.function import Function
@@ -66,11 +68,6 @@ def _solvers(value: object) -> object:
     }
 
 
-def _later_key(default: object, **limits: Any) -> Any:
-    """Left out where unused: the first release's clients refuse it, and fingerprints must hold."""
-    return Field(default=default, exclude_if=lambda value: value == default, **limits)
-
-
 def _kind_of_factor(value: object) -> str | None:
     return (
         "levels"
@@ -106,7 +103,7 @@ class StopTable(_Table):
     target: Annotated[float | Literal["best_known"] | None, BeforeValidator(_target)] = None
     evaluations: Whole | None = Field(default=None, ge=1, le=MAX_EVALUATIONS)
     seconds: float | None = Field(default=None, gt=0, allow_inf_nan=False)
-    grace: float | None = _later_key(None, ge=0, allow_inf_nan=False)
+    grace: float | None = later_key(None, ge=0, allow_inf_nan=False)
 
     @property
     def seconds_of_grace(self) -> float:
@@ -153,26 +150,30 @@ class Definition(_Table):
     seed: Whole = Field(default=1, ge=0, lt=2**63)
     response: Name | None = None
     goal: Literal["min", "max", "nominal"] = "min"
-    target: float | None = _later_key(None, allow_inf_nan=False)
+    target: float | None = later_key(None, allow_inf_nan=False)
     interactions: list[str] = Field(default=[], max_length=MAX_FACTORS**2)
     command: Command | None = None
     stop: StopTable = StopTable()
     factors: dict[Name, Factor] = Field(default={}, max_length=MAX_FACTORS)
-    noise: dict[Name, list[Value]] = _later_key({}, max_length=MAX_FACTORS)
+    noise: dict[Name, list[Value]] = later_key({}, max_length=MAX_FACTORS)
     fixed: dict[Name, Value] = {}
     design: DesignTable = DesignTable()
     tune: TuneTable | None = None
-    cores: Whole | None = _later_key(None, ge=1, le=256)
-    solvers: Annotated[dict[Name, SolverTable], BeforeValidator(_solvers)] = _later_key(
+    cores: Whole | None = later_key(None, ge=1, le=256)
+    solvers: Annotated[dict[Name, SolverTable], BeforeValidator(_solvers)] = later_key(
         {}, max_length=MAX_SOLVERS
     )
     # Filled in by the client: the file that a solver's program gets for an instance.
-    paths: dict[str, str] = _later_key({}, max_length=MAX_INSTANCES)
+    paths: dict[str, str] = later_key({}, max_length=MAX_INSTANCES)
 
     @property
     def levels(self) -> dict[str, list[Level]]:
         """The factors that have levels, and not a range."""
         return {name: each for name, each in self.factors.items() if isinstance(each, list)}
+
+    @property
+    def labels(self) -> Labels:
+        return Labels(self.levels | self.noise if self.command else {})
 
     @property
     def varied(self) -> list[str]:

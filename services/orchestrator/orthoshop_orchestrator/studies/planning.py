@@ -1,6 +1,6 @@
 """From a definition to the runs that a study will make."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from hashlib import sha256
 
@@ -22,11 +22,17 @@ _PROGRAM_SEED_BITS, _SEED_BITS = 31, 48
 
 @dataclass(frozen=True)
 class Plan:
-    """All that is needed to run a study. `shops` is empty for a command."""
+    """All that is needed to run a study. `shops` is empty for a command.
+
+    In a round of a tuning, a program is told the numbers that its runs and instances have in the
+    whole tuning.
+    """
 
     definition: Definition
     shops: Mapping[str, Instance]
     runs: list[Run]
+    run_numbers: Sequence[int] = ()
+    instance_numbers: Sequence[int] = ()
 
     @property
     def instance_names(self) -> list[str]:
@@ -141,15 +147,16 @@ def plan_design(definition: Definition) -> Design:
     if not definition.factors:
         raise InputError("there are no [factors]. List the settings to vary, with their levels.")
     choices = definition.design
-    return plan_array(
-        definition.levels, definition.interactions, array=choices.array, columns=choices.columns
-    )
+    levels = definition.labels.of_lists(definition.levels)
+    return plan_array(levels, definition.interactions, array=choices.array, columns=choices.columns)
 
 
 def outer_array(definition: Definition) -> list[dict[str, Level]]:
     """The conditions under which each run is made. Without noise factors, there is one."""
+    labels = definition.labels
     with located("[noise]"):
-        return plan_array(definition.noise).runs if definition.noise else [{}]
+        runs = plan_array(labels.of_lists(definition.noise)).runs if definition.noise else [{}]
+    return list(map(labels.undone, runs))
 
 
 def _rows(definition: Definition) -> list[dict[str, Level]]:
@@ -160,7 +167,7 @@ def _rows(definition: Definition) -> list[dict[str, Level]]:
     if definition.budget:
         check_tuning(definition)
         return []  # Its rounds have them.
-    return plan_design(definition).runs
+    return list(map(definition.labels.undone, plan_design(definition).runs))
 
 
 def _given_runs(definition: Definition) -> list[dict[str, Level]]:

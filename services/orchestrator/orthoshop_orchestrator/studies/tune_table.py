@@ -13,7 +13,10 @@ from pydantic import (
     model_validator,
 )
 
+from orthoshop_orchestrator.later_keys import later_key
+
 MAX_BUDGET = 100_000
+MAX_GIVEN = 200
 
 
 def _number(value: object) -> object:
@@ -26,38 +29,50 @@ def _setting(value: object) -> object:
     return value if isinstance(value, bool | str) else _number(value)
 
 
-Number = Annotated[int | float, BeforeValidator(_number)]
+def _bound(value: object) -> object:
+    return value if isinstance(value, str) else _number(value)
+
+
+Bound = Annotated[int | float | str, BeforeValidator(_bound)]
 Setting = Annotated[bool | int | float | str, BeforeValidator(_setting)]
 
 
 class Range(BaseModel):
-    """A factor that may take any value from `min` to `max`, rounded to `digits` decimals."""
+    """A factor that may take any value from `min` to `max`, rounded to `digits` decimals.
+
+    An end that is text is an expression of other factors.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    min: Number
-    max: Number
+    min: Bound
+    max: Bound
     log: StrictBool = False
     integer: StrictBool | None = None
     digits: StrictInt | None = Field(default=None, ge=1, le=15)
 
     @model_validator(mode="after")
     def _is_a_range(self) -> Self:
-        if not self.min < self.max:
+        ends = self.numbers
+        if len(ends) == 2 and not ends[0] < ends[1]:
             raise ValueError(f"min ({self.min}) must be less than max ({self.max})")
-        if self.log and self.min <= 0:
+        if self.log and min(ends, default=1) <= 0:
             raise ValueError(f"a logarithmic range must start above 0, not at {self.min}")
-        if self.integer and (self.min % 1 or self.max % 1):
+        if self.integer and any(end % 1 for end in ends):
             raise ValueError("an integer range needs whole numbers for min and max")
         return self
+
+    @property
+    def numbers(self) -> list[int | float]:
+        """The ends that depend on nothing."""
+        return [end for end in (self.min, self.max) if not isinstance(end, str)]
 
     @property
     def is_whole(self) -> bool:
         """As declared, or else as the ends are written. From 0 to 1 is a rate, not a switch."""
         if self.integer is not None:
             return self.integer
-        ends = (self.min, self.max)
-        return all(isinstance(end, int) for end in ends) and ends != (0, 1)
+        return all(isinstance(end, int) for end in self.numbers) and self.numbers != [0, 1]
 
 
 class TuneTable(BaseModel):
@@ -70,3 +85,5 @@ class TuneTable(BaseModel):
     defaults: dict[str, Setting] = {}
     conditions: dict[str, StrictStr] = {}
     forbidden: list[StrictStr] = []
+    also_try: list[dict[str, Setting]] = later_key([], max_length=MAX_GIVEN)
+    deterministic: StrictBool = later_key(False)

@@ -1,14 +1,17 @@
 """The `[command]` table: which program to run, and with which arguments."""
 
 import re
+import shlex
 from collections.abc import Callable, Collection, Iterator, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictStr
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, StrictStr
 
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import suggestion
+from orthoshop_orchestrator.later_keys import later_key
 from orthoshop_orchestrator.targets.function import Function
 
 Value = bool | int | float | str
@@ -26,13 +29,16 @@ def _text_or_group(entry: object) -> object:
 
 
 Arguments = list[Annotated[str | list[str], BeforeValidator(_text_or_group)]]
+ExitStatus = Annotated[int, Field(ge=0, le=255, strict=True)]
 
 
 class Command(BaseModel):
     """A program with placeholders in its arguments, or a Python function.
 
     A list inside `run` groups arguments that are left out together when a factor in them is not
-    set. In a group, an empty argument is left out too. `prints` names the numbers of the last line.
+    set. In a group, an empty argument is left out too. `prints` names the numbers of the last line,
+    and `success` lists the exit statuses of a trial that went well. With `irace`, values are
+    written and split as irace does it.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
@@ -42,6 +48,8 @@ class Command(BaseModel):
     prints: list[StrictStr] = Field(default=["cost"], min_length=1)
     folder: str = "."
     function: Function | None = None
+    success: list[ExitStatus] = later_key([0], min_length=1)
+    irace: StrictBool = later_key(False)
 
     @classmethod
     def from_function(cls, function: Callable[..., object], timeout: float | None = None) -> Self:
@@ -77,19 +85,29 @@ class Command(BaseModel):
         return [name for name in names if name not in used]
 
     def arguments(self, values: Mapping[str, Value]) -> list[str]:
-        """The program and its arguments. A value is never split, nor searched for placeholders."""
-
-        def fill(braces: re.Match[str]) -> str:
-            if braces["name"] in values:
-                return _as_text(values[braces["name"]])
-            return braces["escaped"] or braces[0]
-
+        """The program and its arguments. A value is never searched for placeholders."""
         arguments: list[str] = []
         for entry, group in zip(self.run, self._groups(), strict=True):
             if all(name in values or not _NAME.fullmatch(name) for name in _names_in(group)):
-                filled = [_BRACES.sub(fill, argument) for argument in group]
-                arguments += filled if isinstance(entry, str) else filter(None, filled)
+                filled = [word for argument in group for word in self._filled(argument, values)]
+                arguments += (
+                    filled if self.irace or isinstance(entry, str) else filter(None, filled)
+                )
         return arguments
+
+    def _filled(self, argument: str, values: Mapping[str, Value]) -> list[str]:
+        """One argument, unless irace would let a shell split its values."""
+        literal, write = (_quoted, plain_text) if self.irace else (str, as_text)
+        text, done = "", 0
+        for braces in _BRACES.finditer(argument):
+            text += literal(argument[done : braces.start()])
+            known = braces["name"] in values
+            text += (
+                write(values[braces["name"]]) if known else literal(braces["escaped"] or braces[0])
+            )
+            done = braces.end()
+        text += literal(argument[done:])
+        return shlex.split(text) if self.irace and argument else [text]
 
     def _groups(self) -> list[list[str]]:
         return [[each] if isinstance(each, str) else each for each in self.run]
@@ -103,5 +121,19 @@ def _names_in(arguments: list[str]) -> list[str]:
     return [each["name"] for text in arguments for each in _BRACES.finditer(text) if each["name"]]
 
 
-def _as_text(value: Value) -> str:
+def as_text(value: Value) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def plain_text(value: Value) -> str:
+    """A number has no exponent."""
+    return f"{Decimal(repr(value)):f}" if isinstance(value, float) else as_text(value)
+
+
+def escaped(text: str) -> str:
+    """So that nothing in it is taken for a placeholder."""
+    return re.sub(rf"\{{{_NAME.pattern}\}}", r"{\g<0>}", text)
+
+
+def _quoted(text: str) -> str:
+    return text and shlex.quote(text)

@@ -4,6 +4,7 @@ It imports only the standard library, so that it starts quickly.
 """
 
 import base64
+import gc
 import io
 import json
 import os
@@ -12,6 +13,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
+from types import FunctionType, ModuleType
 from typing import Any, SupportsFloat, TextIO
 
 # The line that ends the results of a solver.
@@ -44,19 +46,40 @@ def serve() -> None:
     packed = json.loads(requests.readline())
     sys.path[:0] = packed["import_path"]
     function = _Loader(base64.b64decode(packed["pickled"]), packed["renamed"]).load()
+    _stand_in_for_the_script()
     print("ready", file=replies, flush=True)
     for request in map(json.loads, requests):
         if request["as_solver"]:
             _solve(function, request["arguments"], replies)
             continue
-        cpu, wall = time.process_time(), time.perf_counter()
+        cpu, wall = _cpu_seconds(), time.perf_counter()
         returned = function(**request["arguments"])
         reply = {
-            "cpu_seconds": time.process_time() - cpu,
+            "cpu_seconds": _cpu_seconds() - cpu,
             "wall_seconds": time.perf_counter() - wall,
             "line": json.dumps(_plain(returned)),
         }
         print(json.dumps(reply), file=replies, flush=True)
+
+
+def _stand_in_for_the_script() -> None:
+    """A process pool looks for the functions and classes of the user's script in `__main__`."""
+    script, ours = ModuleType("__main__"), globals()
+    for each in gc.get_objects():
+        if type(each) is FunctionType:
+            if each.__globals__ is not ours and each.__globals__.get("__name__") == "__main__":
+                # With `__file__`, by which a pool that spawns its workers imports the script.
+                vars(script).update(each.__globals__)
+                vars(script).setdefault(each.__qualname__, each)
+        elif issubclass(type(each), type) and each.__module__ == "__main__":
+            vars(script).setdefault(each.__qualname__, each)
+    sys.modules["__main__"] = script
+
+
+def _cpu_seconds() -> float:
+    """With those of the child processes that have ended."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
 
 
 def _solve(function: Callable[..., Any], arguments: dict[str, Any], replies: TextIO) -> None:

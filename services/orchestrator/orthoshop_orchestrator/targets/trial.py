@@ -13,6 +13,8 @@ from orthoshop_orchestrator.targets.function import OFFERED, Function
 from orthoshop_orchestrator.targets.process import Process
 from orthoshop_orchestrator.targets.result import CLOCKS, CommandResult, Failure, read_measures
 
+NOT_STARTED = "The command could not start"
+
 
 @dataclass(frozen=True)
 class CommandTrial:
@@ -49,7 +51,7 @@ class NotStarted:
     cause: str
 
     def poll(self, seconds: float) -> CommandResult:
-        return CommandResult({}, "crash", f"The command could not start: {self.cause}.", 0.0, 0.0)
+        return CommandResult({}, "crash", f"{NOT_STARTED}: {self.cause}.", 0.0, 0.0)
 
     def kill(self) -> None:
         pass
@@ -110,9 +112,12 @@ class RunningProgram(Running):
         process = self._process
         if not process.wait(self._within_limit(seconds)):
             return self._timeout_if_due()
-        if process.status:
+        command, line = self._trial.command, process.output.last_line()
+        if process.status not in command.success:
             return self._failed("crash", process.how_it_ended())
-        line = process.output.last_line()
+        # irace reads all of the output, so a cost and a time may each have a line.
+        if command.irace and read_measures(whole := process.output.text(), command.prints):
+            line = whole
         return self._read(line, "Its last line was", process.cpu_seconds, self._elapsed())
 
 

@@ -1,0 +1,1 @@
+"""`tune` beside Optuna's TPE and irace, on noisy targets of the kinds that real solvers give."""
