@@ -2,7 +2,7 @@
 
 import argparse
 import shutil
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 
@@ -10,6 +10,7 @@ import numpy as np
 from scipy.stats import gmean
 from threadpoolctl import threadpool_limits
 
+from benchmarks._common import print_machine, print_table
 from benchmarks.tuning import held_out, practice, solvers, tuners
 from benchmarks.tuning.target import Chance, Target
 from orthoshop_solver.engines.environment import usable_cores
@@ -54,26 +55,20 @@ def scores_of(make: Maker, tuner: str, budgets: Sequence[int], seed: int) -> lis
     return [target.score(each) - (target.best or 0) if each else np.nan for each in winners]
 
 
-def print_row(cells: Iterable[object]) -> None:
-    print("|", " | ".join(map(str, cells)), "|")
-
-
-def print_table(makers: Sequence[Maker], budget: int, regrets: np.ndarray) -> None:
+def print_regrets(makers: Sequence[Maker], budget: int, regrets: np.ndarray) -> None:
     """`regrets` is indexed by target, tuner and repeat."""
     means = np.nanmean(regrets, axis=2)
     errors = np.nanstd(regrets, axis=2, ddof=1) / np.sqrt(np.isfinite(regrets).sum(axis=2))
     lost, ratios = np.isnan(regrets).sum(axis=2), means[:, :1] / means[:, 1:]
-    header = [f"{budget} trials", *TUNERS, "tune ÷ TPE", "tune ÷ irace"]
-    print()
-    print_row(header)
-    print_row("---" for _ in header)
+    rows = []
     for row, make in enumerate(makers):
         cells = [
             f"{mean:.3g} ± {error:.2g}" + f" ({count} without a winner)" * bool(count)
             for mean, error, count in zip(means[row], errors[row], lost[row], strict=True)
         ]
-        print_row([make.__name__.replace("_", " "), *cells, *(f"{x:.2f}" for x in ratios[row])])
-    print_row(["geometric mean", "", "", "", *(f"{x:.2f}" for x in gmean(ratios))])
+        rows.append([make.__name__.replace("_", " "), *cells, *(f"{x:.2f}" for x in ratios[row])])
+    rows.append(["geometric mean", "", "", "", *(f"{x:.2f}" for x in gmean(ratios))])
+    print_table([f"{budget} trials", *TUNERS, "tune ÷ TPE", "tune ÷ irace"], rows)
 
 
 def main() -> None:
@@ -97,8 +92,9 @@ def main() -> None:
         # Nobody knows a real solver's best settings. The best winner of all stands in for them.
         if make(np.random.default_rng(0)).best is None:
             scores -= np.nanmin(scores)
+    print_machine()
     for column, budget in enumerate(budgets):
-        print_table(makers, budget, regrets[..., column])
+        print_regrets(makers, budget, regrets[..., column])
 
 
 if __name__ == "__main__":

@@ -17,8 +17,10 @@ from orthoshop_analysis.tuning import (
     Factor,
     Problem,
     Round,
+    RoundRecord,
     Settings,
     Space,
+    TuningSummary,
     next_plan,
 )
 from orthoshop_analysis.tuning.factors import Value
@@ -26,10 +28,10 @@ from orthoshop_analysis.tuning.factors import Value
 
 def tune(target: Target, budgets: Sequence[int], seed: int) -> list[Settings]:
     """Without the orchestrator, which makes no choice of its own."""
-    return [tuning_rounds(target, budget, seed)[-1].plan.runs[0] for budget in budgets]
+    return [_tuned(target, budget, seed) for budget in budgets]
 
 
-def tuning_rounds(target: Target, budget: int, seed: int) -> list[Round]:
+def _tuned(target: Target, budget: int, seed: int) -> Settings:
     space = Space(target.factors, conditions=target.conditions)
     problem, rounds = Problem(space, budget, seed, len(target.scales)), []
     chance = np.random.default_rng([seed, budget])
@@ -44,7 +46,8 @@ def tuning_rounds(target: Target, budget: int, seed: int) -> list[Round]:
             dtype=float,
         )
         rounds.append(Round(plan, responses, np.zeros(responses.shape, dtype=bool)))
-    return rounds
+    records = [RoundRecord(0, [], each.plan.trials, each) for each in rounds]
+    return TuningSummary(space, records, "cost", maximise=False, fixed={}).best or {}
 
 
 def tpe(target: Target, budgets: Sequence[int], seed: int) -> list[Settings]:

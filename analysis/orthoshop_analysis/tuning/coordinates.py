@@ -8,7 +8,7 @@ from orthoshop_analysis.tuning.factors import Choice
 from orthoshop_analysis.tuning.space import Space
 
 # The centres and the width of the bumps from which a factor's ripples are made.
-BUMPS, BUMP_WIDTH = np.linspace(0, 1, 13), 0.07
+BUMPS, BUMP_WIDTH = np.linspace(0, 1, 37), 0.028
 # As shares of a range: how far two levels lie apart, and a factor in use from one that is not.
 LEVELS_APART, UNUSED_APART = 0.57, 0.3
 # Keeps the steps of a factor that does not matter from growing without end.

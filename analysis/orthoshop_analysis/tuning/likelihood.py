@@ -1,16 +1,13 @@
-"""Fitting the kernel to the observations."""
+"""How well a shape of the kernel explains the observations."""
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, lapack
-from scipy.optimize import minimize
 
 from orthoshop_analysis.tuning.coordinates import Coordinates
-from orthoshop_analysis.tuning.kernel import JITTER, MEAN_VARIANCE, Prior, Shape, Sizes, matern
+from orthoshop_analysis.tuning.kernel import JITTER, MEAN_VARIANCE, Shape, Sizes, matern
 from orthoshop_analysis.tuning.observations import Observations
 from orthoshop_analysis.tuning.points import same_points
 
-# In prior deviations.
-FURTHEST = 4.5
 NUDGE = 1e-5
 
 
@@ -18,39 +15,24 @@ class Likelihood:
     """With `tamed`, the scores are the logarithm of the values, shifted to fit best.
 
     That keeps a few terrible runs, and noise that grows with the cost, from hiding the optimum.
+    `doubts` has a further variance for each row, which is 0 except for a fluke.
     """
 
     def __init__(self, coordinates: Coordinates, seen: Observations, *, tamed: bool) -> None:
-        self._coordinates, self._seen, self._tamed = coordinates, seen, tamed
+        self.coordinates, self._seen, self.tamed = coordinates, seen, tamed
         self._plain, self._bumps = coordinates.plain(seen.points), coordinates.bumps(seen.points)
+        self.doubts = np.zeros(len(seen.values))
         self._same_round = seen.rounds[:, None] == seen.rounds
         self._same_point = same_points(seen.points, seen.points)
         # Centred, so that the common surface is the mean of the instances' own.
         self._same_instance = seen.instances @ seen.instances.T - 1 / seen.instances.shape[1]
-
-    def most_probable(self, steps: int) -> Shape:
-        prior = Prior(self._coordinates)
-
-        def improbability(standard: np.ndarray) -> tuple[float, np.ndarray]:
-            value, slope = self.misfit(prior.shape(standard))
-            return value + standard @ standard / 2, slope * prior.deviations + standard
-
-        found = minimize(
-            improbability,
-            np.zeros_like(prior.deviations),
-            jac=True,
-            method="L-BFGS-B",
-            bounds=[(-FURTHEST, FURTHEST)] * len(prior.deviations),
-            options={"maxfun": steps, "ftol": 1e-4, "maxcor": 20},
-        )
-        return prior.shape(found.x)
 
     def scores(self, shift: float) -> tuple[np.ndarray, float]:
         """In standard units, and the log of how far that squeezed them (Snelson et al. 2004)."""
         scores, squeeze = self._seen.values, 0.0
         if scores.std() == 0 or np.ptp(scores) == 0:
             return np.zeros(len(scores)), squeeze
-        if self._tamed:
+        if self.tamed:
             heights = scores - scores.min()
             scores = np.log(heights / np.median(heights[heights > 0]) + shift)
             squeeze = scores.sum() + len(scores) * np.log(scores.std())
@@ -63,13 +45,23 @@ class Likelihood:
         covariance += sizes.instance * self._same_instance + MEAN_VARIANCE + curves @ curves.T
         covariance[self._same_round] += sizes.seeds
         covariance[self._same_point] += sizes.roughness
-        covariance.flat[:: len(covariance) + 1] += sizes.noise / self._seen.trials + JITTER
+        covariance.flat[:: len(covariance) + 1] += (
+            sizes.noise / self._seen.trials + self.doubts + JITTER
+        )
         return cholesky(covariance, lower=True, overwrite_a=True, check_finite=False)
+
+    def left_out(self, shape: Shape) -> tuple[np.ndarray, np.ndarray]:
+        """How far each score exceeds what the other rows suggest, and the variance to expect."""
+        stretched = self.coordinates.stretched(self._plain, shape.metric)
+        root = self.root(shape, matern(stretched, stretched)[0], shape.curves(self._bumps))
+        variances = 1 / lapack.dpotri(root, lower=True)[0].diagonal()
+        surprises = cho_solve((root, True), self.scores(shape.sizes.shift)[0]) * variances
+        return surprises, np.maximum(variances - self.doubts, JITTER)
 
     def misfit(self, shape: Shape) -> tuple[float, np.ndarray]:
         """The negative log likelihood and its gradient (Rasmussen and Williams, equation 5.9)."""
         sizes, curves = shape.sizes, shape.curves(self._bumps)
-        stretched = self._coordinates.stretched(self._plain, shape.metric)
+        stretched = self.coordinates.stretched(self._plain, shape.metric)
         likeness, fall = matern(stretched, stretched)
         root = self.root(shape, likeness, curves)
         scores, squeeze = self.scores(sizes.shift)
@@ -80,7 +72,9 @@ class Likelihood:
 
         on_instances = pull * self._same_instance
         on_signal = sizes.signal * (pull + sizes.taste * on_instances)
-        by_ripple = (pull @ curves * curves).reshape(self._bumps.shape).sum(axis=(0, 2))
+        # This product is the dearest step, and a gradient needs few digits.
+        on_curves = pull.astype(np.float32) @ curves.astype(np.float32) * curves
+        by_ripple = on_curves.reshape(self._bumps.shape).sum(axis=(0, 2))
         nudged, nudged_squeeze = self.scores(sizes.shift * np.exp(NUDGE))
         by_size = Sizes(
             signal=np.vdot(on_signal, likeness),
@@ -94,6 +88,6 @@ class Likelihood:
         )
         on_pairs = 10 / 3 * on_signal * fall
         by_stretched = on_pairs @ stretched - on_pairs.sum(axis=1)[:, None] * stretched
-        by_metric = self._coordinates.slopes(self._plain, shape.metric, by_stretched)
+        by_metric = self.coordinates.slopes(self._plain, shape.metric, by_stretched)
         misfit = scores @ coefficients / 2 + np.log(root.diagonal()).sum() + squeeze
         return misfit, np.r_[by_size, by_ripple, by_metric.weights, by_metric.shear.ravel()]

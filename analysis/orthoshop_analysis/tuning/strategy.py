@@ -30,6 +30,8 @@ WHOLE_SHARE, SCATTERED_SHARE, RACE_SHARE, WARY_RACE_SHARE = 0.75, 0.1, 0.06, 0.1
 MOST_RUNS = 450
 MOST_ROUNDS = 40
 SMALLEST_ROUND, LARGEST_ROUND = 8, 100
+# A round adds this share to the runs so far. A smaller one would hardly move the surface.
+GROWTH = 0.08
 MOST_RACERS = 6
 MOST_OFFERED = 200
 # A racer that lies further from a cliff, in case the boldest one falls.
@@ -113,7 +115,8 @@ class _Planner:
         if trials <= 0:
             return None
         runs = self._shares.search // self._depth
-        size = int(np.clip(runs // MOST_ROUNDS, SMALLEST_ROUND, LARGEST_ROUND))
+        wanted = max(runs // MOST_ROUNDS, GROWTH * len(self._outlook.seen.values))
+        size = int(np.clip(wanted, SMALLEST_ROUND, LARGEST_ROUND))
         if self._every is not None and self._repeats.noisy:
             size = min(size, len(self._every) // 2 + 1)
         depth = max(self._depth, round(self._shares.search / MOST_ROUNDS / size))

@@ -6,14 +6,13 @@ import numpy as np
 from scipy.linalg import cho_solve, lapack, solve_triangular
 
 from orthoshop_analysis.tuning.coordinates import Coordinates
+from orthoshop_analysis.tuning.fitting import fit
 from orthoshop_analysis.tuning.kernel import JITTER, MEAN_VARIANCE, matern
 from orthoshop_analysis.tuning.likelihood import Likelihood
 from orthoshop_analysis.tuning.observations import Observations
 from orthoshop_analysis.tuning.points import same_points
 from orthoshop_analysis.tuning.space import Space
 
-# A longer fit follows the noise, and tunes no better.
-FITTING_STEPS = 25
 DRAWS = 256
 BOWL = 0.4
 
@@ -41,7 +40,7 @@ class Surface:
         self.space, self.seen, self._tamed = space, seen, tamed
         self.coordinates = Coordinates(space)
         likelihood = Likelihood(self.coordinates, seen, tamed=tamed)
-        self.shape = shape = likelihood.most_probable(FITTING_STEPS)
+        self.shape = shape = fit(likelihood)
         self._stretched, self._curves = self.stretched(seen.points), self._curves_at(seen.points)
         self._root = likelihood.root(shape, self._likeness(seen.points), self._curves)
         self.scores, _ = likelihood.scores(shape.sizes.shift)
@@ -109,4 +108,6 @@ class Surface:
         return matern(self.stretched(points), self._stretched)[0]
 
     def _curves_at(self, points: np.ndarray) -> np.ndarray:
+        if not self.shape.ripples.any():
+            return np.empty((len(points), 0))
         return self.shape.curves(self.coordinates.bumps(points))

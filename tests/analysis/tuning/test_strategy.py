@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from orthoshop_analysis.tuning.scores import score
 from scipy.optimize import approx_fprime
 from scipy.stats import ttest_rel
 from threadpoolctl import threadpool_limits
 
 from orthoshop_analysis.tuning import Choice, Interval, Plan, Problem, Round, Space, next_plan
 from orthoshop_analysis.tuning.confirmation import Confirmation
-from orthoshop_analysis.tuning.scores import score
 from orthoshop_analysis.tuning.surface import Shape, Surface
 from orthoshop_core.errors import InputError
 
