@@ -1,44 +1,21 @@
 import math
 from collections import Counter
-from itertools import combinations
+from dataclasses import replace
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from orthoshop_analysis.tuning.scores import score
 from scipy.optimize import approx_fprime
-from scipy.stats import ttest_rel
-from threadpoolctl import threadpool_limits
 
-from orthoshop_analysis.tuning import Choice, Interval, Plan, Problem, Round, Space, next_plan
-from orthoshop_analysis.tuning.confirmation import Confirmation
-from orthoshop_analysis.tuning.surface import Shape, Surface
+from orthoshop_analysis.tuning import Choice, Interval, Problem, Space, key_of, next_plan
+from orthoshop_analysis.tuning.coordinates import Coordinates
+from orthoshop_analysis.tuning.kernel import Prior
+from orthoshop_analysis.tuning.likelihood import Likelihood
+from orthoshop_analysis.tuning.scales import observe
 from orthoshop_core.errors import InputError
-
-UNIT = Interval(0.0, 1.0)
-
-
-@pytest.fixture(autouse=True, scope="module")
-def one_thread():
-    with threadpool_limits(1):
-        yield
-
-
-def play(problem, respond, censor=lambda run: False):
-    """All rounds. `respond` gets a run and an instance's position."""
-    rounds = []
-    while plan := next_plan(problem, rounds):
-        responses = np.array(
-            [
-                [[respond(run, each) for _ in range(plan.replicates)] for each in plan.instances]
-                for run in plan.runs
-            ],
-            dtype=float,
-        )
-        censored = np.array([np.full(responses.shape[1:], censor(run)) for run in plan.runs])
-        rounds.append(Round(plan, responses, censored))
-    return rounds
+from tests.analysis.tuning.playing import UNIT, noisy, play, runs_of, spent, summary, tuned
 
 
 def best(rounds):
@@ -63,21 +40,19 @@ def problem():
 
 @pytest.fixture(scope="module")
 def rounds(problem):
-    noise = np.random.default_rng(1)
-    return play(problem, lambda run, _: valley(run) + noise.normal(0, 0.05))
+    return play(problem, noisy(valley))
 
 
 def test_it_finds_an_optimum_that_no_screening_level_is_near(rounds):
     assert valley(best(rounds)) < 0.03 < min(map(valley, rounds[0].plan.runs))
 
 
-def test_arrays_are_orthogonal(rounds):
-    arrays = [each.plan for each in rounds if each.plan.array]
-    assert {plan.kind for plan in arrays} == {"screening", "narrowing"}
-    for plan in arrays:
-        for one, other in combinations(plan.levels, 2):
-            pairs = Counter((run[one], run[other]) for run in plan.runs)
-            assert len(pairs) == 9 and len(set(pairs.values())) == 1
+def test_it_starts_with_an_orthogonal_array(rounds):
+    plan = rounds[0].plan
+    assert (plan.array, len(plan.levels)) == ("L27", 4)
+    for one, other in combinations(plan.levels, 2):
+        pairs = Counter((run[one], run[other]) for run in plan.runs)
+        assert len(pairs) == 9 and len(set(pairs.values())) == 1
 
 
 def test_every_fixed_factor_has_a_reason(problem, rounds):
@@ -92,28 +67,85 @@ def test_a_plan_follows_from_the_rounds_before_it(problem, rounds):
         assert next_plan(problem, rounds[:done]) == rounds[done].plan
 
 
-def test_the_gradient_of_the_likelihood(problem, rounds):
-    surface = Surface(problem.space, score(problem.space, rounds[:3], maximise=False))
-    distances = [surface._distance(j, at, at) for j, (at, _) in enumerate(surface._levels)]
-    free = np.random.default_rng(0).normal(-1, 0.5, 12)
-    numeric = approx_fprime(free, lambda at: surface._misfit(Shape.unpack(at), distances)[0], 1e-6)
-    assert surface._misfit(Shape.unpack(free), distances)[1] == pytest.approx(numeric, abs=1e-3)
+def test_the_gradient_of_the_likelihood(problem):
+    rounds = play(replace(problem, budget=50, instances=3), noisy(valley))
+    seen = observe(problem.space, rounds, [each.responses for each in rounds], 3)
+    likelihood = Likelihood(Coordinates(problem.space), seen, tamed=True)
+    prior = Prior(likelihood.coordinates)
+    at = np.random.default_rng(0).normal(0.5, 0.5, len(prior.deviations))
+    numeric = approx_fprime(at, lambda x: likelihood.misfit(prior.shape(x))[0], 1e-6)
+    slope = likelihood.misfit(prior.shape(at))[1] * prior.deviations
+    assert slope == pytest.approx(numeric, abs=2e-3)
 
 
-def test_it_keeps_away_from_failures_and_missed_targets():
-    # Both lie where the measured values alone would lead.
-    rounds = play(
-        Problem(Space({"x": UNIT, "y": UNIT}), budget=80, seed=2),
-        lambda run, _: math.nan if run["x"] > 0.7 else 10 - run["x"] - run["y"],
-        censor=lambda run: run["y"] > 0.7,
+@pytest.mark.parametrize(("budget", "instances"), [(11, 1), (37, 1), (73, 4), (90, 50)])
+def test_a_noisy_program_gets_the_whole_budget(problem, budget, instances):
+    rounds = play(replace(problem, budget=budget, instances=instances), noisy(valley))
+    assert spent(rounds) == budget
+
+
+def test_a_larger_budget_goes_on_to_another_confirmation(problem):
+    respond, short = noisy(valley), replace(problem, budget=20)
+    earlier = play(short, respond)
+    rounds = play(problem, respond, earlier=earlier)
+    assert spent(rounds) == 120 and [x.plan.kind for x in rounds].count("confirmation") == 2
+    assert valley(summary(problem, rounds).best) < 0.03 < valley(summary(short, earlier).best)
+    assert summary(problem, rounds[:-1]).best is None
+
+
+@pytest.mark.parametrize(("declared", "repeats"), [(False, 3), (True, 1)])
+def test_a_program_without_noise_is_not_repeated(problem, declared, repeats):
+    rounds = play(replace(problem, budget=80, deterministic=declared), valley)
+    assert spent(rounds) == 80 and len(set(map(key_of, runs_of(rounds)))) == 80 - repeats
+    assert valley(best(rounds)) < 0.001
+
+
+@pytest.mark.parametrize("budget", [30, 500])
+def test_a_small_space_is_searched_whole(budget):
+    space = Space({"rule": Choice(tuple("abcd")), "n": Interval(1, 6, whole=True)})
+    costs = dict(
+        zip(product("abcd", range(1, 7)), np.random.default_rng(0).random(24), strict=True)
     )
-    assert 0.3 < best(rounds)["x"] <= 0.7 and 0.3 < best(rounds)["y"] <= 0.7
+    problem = Problem(space, budget, 0)
+    rounds = play(problem, lambda run, _: costs[run["rule"], run["n"]])
+    assert {(run["rule"], run["n"]) for run in runs_of(rounds)} == set(costs)
+    assert tuple(best(rounds).values()) == min(costs, key=costs.get) and spent(rounds) <= 28
+    assert summary(problem, rounds).to_json()["deterministic"]
 
 
-def test_a_large_instance_does_not_drown_the_others_when_maximising():
-    problem = Problem(Space({"x": UNIT}), budget=150, seed=3, instances=3, maximise=True)
-    rounds = play(problem, lambda run, i: 1000**i * (2 - (run["x"] - (0.2, 0.2, 0.8)[i]) ** 2))
-    assert best(rounds)["x"] == pytest.approx(0.4, abs=0.1)
+def test_a_small_space_with_noise_spends_the_rest_on_its_leaders():
+    problem = Problem(Space({"n": Choice(tuple("abcdef"))}), 200, 0)
+    rounds = play(problem, noisy(lambda run: "cafebd".index(run["n"]) / 5, 0.2))
+    assert spent(rounds) == 200 and best(rounds) == {"n": "c"}
+
+
+def test_the_gain_over_the_present_setting_is_measured():
+    present = {"x": 0.123456789}
+    problem = Problem(Space({"x": UNIT}, defaults=present, also_try=[{"x": 0.9}]), 80, 0)
+    rounds = play(problem, noisy(lambda run: 10 + 20 * (run["x"] - 0.623456789) ** 2))
+    assert rounds[0].plan.runs[0] == present and {"x": 0.9} in rounds[1].plan.runs
+    [found] = summary(problem, rounds).confirmations()
+    assert found.verdict == "better" and found.gain.mean == pytest.approx(100 * 5 / 15, abs=1)
+
+
+def test_a_present_setting_that_is_best_stays():
+    problem = Problem(Space({"rule": Choice(tuple("abc"))}, defaults={"rule": "b"}), 40, 0)
+    found = tuned(problem, noisy(lambda run: run["rule"] != "b"))
+    assert found.best == {"rule": "b"}
+    assert found.verdicts()[0] == "Nothing was found that beats the defaults."
+
+
+def test_one_and_true_are_two_levels():
+    problem = Problem(Space({"x": Choice((1, True, 1.0, "1x"))}), 30, 0)
+    assert tuned(problem, lambda run, _: run["x"] is not True).best["x"] is True
+
+
+def test_a_bound_that_depends_on_another_factor_holds_in_every_run():
+    whole = Interval(1, 20, whole=True)
+    space = Space({"ants": whole, "elite": whole}, bounds={"elite": ("1", "floor(ants / 2)")})
+    rounds = play(Problem(space, 60, 0), noisy(lambda run: run["ants"] - 3 * run["elite"]))
+    assert all(1 <= run["elite"] <= run["ants"] // 2 for run in runs_of(rounds))
+    assert best(rounds) == {"ants": 20, "elite": 10}
 
 
 def test_conditions_and_forbidden_combinations_hold_in_every_run():
@@ -180,26 +212,3 @@ def test_any_tuning_ends_confirmed_and_within_budget(
 def test_a_space_that_makes_no_sense_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         next_plan(Problem(Space({"x": UNIT, "y": UNIT}, **options), 50, 0), [])
-
-
-def test_the_confirmation_is_a_paired_t_interval():
-    responses = np.random.default_rng(0).normal([[[0]], [[3]]], 1, (2, 1, 10))
-    measured = Round(Plan("confirmation", [{}, {}], [0], 10), responses, responses > 99)
-    confirmation = Confirmation.of(measured, [""], maximise=False)
-    interval = ttest_rel(responses[1, 0], responses[0, 0]).confidence_interval()
-    assert (confirmation.gain.low, confirmation.gain.high) == pytest.approx(tuple(interval))
-    assert confirmation.verdict == "better"
-    assert Confirmation.of(measured, [""], maximise=True).verdict == "worse"
-    for lost, verdict in [(1, "better"), (3, None), (7, "worse")]:
-        responses[0, 0, :lost] = math.nan
-        assert Confirmation.of(measured, [""], maximise=False).verdict == verdict
-
-
-def test_a_confirmation_on_many_instances_is_over_the_instances():
-    responses = np.random.default_rng(0).normal(-100, 0.1, (2, 8, 30))
-    responses[1] += 0.5 + 2 * (-1) ** np.arange(8)[:, None]
-    measured = Round(Plan("confirmation", [{}, {}], [*range(8)], 30), responses, responses > 99)
-    confirmation = Confirmation.of(measured, list("abcdefgh"), maximise=False)
-    interval = ttest_rel(*responses.mean(axis=2)[::-1]).confidence_interval()
-    assert (confirmation.gain.low, confirmation.gain.high) == pytest.approx(tuple(interval))
-    assert confirmation.verdict == "within noise"
