@@ -640,6 +640,7 @@ class Design(_message.Message):
     RUNS_FIELD_NUMBER: _builtins.int
     SHARED_SEEDS_FIELD_NUMBER: _builtins.int
     CONFIRM_FIELD_NUMBER: _builtins.int
+    UNSET_FIELD_NUMBER: _builtins.int
     array: _builtins.str
     """An orthogonal array, such as "L27"."""
     shared_seeds: _builtins.bool
@@ -654,6 +655,10 @@ class Design(_message.Message):
     def runs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Settings]:
         """The runs themselves, in place of an array."""
 
+    @_builtins.property
+    def unset(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Settings that the command knows, and that none of the runs has."""
+
     def __init__(
         self,
         *,
@@ -662,10 +667,11 @@ class Design(_message.Message):
         runs: _abc.Iterable[Global___Settings] | None = ...,
         shared_seeds: _builtins.bool = ...,
         confirm: _builtins.bool | None = ...,
+        unset: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_array", b"_array", "_confirm", b"_confirm", "array", b"array", "confirm", b"confirm"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_array", b"_array", "_confirm", b"_confirm", "array", b"array", "columns", b"columns", "confirm", b"confirm", "runs", b"runs", "shared_seeds", b"shared_seeds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_array", b"_array", "_confirm", b"_confirm", "array", b"array", "columns", b"columns", "confirm", b"confirm", "runs", b"runs", "shared_seeds", b"shared_seeds", "unset", b"unset"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__array: _TypeAlias = _typing.Literal["array"]  # noqa: Y015
     _WhichOneofArgType__array: _TypeAlias = _typing.Literal["_array", b"_array"]  # noqa: Y015

@@ -110,7 +110,8 @@ class OrchestratorServicer:
         raise NotImplementedError('Method not implemented!')
 
     def Resume(self, request, context):
-        """Runs the trials that a study lacks. A running or finished study is left as it is.
+        """Runs the trials that a study lacks. A running or finished study is left as it is, unless it is a
+        tuning that is given a larger budget.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

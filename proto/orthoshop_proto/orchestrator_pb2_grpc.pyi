@@ -56,7 +56,9 @@ class OrchestratorStub:
     Cancel: _grpc.UnaryUnaryMultiCallable[_orchestrator_pb2.StudyRequest, _orchestrator_pb2.Status]
     """Stops a study and keeps its finished trials. A finished or failed study is left as it is."""
     Resume: _grpc.UnaryUnaryMultiCallable[_orchestrator_pb2.StudyRequest, _orchestrator_pb2.Status]
-    """Runs the trials that a study lacks. A running or finished study is left as it is."""
+    """Runs the trials that a study lacks. A running or finished study is left as it is, unless it is a
+    tuning that is given a larger budget.
+    """
     Query: _grpc.UnaryStreamMultiCallable[_orchestrator_pb2.QueryRequest, _orchestrator_pb2.Batch]
     """Streams the rows of a named query. At least one batch is sent."""
 
@@ -74,7 +76,9 @@ class OrchestratorAsyncStub(OrchestratorStub):
     Cancel: _aio.UnaryUnaryMultiCallable[_orchestrator_pb2.StudyRequest, _orchestrator_pb2.Status]  # type: ignore[assignment]
     """Stops a study and keeps its finished trials. A finished or failed study is left as it is."""
     Resume: _aio.UnaryUnaryMultiCallable[_orchestrator_pb2.StudyRequest, _orchestrator_pb2.Status]  # type: ignore[assignment]
-    """Runs the trials that a study lacks. A running or finished study is left as it is."""
+    """Runs the trials that a study lacks. A running or finished study is left as it is, unless it is a
+    tuning that is given a larger budget.
+    """
     Query: _aio.UnaryStreamMultiCallable[_orchestrator_pb2.QueryRequest, _orchestrator_pb2.Batch]  # type: ignore[assignment]
     """Streams the rows of a named query. At least one batch is sent."""
 
@@ -125,7 +129,9 @@ class OrchestratorServicer(metaclass=_abc_1.ABCMeta):
         request: _orchestrator_pb2.StudyRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_orchestrator_pb2.Status, _abc.Awaitable[_orchestrator_pb2.Status]]:
-        """Runs the trials that a study lacks. A running or finished study is left as it is."""
+        """Runs the trials that a study lacks. A running or finished study is left as it is, unless it is a
+        tuning that is given a larger budget.
+        """
 
     @_abc_1.abstractmethod
     def Query(

@@ -55,3 +55,13 @@ def test_a_stored_function_that_uses_orthoshop_still_runs(stored):
     assert trials[["cost", "solved", "runs", "is_paper"]].to_numpy().tolist() == [
         [100 * a + 36, 27, 7, 1] for a in (1, 1, 2, 2, 3, 3)
     ]
+
+
+def test_a_stored_tuning_goes_on_with_a_larger_budget(stored):
+    with Client(stored, engine="local") as client:
+        before = client.results(TUNING).trials
+        client.resume(TUNING, budget=80)
+        assert client.wait(TUNING).trials == 80
+        results = client.results(TUNING)
+    assert results.trials[: len(before)][REPEATABLE].equals(before[REPEATABLE])
+    assert results.best.keys() == {"MUTR", "NIND"}

@@ -43,8 +43,8 @@ def path_chart(summary: TuningSummary, dark: bool = False) -> Any:
 def progress_chart(summary: TuningSummary, dark: bool = False) -> Any:
     rows = []
     for number, each in enumerate(summary.rounds, start=1):
-        plan = each.plan
-        for run, (settings, mean) in enumerate(zip(plan.runs, each.run_means(), strict=True)):
+        plan, means = each.plan, summary.run_means(each)
+        for run, (settings, mean) in enumerate(zip(plan.runs, means, strict=True)):
             leads = run == 0 and plan.kind != "screening"
             role = (
                 VARIED

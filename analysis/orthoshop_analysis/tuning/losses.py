@@ -29,7 +29,8 @@ class Losses:
     """
 
     def __init__(self, rounds: Sequence[Round], maximise: bool) -> None:
-        values = [(-1.0 if maximise else 1.0) * each.responses for each in rounds]
+        self._sign = -1.0 if maximise else 1.0
+        values = [self._sign * each.responses for each in rounds]
         cells = defaultdict(list)
         for each, loss in zip(rounds, values, strict=True):
             loss[loss >= LARGEST] = np.nan
@@ -39,7 +40,7 @@ class Losses:
         penalties = [x for parts in cells.values() for x in _penalties(np.concatenate(parts, None))]
         for loss in values:
             loss[np.isin(loss, penalties)] = np.nan
-        self.values = values
+        self.values, self._penalties = values, penalties
         self.hopeless = [
             instance
             for instance, parts in cells.items()
@@ -50,6 +51,10 @@ class Losses:
             np.isnan(loss) & ~np.isin(each.plan.instances, self.hopeless)[:, None]
             for each, loss in zip(rounds, values, strict=True)
         ]
+
+    def are_penalties(self, responses: np.ndarray) -> np.ndarray:
+        losses = self._sign * responses
+        return (losses >= LARGEST) | np.isin(losses, self._penalties)
 
     @property
     def any_result(self) -> bool:

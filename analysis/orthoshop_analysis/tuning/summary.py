@@ -18,6 +18,7 @@ from orthoshop_analysis.tuning.history import Plan, Round, on_own_instances
 from orthoshop_analysis.tuning.losses import Losses
 from orthoshop_analysis.tuning.repeats import Repeats
 from orthoshop_analysis.tuning.space import Space
+from orthoshop_analysis.wording import counted
 from orthoshop_core.phrases import quote_all
 
 _EFFECTS = "An effect is how far a factor's whole range moves the result, beside the strongest."
@@ -38,9 +39,6 @@ class RoundRecord(NamedTuple):
     @property
     def is_complete(self) -> bool:
         return self.trials == self.plan.trials
-
-    def run_means(self) -> np.ndarray:
-        return np.array([Estimate.of(run).mean for run in self.measured.responses], dtype=float)
 
 
 @dataclass(frozen=True)
@@ -80,11 +78,23 @@ class TuningSummary:
             found.append(self._about_the_reserve())
         elif self.best and key_of(self.best) == key_of(self.space.defaults or {}):
             found.insert(0, "Nothing was found that beats the defaults.")
+        responses = np.concatenate([each.responses for each in self._complete], axis=None)
+        if len(penalties := responses[self._losses.are_penalties(responses)]):
+            found.append(
+                f"Results such as {penalties[0]:g} lie so far from all others that they were taken "
+                f"for penalties. The {counted(len(penalties), 'trial')} with one counted as failed."
+            )
         if self._repeats.exact:
             found.append("The program showed no noise, so the search made no further repeats.")
         if hopeless := [self.instances[each] for each in self._losses.hopeless if self.best]:
             found.append(f"Every trial on {quote_all(hopeless, 5)} failed, whatever the settings.")
         return found
+
+    def run_means(self, record: RoundRecord) -> np.ndarray:
+        """Without failures and penalties."""
+        responses = record.measured.responses
+        responses = np.where(self._losses.are_penalties(responses), np.nan, responses)
+        return np.array([Estimate.of(run).mean for run in responses], dtype=float)
 
     def tables(self) -> list[Table]:
         """Those that have rows."""
@@ -105,8 +115,8 @@ class TuningSummary:
                 "kind": " ".join(filter(None, [each.plan.kind, each.plan.array])),
                 "runs": len(each.plan.runs),
                 "trials": each.trials,
-                "leader": np.nan if each.plan.kind == "screening" else each.run_means()[0],
-                "median": np.nan if each.plan.confirms else _median(each.run_means()),
+                "leader": np.nan if each.plan.kind == "screening" else self.run_means(each)[0],
+                "median": np.nan if each.plan.confirms else _median(self.run_means(each)),
                 "varied": self._varied(each.plan),
             }
             for number, each in enumerate(self.rounds, start=1)
@@ -267,4 +277,4 @@ class TuningSummary:
 
 
 def _median(values: np.ndarray) -> float:
-    return float(pd.Series(values / 2).dropna().median()) * 2  # Two penalties would overflow.
+    return float(pd.Series(values / 2).dropna().median()) * 2  # A sum might overflow.

@@ -26,6 +26,7 @@ from orthoshop_orchestrator.studies import (
     Status,
     check_allowed,
     check_installed,
+    is_settled,
     with_budget,
 )
 
@@ -115,7 +116,7 @@ class Client:
         A tuning goes on to a larger `budget`, which counts the trials that it has made too.
         """
         status = self.status(study)
-        if status._is_settled(budget):
+        if is_settled(status, budget):
             return status
         definition = self._site.read(lambda source: load_definition(source, study))
         self._check(definition)

@@ -7,12 +7,12 @@ import pyarrow as pa
 
 from orthoshop_analysis.design import design_summary, design_tables
 from orthoshop_analysis.reports import Section, Table
-from orthoshop_orchestrator.results import Findings, failures_among
+from orthoshop_orchestrator.results import Findings, failures_among, with_penalties_failed
 from orthoshop_orchestrator.studies import Status, outer_array, plan_design, write_definition
 
 
 def study_sections(status: Status, findings: Findings, sessions: pa.Table) -> list[Section]:
-    failures = failures_among(findings.trials)
+    failures = failures_among(with_penalties_failed(findings.trials, findings.definition))
     sections = [
         Section("Trials", text=status.summary(), tables=[failures] if failures else []),
         _design(findings),

@@ -15,7 +15,7 @@ from orthoshop_analysis.reports import Section, Table, export_results, render_re
 from orthoshop_core.errors import InputError, RunError
 from orthoshop_core.files import write_file
 from orthoshop_core.tables import write_csv
-from orthoshop_orchestrator.results import Findings, failures_among
+from orthoshop_orchestrator.results import Findings, failures_among, with_penalties_failed
 from orthoshop_orchestrator.studies import Definition, Status, check_response
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class Results:
     @property
     def failures(self) -> Table | None:
         """The commonest errors of failed trials, if any failed."""
-        return failures_among(self.trials)
+        return failures_among(with_penalties_failed(self.trials, self.definition))
 
     @cached_property
     def analysis(self) -> Analysis | None:

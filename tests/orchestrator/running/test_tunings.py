@@ -90,11 +90,63 @@ def test_a_broken_command_stops_it_early_and_can_be_mended(script, client, db, t
     text = f"[ -e licence ] || {{ echo no licence >&2; exit 1; }}; {BOWL}"
     with pytest.raises(RunError, match="no licence"):
         orthoshop.tune(script(text, factors=RANGES), 30, db=db, engine="local")
-    assert len(client.studies()) == 2
+    assert client.status(1).state == "failed" and client.status(1).trials < 30
     (tmp_path / "licence").touch()
     client.resume(1)
     status = client.wait(1)
     assert (status.state, status.failed) == ("finished", 0)
+
+
+def test_a_finished_tuning_goes_on_with_a_larger_budget(script, cli, client, tmp_path):
+    study = script(BOWL, factors=RANGES, tune={"defaults": {"a": 10, "b": 90}})
+    (tmp_path / "bowl.toml").write_text(study.to_toml())
+    cli("tune", "bowl.toml", "--budget", 20, "--engine", "local")
+    before = client.results(1).trials
+    assert "from 33 to" in cli("resume", 1, "--budget", 25, status=2).stderr
+    found = json.loads(cli("resume", 1, "--budget", 70, "--engine", "local", "--json").stdout)
+    after = client.results(1).trials
+    assert (len(before), found["trials"], found["planned"]) == (20, 70, 70)
+    assert after[:20][["seed", "a", "b", "cost"]].equals(before[["seed", "a", "b", "cost"]])
+    last = after["round"] == after["round"].max()
+    assert not set(after[last]["seed"]) & set(after[~last]["seed"])
+    assert found["best"] == pytest.approx({"a": 70, "b": 20}, abs=5)
+    assert found["confirmation"]["verdict"] == "better"
+
+
+def test_only_a_tuning_takes_a_budget(script, client):
+    study = client.run(script("echo $1")).status.study
+    with pytest.raises(InputError, match="only a tuning"):
+        client.resume(study, budget=100)
+
+
+def test_a_first_round_in_which_all_fail_does_not_end_it(script, client):
+    text = f"[ $1 -gt 55 ] && [ $1 -lt 80 ] || exit 1; {BOWL}"
+    results = client.run(script(text, factors=RANGES, tune={"budget": 70}))
+    assert results.trials.query("round == 1")["failure"].notna().all()
+    assert results.status.trials == 70 and 55 < results.best["a"] < 80
+
+
+def test_penalties_are_named_and_left_out_of_the_path(script, client):
+    text = f"[ $1 -gt 80 ] && echo 1.7976931348623157e308 || {BOWL}"
+    results = client.run(script(text, factors=RANGES, tune={"budget": 50}))
+    assert results.best == pytest.approx({"a": 70, "b": 20}, abs=5)
+    assert "1.79769e+308" in " ".join(results.verdicts)
+    assert "e+308" not in "".join(figure.chart.to_json() for figure in results.figures())
+    assert client.results(results.rounds[0]).analysis.best["a"] == 50
+
+
+def test_a_function_is_tuned_through_rounds_that_leave_a_factor_unset(client):
+    def cost(way, up, down):
+        return 5 + up if way == "up" else (down - 0.3) ** 2
+
+    unit = {"min": 0, "max": 1}
+    factors = {"way": ["up", "down"], "up": unit, "down": unit}
+    conditions = {name: f'way == "{name}"' for name in ("up", "down")}
+    tune = {"budget": 30, "conditions": conditions}
+    results = client.run(Study(function=cost, factors=factors, tune=tune))
+    assert (results.status.state, results.status.failed) == ("finished", 0)
+    assert results.best == {"way": "down", "down": pytest.approx(0.3, abs=0.05)}
+    assert client.run(client.study(results.rounds[-1])).status.failed == 0
 
 
 def test_a_function_is_tuned_through_a_server_that_allows_it(serve):

@@ -70,7 +70,8 @@ def test_the_runner_is_called_as_irace_calls_it(cli, client, tmp_path):
 def test_acotsp(imported, shared):
     space = space_of(make_definition(imported(shared / "experiments/irace_parameters_acotsp.txt")))
     assert len(space.names) == 11
-    lowest, highest = space.settings([0] * 11), space.settings([1] * 11)
+    lowest, highest = space.runs_at(space.placed([[0] * 11, [1] * 11])[0])
+    # Both alpha and beta are 0, which the file forbids.
     assert lowest == {
         "algorithm": "as",
         "localsearch": "0",
@@ -86,8 +87,9 @@ def test_acotsp(imported, shared):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ('b "-b " i (1, "a")', 'line 2: the bound "a" of "b"'),
-        ('b "-b " i (1, "min(a, 3)")', 'of "b" is not a number'),
+        ('b "-b " i (1, "z")', '"z" is not a factor'),
+        ('b "-b " i (1, "gamma(a)")', r'line 2: a bound of "b".*gamma\(\)'),
+        ('b "-b " i (10, "a")', 'bounds of "b"'),
         ('b "-b " i (1, 5) | grepl("x", a)', r'line 2: the condition of "b".*grepl\(\)'),
         ('b "-b " i (1, 5) | z == 1', '"z" is not a factor'),
         ('b "-b " x (1, 5)', 'the type "x"'),

@@ -56,7 +56,7 @@ def _preview(study: Study) -> None:
         reuse = _ask_reuse()
     elif definition.budget:
         tiles([("Factors", len(definition.factors), ""), ("Trials", planned, "at most")])
-        remark("A tuning picks each round's array from the results so far, and confirms the best.")
+        remark("A tuning picks each round's runs from the results so far, and confirms the best.")
     else:
         runs = len(design.runs if design else definition.design.runs)
         each = f"{study.planned // runs:,} a run"

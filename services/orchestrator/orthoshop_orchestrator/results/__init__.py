@@ -1,7 +1,7 @@
 """Stored studies as objects, read by named queries from a file or a server alike."""
 
 from orthoshop_orchestrator.results.comparison_record import ComparisonRecord
-from orthoshop_orchestrator.results.findings import Findings, failures_among
+from orthoshop_orchestrator.results.findings import Findings, failures_among, with_penalties_failed
 from orthoshop_orchestrator.results.stored import load_definition, load_plan, load_schedule
 from orthoshop_orchestrator.results.tuning_record import TuningRecord
 
@@ -13,4 +13,5 @@ __all__ = [
     "load_definition",
     "load_plan",
     "load_schedule",
+    "with_penalties_failed",
 ]

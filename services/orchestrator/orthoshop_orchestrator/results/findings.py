@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from orthoshop_analysis.design import Level
 from orthoshop_analysis.reports import Table
-from orthoshop_analysis.stats import Analysis, analyze, confirm
+from orthoshop_analysis.stats import MAX_MAGNITUDE, Analysis, analyze, confirm
 from orthoshop_core.errors import InputError
 from orthoshop_orchestrator.results.stored import Source, load_definition, load_runs
 from orthoshop_orchestrator.studies.checks import RESPONSES, TRIAL_COLUMNS, check_response
@@ -141,7 +141,7 @@ class Findings:
         return {name: x for name, x in settings.items() if name not in self.definition.noise}
 
     def _with_numbers_in(self, column: str) -> pd.DataFrame:
-        labels, table = self.definition.labels, self.trials
+        labels, table = self.definition.labels, with_penalties_failed(self.trials, self.definition)
         table = table.assign(
             **{name: [labels.of(name, level) for level in table[name]] for name in labels.factors}
         )
@@ -163,6 +163,20 @@ class Findings:
         return (
             self.best_known if response == "gap" or (several and response == "makespan") else None
         )
+
+
+def with_penalties_failed(trials: pd.DataFrame, definition: Definition) -> pd.DataFrame:
+    """A program may print the largest number there is, to say that it has found nothing."""
+    name = definition.measured
+    if not definition.command or name not in trials:
+        return trials
+    values = trials[name].astype(float)
+    losses = {"min": values, "max": -values, "nominal": values.abs()}[definition.goal]
+    real = ~(losses > MAX_MAGNITUDE)
+    error = f"Its {name} is beyond ±{MAX_MAGNITUDE:g}, which is taken for a penalty."
+    return trials.assign(
+        failure=trials["failure"].where(real, "penalty"), error=trials["error"].where(real, error)
+    )
 
 
 def _shortened(error: str, keep: int = 300) -> str:

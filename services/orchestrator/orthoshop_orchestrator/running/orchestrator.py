@@ -25,7 +25,7 @@ from orthoshop_orchestrator.studies.checks import check_allowed
 from orthoshop_orchestrator.studies.definition import Definition
 from orthoshop_orchestrator.studies.planning import Plan, check_searches, make_plan
 from orthoshop_orchestrator.studies.solvers import check_files, check_installed, fingerprints
-from orthoshop_orchestrator.studies.status import Status
+from orthoshop_orchestrator.studies.status import Status, is_settled
 from orthoshop_orchestrator.studies.tuning import with_budget
 from orthoshop_solver.engines import Engine
 from orthoshop_solver.instances import Instance
@@ -104,7 +104,7 @@ class Orchestrator:
         study = self._whole(study)
         with self._lock:
             status = self.board.get(study)
-            if status._is_settled(budget):
+            if is_settled(status, budget):
                 return status
             self._check_room()
             plan = load_plan(self.store, study)

@@ -18,7 +18,7 @@ from orthoshop_orchestrator.studies.planning import (
     plan_design,
 )
 from orthoshop_orchestrator.studies.solvers import check_installed, not_taken
-from orthoshop_orchestrator.studies.status import Status
+from orthoshop_orchestrator.studies.status import Status, is_settled
 from orthoshop_orchestrator.studies.study_file import (
     parse_keys,
     read_definition,
@@ -50,6 +50,7 @@ __all__ = [
     "check_settings",
     "import_irace",
     "is_scenario",
+    "is_settled",
     "make_definition",
     "make_plan",
     "not_taken",

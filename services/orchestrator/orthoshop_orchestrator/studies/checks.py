@@ -36,7 +36,8 @@ def check_settings(definition: Definition) -> None:
         raise InputError(f'"{both[0]}" is in both [{table}] and [fixed]. Remove one.')
     _check_robust_design(definition)
     if definition.command:
-        definition.command.check([*varied, *definition.fixed], bool(definition.instances))
+        names = [*varied, *definition.fixed, *definition.design.unset]
+        definition.command.check(names, bool(definition.instances))
         for name in varied:
             if name in (*TRIAL_COLUMNS, *RESPONSES, "reached", "total", definition.measured):
                 raise InputError(f'"{name}" has a meaning in the results. Rename that factor.')

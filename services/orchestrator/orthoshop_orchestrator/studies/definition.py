@@ -138,6 +138,8 @@ class DesignTable(_Table):
     runs: list[dict[Name, Value]] = []
     shared_seeds: bool = False
     confirm: bool = True
+    # Settings that the command knows, and that none of the `runs` has.
+    unset: list[Name] = later_key([], max_length=MAX_FACTORS)
 
 
 class Definition(_Table):

@@ -31,10 +31,6 @@ class Status:
     parent: int | None = None
     round: int | None = None
 
-    def _is_settled(self, budget: int | None = None) -> bool:
-        """Whether resuming it, with this budget or its own, leaves nothing to start."""
-        return self.state in ("running", "finished") and budget in (None, self.planned)
-
     def summary(self) -> str:
         """The state and the counts, in a sentence or two."""
         state = "failed" if self.state == "failed" else f"is {self.state}"
@@ -50,3 +46,8 @@ class Status:
 
     def to_json(self) -> dict[str, Any]:
         return vars(self) | {"created": self.created.isoformat()}
+
+
+def is_settled(status: Status, budget: int | None) -> bool:
+    """Whether resuming a study, with this budget or its own, leaves nothing to start."""
+    return status.state in ("running", "finished") and budget in (None, status.planned)

@@ -115,6 +115,7 @@ def instance_names(tuning: Definition, plan: Plan) -> list[str]:
 def round_definition(tuning: Definition, plan: Plan, number: int) -> Definition:
     suffix = f", round {number}: {plan.kind}"
     seed = blake2b(f"{tuning.seed} round {number}".encode(), digest_size=6).digest()
+    unset = [name for name in tuning.factors if not any(name in run for run in plan.runs)]
     return tuning.model_copy(
         update={
             "name": tuning.name[: MAX_NAME_LENGTH - len(suffix)] + suffix,
@@ -123,7 +124,7 @@ def round_definition(tuning: Definition, plan: Plan, number: int) -> Definition:
             "seed": int.from_bytes(seed),
             "interactions": [],
             "factors": _separable_factors(plan),
-            "design": DesignTable(runs=plan.runs, shared_seeds=True, confirm=False),
+            "design": DesignTable(runs=plan.runs, shared_seeds=True, confirm=False, unset=unset),
             "tune": None,
         }
     )

@@ -74,7 +74,7 @@ class Scenario:
     """The options that are set. `folder` is where its paths start."""
 
     def __init__(self, folder: Path, source: Path | None = None) -> None:
-        self.folder, self._source = folder, source
+        self.folder, self.source = folder, source
         self._options: dict[str, Any] = {}
         # R's own names, and those that the file defines, which start with a dot.
         known = {"T": True, "F": False, "NULL": None, "NA": None}
@@ -90,8 +90,8 @@ class Scenario:
         self._options = {name: x for name, x in self._options.items() if x not in (None, "NA")}
 
     @property
-    def exists(self) -> bool:
-        return self._source is not None
+    def parameter_file(self) -> Path:
+        return self.path("parameterFile") or self.folder / "parameters.txt"
 
     def get(self, name: str) -> Any:
         return self._options.get(name)
@@ -104,9 +104,9 @@ class Scenario:
         """On what is not carried over."""
         for name, instead in _LEFT_OUT.items():
             if self.get(name) and not (name == "boundPar" and self.get(name) == 1):
-                yield f"{self._source}: {name} is not carried over. {instead}."
+                yield f"{self.source}: {name} is not carried over. {instead}."
         if own := [name for name in self._options if name in _IRACE_ONLY.split()]:
-            yield f"{self._source}: these only steer irace's own search: {', '.join(own)}."
+            yield f"{self.source}: these only steer irace's own search: {', '.join(own)}."
 
 
 def _statements(source: Path) -> Iterator[tuple[str, str]]:
