@@ -16,6 +16,7 @@ from orthoshop_core.errors import InputError
 from orthoshop_orchestrator.results.stored import Source, load_definition, load_runs
 from orthoshop_orchestrator.studies.checks import RESPONSES, TRIAL_COLUMNS, check_response
 from orthoshop_orchestrator.studies.definition import EFFORTS, Definition
+from orthoshop_orchestrator.studies.labels import Labels
 from orthoshop_orchestrator.studies.planning import outer_array
 from orthoshop_orchestrator.studies.solvers import COMPARED
 from orthoshop_orchestrator.studies.trials import Role, Run
@@ -82,7 +83,7 @@ class Findings:
         if design[column].isna().all():
             raise InputError("no trial has given a result yet.")
         design_runs = [run.number for run in self.runs if run.role == "design"]
-        factors: dict[str, Any] = definition.labels.of_lists(definition.levels) or {
+        factors: dict[str, Any] = Labels(definition).of_lists(definition.levels) or {
             "run": design_runs
         }
         settings = settings_of(definition.algorithm) if definition.algorithm else {}
@@ -107,7 +108,7 @@ class Findings:
         )
         recommended = table[table["role"] == "recommended"]
         # Another response may have another best run than the one that was run again.
-        labelled = definition.labels.of_settings
+        labelled = Labels(definition).of_settings
         best_run = labelled(self.settings_with(analysis.best_run)).items()
         again = [
             run.number
@@ -135,13 +136,13 @@ class Findings:
 
     def settings_with(self, levels: dict[str, Level]) -> dict[str, Level]:
         """`levels`, with whatever else an explicit run that has them sets."""
-        labels = self.definition.labels
+        labels = Labels(self.definition)
         runs = (labels.of_settings(run.settings) for run in self.runs)
         settings = labels.undone(next((x for x in runs if levels.items() <= x.items()), levels))
         return {name: x for name, x in settings.items() if name not in self.definition.noise}
 
     def _with_numbers_in(self, column: str) -> pd.DataFrame:
-        labels, table = self.definition.labels, with_penalties_failed(self.trials, self.definition)
+        labels, table = Labels(self.definition), with_penalties_failed(self.trials, self.definition)
         table = table.assign(
             **{name: [labels.of(name, level) for level in table[name]] for name in labels.factors}
         )

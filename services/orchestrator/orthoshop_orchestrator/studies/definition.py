@@ -26,7 +26,6 @@ from orthoshop_orchestrator.limits import (
     MAX_SOLVERS,
     MAX_TRIALS,
 )
-from orthoshop_orchestrator.studies.labels import Labels
 from orthoshop_orchestrator.studies.tune_table import Range, TuneTable
 from orthoshop_orchestrator.targets.command import Arguments, Command
 from orthoshop_orchestrator.targets.function import Function
@@ -172,10 +171,6 @@ class Definition(_Table):
     def levels(self) -> dict[str, list[Level]]:
         """The factors that have levels, and not a range."""
         return {name: each for name, each in self.factors.items() if isinstance(each, list)}
-
-    @property
-    def labels(self) -> Labels:
-        return Labels(self.levels | self.noise if self.command else {})
 
     @property
     def varied(self) -> list[str]:

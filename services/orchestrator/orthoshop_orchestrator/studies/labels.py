@@ -4,13 +4,15 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from orthoshop_analysis.design import Level
+from orthoshop_orchestrator.studies.definition import Definition
 from orthoshop_orchestrator.targets.command import as_text
 
 
 class Labels:
     """In a design and its analysis, such levels go by the words that the program gets."""
 
-    def __init__(self, factors: Mapping[str, Sequence[Level]]) -> None:
+    def __init__(self, definition: Definition) -> None:
+        factors = definition.levels | definition.noise if definition.command else {}
         self._levels = {
             (name, as_text(level)): level
             for name, levels in factors.items()

@@ -10,6 +10,7 @@ from orthoshop_core.errors import InputError, located
 from orthoshop_orchestrator.limits import MAX_TRIALS
 from orthoshop_orchestrator.studies.checks import check_runnable, stop_for
 from orthoshop_orchestrator.studies.definition import Definition, SolverTable
+from orthoshop_orchestrator.studies.labels import Labels
 from orthoshop_orchestrator.studies.trials import Layout, Run, SideBySide
 from orthoshop_orchestrator.studies.tuning import check_tuning
 from orthoshop_solver.formats import write_shop
@@ -147,13 +148,13 @@ def plan_design(definition: Definition) -> Design:
     if not definition.factors:
         raise InputError("there are no [factors]. List the settings to vary, with their levels.")
     choices = definition.design
-    levels = definition.labels.of_lists(definition.levels)
+    levels = Labels(definition).of_lists(definition.levels)
     return plan_array(levels, definition.interactions, array=choices.array, columns=choices.columns)
 
 
 def outer_array(definition: Definition) -> list[dict[str, Level]]:
     """The conditions under which each run is made. Without noise factors, there is one."""
-    labels = definition.labels
+    labels = Labels(definition)
     with located("[noise]"):
         runs = plan_array(labels.of_lists(definition.noise)).runs if definition.noise else [{}]
     return list(map(labels.undone, runs))
@@ -167,7 +168,7 @@ def _rows(definition: Definition) -> list[dict[str, Level]]:
     if definition.budget:
         check_tuning(definition)
         return []  # Its rounds have them.
-    return list(map(definition.labels.undone, plan_design(definition).runs))
+    return list(map(Labels(definition).undone, plan_design(definition).runs))
 
 
 def _given_runs(definition: Definition) -> list[dict[str, Level]]:

@@ -58,7 +58,7 @@ def space_of(definition: Definition) -> Space:
     factors = {
         name: _interval(name, factor, settings.get(name))
         if isinstance(factor, Range)
-        else _choice(name, factor, definition.labels)
+        else _choice(name, factor, Labels(definition))
         for name, factor in definition.factors.items()
     }
     defaults: dict[str, Level] = {}
