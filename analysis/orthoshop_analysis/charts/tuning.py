@@ -108,7 +108,7 @@ def _panel(summary: TuningSummary, name: str, dark: bool) -> Any:
 
 def _rounds(summary: TuningSummary) -> alt.X:
     count = sum(each.plan.kind != "transfer" for each in summary.rounds)
-    axis = alt.Axis(labelAngle=0, labelOverlap=True)
+    axis = alt.Axis(labelAngle=0, labelOverlap=True, labelSeparation=6)
     return alt.X("round:O", scale=alt.Scale(domain=list(range(1, count + 1))), axis=axis)
 
 
