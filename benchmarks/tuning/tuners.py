@@ -47,7 +47,8 @@ def _tuned(target: Target, budget: int, seed: int) -> Settings:
         )
         rounds.append(Round(plan, responses, np.zeros(responses.shape, dtype=bool)))
     records = [RoundRecord(0, [], each.plan.trials, each) for each in rounds]
-    return TuningSummary(space, records, "cost", maximise=False, fixed={}).best or {}
+    names = list(map(str, target.scales))
+    return TuningSummary(space, records, "cost", False, fixed={}, instances=names).best or {}
 
 
 def tpe(target: Target, budgets: Sequence[int], seed: int) -> list[Settings]:

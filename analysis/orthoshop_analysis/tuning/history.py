@@ -21,7 +21,7 @@ class Plan:
     that are varied, and `reasons` says why each of the others is fixed.
 
     A confirmation has the factors' `effects`. If its first run fails more than `tolerated` times,
-    which is as often as any setting may by bad luck, the `reserve` is recommended in its place.
+    which is as often as any setting may by bad luck, it is not recommended.
     """
 
     kind: Kind
@@ -33,7 +33,6 @@ class Plan:
     reasons: dict[str, str] = field(default_factory=dict)
     effects: dict[str, float] = field(default_factory=dict)
     tolerated: int | None = None
-    reserve: Settings | None = None
 
     @property
     def trials(self) -> int:

@@ -17,6 +17,8 @@ CENSORED_PENALTY = 2.0
 GAP = 1000
 # Less is enough if it is one and the same number, among results that otherwise differ.
 GAP_OF_A_CONSTANT = 4
+# One number that is all that an instance has given, and this many times what others give.
+SUSPICIOUS = 10
 # Fewer settings than this say too little about an instance.
 ENOUGH_SETTINGS = 5
 
@@ -25,7 +27,8 @@ class Losses:
     """`values` has the responses of each round such that lower is better, with NaN for a penalty.
 
     `faults` marks the failures and penalties, except on the `hopeless` instances, where every
-    setting has failed.
+    setting has failed, from all over the space. The `suspect` ones have given nothing but
+    failures or one huge number, and have yet to meet such a spread.
     """
 
     def __init__(self, rounds: Sequence[Round], maximise: bool) -> None:
@@ -41,11 +44,19 @@ class Losses:
         for loss in values:
             loss[np.isin(loss, penalties)] = np.nan
         self.values, self._penalties = values, penalties
-        self.hopeless = [
-            instance
+        results = {
+            instance: np.unique(found[~np.isnan(found)])
             for instance, parts in cells.items()
             if sum(map(len, parts)) >= ENOUGH_SETTINGS
-            and np.isnan(np.concatenate(parts, None)).all()
+            for found in [np.concatenate(parts, None)]
+        }
+        screened = {at for x in rounds if x.plan.kind == "screening" for at in x.plan.instances}
+        self.hopeless = [at for at, own in results.items() if at in screened and not len(own)]
+        largest = max((abs(own).max() for own in results.values() if len(own) > 1), default=np.inf)
+        self.suspect = [
+            at
+            for at, own in results.items()
+            if at not in screened and len(own) <= 1 and np.all(own > SUSPICIOUS * largest)
         ]
         self.faults = [
             np.isnan(loss) & ~np.isin(each.plan.instances, self.hopeless)[:, None]
@@ -73,4 +84,7 @@ def _penalties(results: np.ndarray) -> np.ndarray:
             real -= 1
         else:
             break
+    # However few the real results are, one number that dwarfs them all again and again is none.
+    if real > 1 and counts[real - 1] > 1:
+        real -= values[real - 1] > GAP * abs(values[: real - 1]).max() > 0
     return values[real:]

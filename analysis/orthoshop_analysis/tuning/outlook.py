@@ -1,60 +1,61 @@
 """What the trials so far say about any setting: how good it is, and how likely to fail."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
+from orthoshop_analysis.tuning.hazard import Hazard, failure_shares, touchy_instances
 from orthoshop_analysis.tuning.history import Round
 from orthoshop_analysis.tuning.losses import Losses
-from orthoshop_analysis.tuning.problem import Problem
 from orthoshop_analysis.tuning.scales import observe
+from orthoshop_analysis.tuning.space import Space
 from orthoshop_analysis.tuning.surface import Surface
 
 # Fitting a surface takes the cube of its rows.
-MOST_ROWS, MOST_ROWS_OF_FAILURES = 700, 300
+MOST_ROWS = 700
 STEEP = 100
+# At a cliff, a risk is doubt about its edge. If failures are erratic it is real, and counts more.
+ERRATIC_WEIGHT = 3
 
 
 class Outlook:
-    """Failures have a surface of their own. As bad scores, they would spoil their neighbours'.
+    """It takes at least one result. `failed` has a count for each row of `seen`.
 
-    It takes at least one result. `failed` has a count for each row of `seen`.
+    The `touchy` instances have a hazard of their own, which the others' successes cannot dilute.
     """
 
-    def __init__(self, problem: Problem, rounds: Sequence[Round], losses: Losses) -> None:
-        self.space = space = problem.space
-        self.seen = seen = observe(space, rounds, losses.values, problem.instances)
+    def __init__(self, space: Space, instances: int, rounds: Sequence[Round], losses: Losses):
+        self.space = space
+        self.seen = seen = observe(space, rounds, losses.values, instances)
         self.failed = np.concatenate([each.sum(axis=(1, 2)) for each in losses.faults])
         best_first = np.argsort(seen.values, kind="stable")[: np.sum(seen.trials > 0)]
         self.surface = Surface(space, seen.thinned(best_first, MOST_ROWS), tamed=True)
-        self._failures = None
-        if self.failed.any():
-            trials = seen.trials + self.failed
-            shares = replace(seen, values=self.failed / trials.clip(1), trials=trials)[trials > 0]
-            best_first = np.argsort(self.surface.mean(shares.points), kind="stable")
-            shares = shares.thinned(best_first, MOST_ROWS_OF_FAILURES)
-            self._failures = Surface(space, shares, tamed=False)
+
+        points = [seen.points[seen.rounds == number] for number in range(len(rounds))]
+        record = points, [each.plan.instances for each in rounds], losses.faults
+        self.touchy = touchy_instances(space, *record) if self.failed.any() else []
+        usual = np.setdiff1d(np.arange(instances), self.touchy + losses.hopeless)
+        met = np.flatnonzero(seen.instances.any(axis=0))
+        groups = (np.array(each) for each in (usual, self.touchy) if np.isin(each, met).any())
+        self._hazards = [
+            Hazard(space, shares, self.surface.mean)
+            for shares in (failure_shares(*record, group) for group in groups)
+            if shares.values.any()
+        ]
 
     def risk(self, points: np.ndarray) -> np.ndarray:
-        """The chance of a failure that is the setting's fault, on the instance where it is most."""
-        if self._failures is None:
-            return np.zeros(len(points))
-        share = self._failures.value_of(self._failures.worst(points))
-        return np.clip((share - self.bad_luck) / (1 - self.bad_luck), 0, 1)
+        """The chance of a failure that is the setting's fault, weighed by how real it is."""
+        risks = [x.risk(points) * ERRATIC_WEIGHT**x.is_erratic for x in self._hazards]
+        return np.max([np.zeros(len(points)), *risks], axis=0).clip(max=1)
 
     def danger(self, points: np.ndarray, limit: float) -> np.ndarray:
         """To add to a score. It rules out what is more likely to fail than `limit`."""
         return STEEP * np.maximum(self.risk(points) - limit, 0)
 
-    @cached_property
+    @property
+    def is_erratic(self) -> bool:
+        return any(each.is_erratic for each in self._hazards)
+
+    @property
     def bad_luck(self) -> float:
-        """The share of trials that fail even where the other trials say that it is safest."""
-        if self._failures is None:
-            return 0.0
-        seen = self._failures.seen
-        expected = self._failures.scores - self._failures.surprises()
-        safest = seen[np.argsort(expected)[: max(np.sum(seen.values < 1) // 2, 1)]]
-        # One failure may be a pocket that the surface had not seen.
-        return max(safest.values @ safest.trials - 1, 0) / safest.trials.sum()
+        return max((each.bad_luck for each in self._hazards), default=0.0)

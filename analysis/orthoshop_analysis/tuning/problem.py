@@ -10,7 +10,7 @@ from orthoshop_analysis.tuning.space import Space
 from orthoshop_core.errors import InputError
 
 SMALLEST_ARRAY = 9
-CONFIRMATION_SHARE = 0.1
+CONFIRMATION_SHARE, EXACT_SHARE = 0.1, 0.2
 MOST_CONFIRMING_TRIALS = 100
 
 
@@ -55,7 +55,11 @@ class Problem:
         wanted = range(3, min(share, MOST_CONFIRMING_TRIALS) + 1)
         spare = (budget - SMALLEST_ARRAY) // self.contestants
         each = max((n for n in wanted if n + self._transfer_trials(n) <= spare), default=2)
-        met = min(each, self.instances)
+        if exact:
+            # Only the instances that are left out leave any doubt, so more of them are worth it.
+            more = int(budget * EXACT_SHARE / self.contestants)
+            each = max(each, min(more, spare - self.other_instances))
+        met = min(each, self.instances, MOST_CONFIRMING_TRIALS)
         confirmation = self.contestants * (met if exact else each // met * met)
         transfer = self.transfer_after(confirmation)
         transfer = self.contestants * self.other_instances if exact else transfer

@@ -5,6 +5,7 @@ from scipy.special import bdtr
 
 from orthoshop_analysis.tuning.outlook import Outlook
 from orthoshop_analysis.tuning.points import distinct_points, row_keys
+from orthoshop_analysis.tuning.regions import ACCEPTED_RISK
 
 SHORTLIST = 100
 # What a sure failure costs the winner and the reserve, in standard deviations of the scores.
@@ -13,10 +14,7 @@ CERTAINTY = 0.99
 
 
 def leaders(
-    outlook: Outlook,
-    random: np.random.Generator,
-    untried: np.ndarray | None = None,
-    price: float = PRICE_OF_RISK,
+    outlook: Outlook, random: np.random.Generator, untried: np.ndarray | None = None
 ) -> np.ndarray:
     """The point that is expected to be best, and then the others by their chance to beat it.
 
@@ -26,7 +24,9 @@ def leaders(
     points = distinct_points(points[~_among(points, _unsound(outlook))])
     if not len(points):
         return points
-    surcharge = price * outlook.risk(points)
+    surcharge = PRICE_OF_RISK * outlook.risk(points)
+    if outlook.is_erratic:
+        surcharge += outlook.danger(points, ACCEPTED_RISK)
     shortlist = np.argsort(outlook.surface.mean(points) + surcharge, kind="stable")[:SHORTLIST]
     points, surcharge = points[shortlist], surcharge[shortlist]
     belief = outlook.surface.belief(points, rough=True)
@@ -36,10 +36,12 @@ def leaders(
 
 
 def winner(outlook: Outlook, random: np.random.Generator, exact: bool) -> np.ndarray:
-    """If every setting has failed, the one with the most results."""
+    """One that has worked on the touchy instances. If all have failed, that with most results."""
     ranked = leaders(outlook, random)
     if not len(ranked):
         return outlook.seen.points[outlook.seen.trials.argmax()]
+    proofs = _proofs(outlook, ranked, outlook.touchy)
+    ranked = ranked[proofs == proofs.max()]
     # Without noise, what was measured on every instance counts for more than the surface.
     measured = _complete_means(outlook) if exact else {}
     if row_keys(ranked[:1])[0] not in measured:
@@ -48,16 +50,27 @@ def winner(outlook: Outlook, random: np.random.Generator, exact: bool) -> np.nda
     return points[np.argmin([measured.get(key, np.inf) for key in row_keys(points)])]
 
 
-def reserve(outlook: Outlook, winner: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """The best other point that is well away from any failure, as an array of one or none."""
-    ranked = leaders(outlook, random, price=PRICE_FOR_THE_RESERVE)
-    return ranked[~_among(ranked, winner[None])][:1]
+def reserve(outlook: Outlook, instances: list[int]) -> np.ndarray:
+    """For a winner that has failed on `instances`: the best safe point, as an array of one or none.
+
+    One that has worked on more of those comes first.
+    """
+    points = distinct_points(_sound(outlook))
+    heights = outlook.surface.mean(points) + PRICE_FOR_THE_RESERVE * outlook.risk(points)
+    return points[np.lexsort(np.array([heights, -_proofs(outlook, points, instances)]))[:1]]
 
 
 def tolerated(outlook: Outlook, trials: int) -> int:
     """The failures that bad luck alone hardly ever exceeds. It is never all of the trials."""
     likely = bdtr(np.arange(trials), trials, outlook.bad_luck) < CERTAINTY
     return min(int(likely.sum()), trials - 1)
+
+
+def _proofs(outlook: Outlook, points: np.ndarray, instances: list[int]) -> np.ndarray:
+    """On how many of the instances each point has worked."""
+    worked = outlook.seen[outlook.failed == 0]
+    found = [_among(points, worked.points[worked.instances[:, at] > 0]) for at in instances]
+    return sum(found, np.zeros(len(points), dtype=int))
 
 
 def _sound(outlook: Outlook) -> np.ndarray:

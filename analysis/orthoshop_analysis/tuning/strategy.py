@@ -80,6 +80,7 @@ class _Planner:
         needs_race = not self._repeats.exact or self._problem.instances > 1
         return (
             (self._scattering() if early else None)
+            or self._inquiry()
             or self._narrowing(self._left - needs_race * int(share * self._shares.search))
             or self._race()
             or self._narrowing(self._left)
@@ -110,6 +111,13 @@ class _Planner:
         )
         runs = distinct([*probes, *given, *drawn[:count]])[: self._left // depth]
         return self._plan("screening", runs, blocks) if runs else None
+
+    def _inquiry(self) -> Plan | None:
+        """Whether an instance on which all runs have failed, or may have, does so everywhere."""
+        if not self._losses.suspect or self._left < SMALLEST_ROUND:
+            return None
+        runs = scatter(self._space, SMALLEST_ROUND, self._random)
+        return self._plan("screening", runs, (self._losses.suspect[:1], 1)) if runs else None
 
     def _narrowing(self, trials: int) -> Plan | None:
         if trials <= 0:
@@ -157,12 +165,15 @@ class _Planner:
     def _confirmation(self) -> Plan:
         problem, exact = self._problem, self._repeats.exact
         each = (self._unspent - self._shares.transfer) // problem.contestants
-        if exact or not self._losses.any_result:
+        if exact:
+            each = min(each, problem.instances)
+        if not self._losses.any_result:
             each = min(each, self._shares.confirmation // problem.contestants)
         instances, replicates = problem.blocks(max(each, 1), self._turns)
         if not self._losses.any_result:
             return Plan("confirmation", self._plans[0].runs[:1], instances, replicates, tolerated=0)
         outlook, random = self._outlook, self._random
+        instances = self._with_touchy(instances, 1)
         winner = race.winner(outlook, random, exact)
         [best] = self._runs(winner[None])
         runs = distinct([best, self._space.defaults or best])
@@ -176,7 +187,6 @@ class _Planner:
             reasons={name: reasons.why(name, final=True) for name in self._space.names},
             effects=reasons.effects(),
             tolerated=race.tolerated(outlook, len(instances) * replicates),
-            reserve=next(iter(self._runs(race.reserve(outlook, winner, random))), None),
         )
 
     def _transfer(self) -> Plan:
@@ -187,7 +197,7 @@ class _Planner:
 
     @cached_property
     def _outlook(self) -> Outlook:
-        return Outlook(self._problem, self._rounds, self._losses)
+        return Outlook(self._space, self._problem.instances, self._rounds, self._losses)
 
     @cached_property
     def _every(self) -> np.ndarray | None:
@@ -211,7 +221,19 @@ class _Planner:
     def _blocks(self, trials: int, skipped: int = 0) -> Blocks:
         """Replicates wait until the second round has shown whether there is noise."""
         instances, replicates = self._problem.blocks(trials, self._turns + skipped)
-        return instances, replicates if len(self._plans) > 1 and not self._repeats.exact else 1
+        if len(self._plans) <= 1:
+            return instances, 1
+        if self._losses.any_result and not skipped:
+            instances = self._with_touchy(instances, len(self._plans) % 2)
+        return instances, 1 if self._repeats.exact else replicates
+
+    def _with_touchy(self, instances: list[int], rounding: int) -> list[int]:
+        """Up to half of the places go to instances on which some settings alone fail."""
+        if not any(map(np.any, self._losses.faults)):
+            return instances
+        touchy = np.roll(self._outlook.touchy, len(self._plans) // 2).tolist()
+        first = touchy[: (len(instances) + rounding) // 2]
+        return sorted(list(dict.fromkeys(first + instances))[: len(instances)])
 
     def _untried(self, depth: int) -> tuple[Blocks, np.ndarray] | None:
         """The next instances for which there is something to run, and a sample of that."""

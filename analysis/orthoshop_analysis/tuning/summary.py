@@ -14,8 +14,11 @@ import tomli_w
 from orthoshop_analysis.table import Table
 from orthoshop_analysis.tuning.confirmation import Confirmation, Estimate, Showing
 from orthoshop_analysis.tuning.factors import Choice, Settings, Value, key_of, shown
-from orthoshop_analysis.tuning.history import Plan, Round, on_own_instances
+from orthoshop_analysis.tuning.history import Plan, Round, within
 from orthoshop_analysis.tuning.losses import Losses
+from orthoshop_analysis.tuning.outlook import Outlook
+from orthoshop_analysis.tuning.points import row_keys
+from orthoshop_analysis.tuning.race import reserve
 from orthoshop_analysis.tuning.repeats import Repeats
 from orthoshop_analysis.tuning.space import Space
 from orthoshop_analysis.wording import counted
@@ -56,8 +59,7 @@ class TuningSummary:
         """None until the search has ended, and if no setting was found that does not fail."""
         if not self._ending:
             return None
-        plan = self._ending[0].plan
-        return plan.reserve if self._fatal_failures else plan.runs[0]
+        return self._reserve if self._fatal_failures else self._ending[0].plan.runs[0]
 
     def paste(self) -> str:
         """The best settings as a table of a study file."""
@@ -74,10 +76,18 @@ class TuningSummary:
         if not self._ending or not self._ending[0].is_complete:
             return []
         found = [each.sentence(self.response) for each in self.confirmations()]
+        if found and (met := len(self._ending[0].instances)) < len(self.instances):
+            found[0] += f" These are only {met} of the {len(self.instances):,} instances."
         if self._fatal_failures:
             found.append(self._about_the_reserve())
         elif self.best and key_of(self.best) == key_of(self.space.defaults or {}):
             found.insert(0, "Nothing was found that beats the defaults.")
+        if self._ending[0].plan.tolerated and not self._fatal_failures:
+            share = np.concatenate(self._losses.faults, axis=None).mean()
+            found.append(
+                f"{share:.0%} of all trials failed, and no region was seen to be free of that. "
+                "So these settings may fail at times too."
+            )
         responses = np.concatenate([each.responses for each in self._complete], axis=None)
         if len(penalties := responses[self._losses.are_penalties(responses)]):
             found.append(
@@ -223,7 +233,7 @@ class TuningSummary:
 
     @cached_property
     def _losses(self) -> Losses:
-        return Losses(on_own_instances(self._complete), self.maximise)
+        return Losses(within(self.space, self._complete), self.maximise)
 
     @cached_property
     def _repeats(self) -> Repeats:
@@ -240,13 +250,24 @@ class TuningSummary:
         failures = int(self._losses.faults[-1][0].sum())
         return failures if failures > record.plan.tolerated else 0
 
+    @cached_property
+    def _reserve(self) -> Settings | None:
+        if not self._losses.any_result:
+            return None
+        rounds, losses = within(self.space, self._complete), self._losses
+        outlook = Outlook(self.space, len(self.instances), rounds, losses)
+        failed_on = np.compress(losses.faults[-1][0].any(axis=1), rounds[-1].plan.instances)
+        runs = [run for each in rounds for run in each.plan.runs]
+        tried = dict(zip(row_keys(outlook.seen.points), runs, strict=True))
+        return next((tried[key] for key in row_keys(reserve(outlook, failed_on.tolist()))), None)
+
     def _about_the_reserve(self) -> str:
         if self.best is None:
             return "No setting is recommended: each has failed, or has printed a penalty."
         return (
             f"The winner of the search failed in {self._fatal_failures} of its confirming trials, "
-            "so it is not recommended. The settings given are the best that lie well away from "
-            "all failures. They are not confirmed: continue with a larger budget to do that."
+            "so it is not recommended. The settings given are the best that have worked and look "
+            "safe. They are not confirmed: continue with a larger budget to do that."
         )
 
     def _is_exact(self, record: RoundRecord) -> bool:

@@ -110,6 +110,28 @@ def test_a_setting_that_fails_on_one_instance_is_not_recommended():
     assert 0.35 <= best["x"] < 0.5
 
 
+@pytest.mark.parametrize("failure", [math.nan, 99999])
+@pytest.mark.parametrize("seed", [0, 4])
+def test_one_instance_of_many_that_fails_at_the_optimum_is_heeded(failure, seed):
+    found = tuned(
+        Problem(SQUARE, 130, seed, instances=7),
+        lambda run, at: failure if at == 3 and run["x"] > 0.5 else 10 - 5 * run["x"] + run["y"],
+    )
+    assert 0.3 < found.best["x"] <= 0.5 and found.confirmations()
+
+
+@pytest.mark.parametrize(("edge", "low", "high"), [(0.5, 0, 0.5), (-1, 0.95, 1)])
+def test_a_region_that_fails_at_times_is_told_from_bad_luck(edge, low, high):
+    luck, cost = np.random.default_rng(0), noisy(lambda run: 10 - 5 * run["x"] + run["y"])
+    share = 0.3 if edge > 0 else 0.1
+    found = tuned(
+        Problem(SQUARE, 200, 0),
+        lambda run, at: math.nan if run["x"] > edge and luck.random() < share else cost(run, at),
+    )
+    assert low <= found.best["x"] <= high
+    assert ("may fail at times too" in " ".join(found.verdicts())) == (edge < 0)
+
+
 def test_an_instance_on_which_all_fail_is_named_and_blamed_on_no_setting():
     cost = noisy(bowl)
     problem = Problem(SQUARE, 100, 0, instances=3)

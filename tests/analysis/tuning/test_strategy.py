@@ -135,6 +135,20 @@ def test_a_present_setting_that_is_best_stays():
     assert found.verdicts()[0] == "Nothing was found that beats the defaults."
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_without_noise_the_verdict_rests_on_every_instance(seed):
+    space = Space({"way": Choice(("old", "new", "bad"))}, defaults={"way": "old"})
+    costs = {"old": [100] * 10, "new": [20, 20] + [102] * 8, "bad": [200] * 10}
+    found = tuned(Problem(space, 100, seed, instances=10), lambda run, at: costs[run["way"]][at])
+    [confirmation] = found.confirmations()
+    assert found.best == {"way": "new"} and confirmation.gain.mean == pytest.approx(14.4)
+
+
+def test_a_verdict_on_some_of_the_instances_says_so(problem):
+    found = tuned(replace(problem, budget=40, instances=30), noisy(valley))
+    assert found.verdicts()[0].endswith("These are only 4 of the 30 instances.")
+
+
 def test_one_and_true_are_two_levels():
     problem = Problem(Space({"x": Choice((1, True, 1.0, "1x"))}), 30, 0)
     assert tuned(problem, lambda run, _: run["x"] is not True).best["x"] is True
