@@ -96,6 +96,8 @@ class TuningSummary:
             )
         if self._repeats.exact:
             found.append("The program showed no noise, so the search made no further repeats.")
+            if len(self.instances) > 1:
+                found[-1] += " The doubt that remains is about other instances like these."
         if hopeless := [self.instances[each] for each in self._losses.hopeless if self.best]:
             found.append(f"Every trial on {quote_all(hopeless, 5)} failed, whatever the settings.")
         return found
