@@ -68,6 +68,10 @@ class Losses:
         return (losses >= LARGEST) | np.isin(losses, self._penalties)
 
     @property
+    def any_fault(self) -> bool:
+        return any(each.any() for each in self.faults)
+
+    @property
     def any_result(self) -> bool:
         return not all(np.isnan(loss).all() for loss in self.values)
 

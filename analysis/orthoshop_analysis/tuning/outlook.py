@@ -7,6 +7,7 @@ import numpy as np
 from orthoshop_analysis.tuning.hazard import Hazard, failure_shares, touchy_instances
 from orthoshop_analysis.tuning.history import Round
 from orthoshop_analysis.tuning.losses import Losses
+from orthoshop_analysis.tuning.points import row_keys
 from orthoshop_analysis.tuning.scales import observe
 from orthoshop_analysis.tuning.space import Space
 from orthoshop_analysis.tuning.surface import Surface
@@ -19,7 +20,8 @@ ERRATIC_WEIGHT = 3
 
 
 class Outlook:
-    """It takes at least one result. `failed` has a count for each row of `seen`.
+    """It takes at least one result. `failed` has a count for each row of `seen`, and `tried` the
+    settings of each of its points, by their key.
 
     The `touchy` instances have a hazard of their own, which the others' successes cannot dilute.
     """
@@ -28,12 +30,14 @@ class Outlook:
         self.space = space
         self.seen = seen = observe(space, rounds, losses.values, instances)
         self.failed = np.concatenate([each.sum(axis=(1, 2)) for each in losses.faults])
+        runs = [run for each in rounds for run in each.plan.runs]
+        self.tried = dict(zip(row_keys(seen.points), runs, strict=True))
         best_first = np.argsort(seen.values, kind="stable")[: np.sum(seen.trials > 0)]
         self.surface = Surface(space, seen.thinned(best_first, MOST_ROWS), tamed=True)
 
         points = [seen.points[seen.rounds == number] for number in range(len(rounds))]
         record = points, [each.plan.instances for each in rounds], losses.faults
-        self.touchy = touchy_instances(space, *record) if self.failed.any() else []
+        self.touchy = touchy_instances(space, *record) if losses.any_fault else []
         usual = np.setdiff1d(np.arange(instances), self.touchy + losses.hopeless)
         met = np.flatnonzero(seen.instances.any(axis=0))
         groups = (np.array(each) for each in (usual, self.touchy) if np.isin(each, met).any())

@@ -76,7 +76,7 @@ class _Planner:
         if not self._losses.any_result:
             return self._scattering()
         early = len(self._plans) == 1 or self._progress < SCATTERED_SHARE
-        share = WARY_RACE_SHARE if any(map(np.any, self._losses.faults)) else RACE_SHARE
+        share = WARY_RACE_SHARE if self._losses.any_fault else RACE_SHARE
         needs_race = not self._repeats.exact or self._problem.instances > 1
         return (
             (self._scattering() if early else None)
@@ -146,7 +146,7 @@ class _Planner:
         """A heat takes about half of the trials that are left, or all of the last few."""
         outlook, random, left = self._outlook, self._random, self._left
         untried = [lowest_point(outlook, random)]
-        if outlook.failed.any():
+        if self._losses.any_fault:
             untried.append(lowest_point(outlook, random, CAREFUL_RISK))
         most = min(max(left // 3, 2), MOST_RACERS, left)
         if not (racers := self._runs(race.leaders(outlook, random, np.array(untried))[:most])):
@@ -169,9 +169,9 @@ class _Planner:
             each = min(each, problem.instances)
         if not self._losses.any_result:
             each = min(each, self._shares.confirmation // problem.contestants)
+            blocks = problem.blocks(max(each, 1), self._turns)
+            return Plan("confirmation", self._plans[0].runs[:1], *blocks, tolerated=0)
         instances, replicates = problem.blocks(max(each, 1), self._turns)
-        if not self._losses.any_result:
-            return Plan("confirmation", self._plans[0].runs[:1], instances, replicates, tolerated=0)
         outlook, random = self._outlook, self._random
         instances = self._with_touchy(instances, 1)
         winner = race.winner(outlook, random, exact)
@@ -229,7 +229,7 @@ class _Planner:
 
     def _with_touchy(self, instances: list[int], rounding: int) -> list[int]:
         """Up to half of the places go to instances on which some settings alone fail."""
-        if not any(map(np.any, self._losses.faults)):
+        if not self._losses.any_fault:
             return instances
         touchy = np.roll(self._outlook.touchy, len(self._plans) // 2).tolist()
         first = touchy[: (len(instances) + rounding) // 2]
@@ -260,8 +260,7 @@ class _Planner:
 
     @cached_property
     def _tried(self) -> dict[bytes, Settings]:
-        runs = [run for each in self._rounds for run in each.plan.runs]
-        tried = dict(zip(row_keys(self._outlook.seen.points), runs, strict=True))
+        tried = dict(self._outlook.tried)
         if (defaults := self._space.defaults) and defaults in self._space:
             tried[row_keys(self._space.points([defaults]))[0]] = defaults
         return tried

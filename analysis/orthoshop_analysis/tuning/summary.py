@@ -259,9 +259,8 @@ class TuningSummary:
         rounds, losses = within(self.space, self._complete), self._losses
         outlook = Outlook(self.space, len(self.instances), rounds, losses)
         failed_on = np.compress(losses.faults[-1][0].any(axis=1), rounds[-1].plan.instances)
-        runs = [run for each in rounds for run in each.plan.runs]
-        tried = dict(zip(row_keys(outlook.seen.points), runs, strict=True))
-        return next((tried[key] for key in row_keys(reserve(outlook, failed_on.tolist()))), None)
+        keys = row_keys(reserve(outlook, failed_on.tolist()))
+        return outlook.tried[keys[0]] if keys else None
 
     def _about_the_reserve(self) -> str:
         if self.best is None:
