@@ -48,7 +48,8 @@ def show() -> None:
         if _has_report(results):
             download("Download the report", f"study-{number}.html", results.to_html)
     if status.state != "finished":
-        _unfinished(results)
+        # The results were read later, and may be finished already. Following them would never end.
+        _unfinished(status)
     if isinstance(results, ComparisonResults):
         _comparison(results)
     else:
@@ -89,8 +90,7 @@ def _choose(name: str, labels: dict[str, str], current: str) -> None:
     )
 
 
-def _unfinished(results: Results) -> None:
-    status = results.status
+def _unfinished(status: Status) -> None:
     text = f"Partial results, from {status.trials:,} of {status.planned:,} trials. They may change."
     notice(f"{text} Cause: {status.error}" if status.error else text, "warning")
     bar, actions = st.columns([4, 1.2], vertical_alignment="center")
