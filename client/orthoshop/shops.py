@@ -6,10 +6,10 @@ from orthoshop._shops.solve import Progress
 from orthoshop._shops.timetable import Timetable
 from orthoshop_core.files import MAX_FILE_BYTES
 from orthoshop_solver import search
-from orthoshop_solver.formats import FORMATS, ROLES, read_shop, template
+from orthoshop_solver.formats import FORMATS, ROLES, UNITS, read_shop, template
 from orthoshop_solver.instances import Instance, instance_names
 from orthoshop_solver.search import Setting, settings_of
-from orthoshop_solver.shops import Shop
+from orthoshop_solver.shops import Reading, Shop
 
 # The names alone: the classes behind them are private.
 ALGORITHMS = tuple(search.ALGORITHMS)
@@ -19,8 +19,10 @@ __all__ = [
     "FORMATS",
     "MAX_FILE_BYTES",
     "ROLES",
+    "UNITS",
     "Instance",
     "Progress",
+    "Reading",
     "Setting",
     "Shop",
     "Solution",

@@ -5,7 +5,12 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """The input is wrong. The message names the place, the cause and the way out."""
+    """The input is wrong. The message names the place, the cause and the way out.
+
+    For a fault in a shop's table, `columns` has each column with the role that it was given.
+    """
+
+    columns: Mapping[str, str | None] = {}
 
 
 class RunError(RuntimeError):

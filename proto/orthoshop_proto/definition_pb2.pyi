@@ -63,6 +63,7 @@ class Definition(_message.Message):
     SOLVERS_FIELD_NUMBER: _builtins.int
     CORES_FIELD_NUMBER: _builtins.int
     PATHS_FIELD_NUMBER: _builtins.int
+    READING_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Shown in lists and reports. Default: "study"."""
     algorithm: _builtins.str
@@ -129,6 +130,10 @@ class Definition(_message.Message):
         that is not listed, they get a file in the standard or the flexible layout.
         """
 
+    @_builtins.property
+    def reading(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reading]:
+        """How the shops that are sent with the study are read."""
+
     def __init__(
         self,
         *,
@@ -151,10 +156,11 @@ class Definition(_message.Message):
         solvers: _abc.Iterable[Global___Solver] | None = ...,
         cores: _builtins.int | None = ...,
         paths: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        reading: _abc.Iterable[Global___Reading] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_cores", b"_cores", "_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "cores", b"cores", "design", b"design", "goal", b"goal", "name", b"name", "nominal_target", b"nominal_target", "replicates", b"replicates", "response", b"response", "seed", b"seed", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cores", b"_cores", "_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "cores", b"cores", "design", b"design", "factors", b"factors", "fixed", b"fixed", "goal", b"goal", "instances", b"instances", "interactions", b"interactions", "name", b"name", "noise", b"noise", "nominal_target", b"nominal_target", "paths", b"paths", "replicates", b"replicates", "response", b"response", "seed", b"seed", "solvers", b"solvers", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cores", b"_cores", "_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "cores", b"cores", "design", b"design", "factors", b"factors", "fixed", b"fixed", "goal", b"goal", "instances", b"instances", "interactions", b"interactions", "name", b"name", "noise", b"noise", "nominal_target", b"nominal_target", "paths", b"paths", "reading", b"reading", "replicates", b"replicates", "response", b"response", "seed", b"seed", "solvers", b"solvers", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cores: _TypeAlias = _typing.Literal["cores"]  # noqa: Y015
     _WhichOneofArgType__cores: _TypeAlias = _typing.Literal["_cores", b"_cores"]  # noqa: Y015
@@ -190,6 +196,71 @@ class Definition(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType_target) -> _WhichOneofReturnType_target | None: ...
 
 Global___Definition: _TypeAlias = Definition  # noqa: Y015
+
+@_typing.final
+class Reading(_message.Message):
+    """What --format, --column and --unit say of a shop's file."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class Column(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        ROLE_FIELD_NUMBER: _builtins.int
+        NAMES_FIELD_NUMBER: _builtins.int
+        role: _builtins.str
+        """Such as "job", or "ignore"."""
+        @_builtins.property
+        def names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+            """Headers, or positions from 1. Only "ignore" can have several."""
+
+        def __init__(
+            self,
+            *,
+            role: _builtins.str = ...,
+            names: _abc.Iterable[_builtins.str] | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["names", b"names", "role", b"role"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    INSTANCES_FIELD_NUMBER: _builtins.int
+    FORMAT_FIELD_NUMBER: _builtins.int
+    COLUMNS_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    instances: _builtins.str
+    """The name of an instance, or a pattern of names such as "*"."""
+    format: _builtins.str
+    """Shop.format goes before it."""
+    unit: _builtins.str
+    """"s", "min", "h" or "d"."""
+    @_builtins.property
+    def columns(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reading.Column]: ...
+    def __init__(
+        self,
+        *,
+        instances: _builtins.str = ...,
+        format: _builtins.str | None = ...,
+        columns: _abc.Iterable[Global___Reading.Column] | None = ...,
+        unit: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_format", b"_format", "_unit", b"_unit", "format", b"format", "unit", b"unit"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_format", b"_format", "_unit", b"_unit", "columns", b"columns", "format", b"format", "instances", b"instances", "unit", b"unit"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__format: _TypeAlias = _typing.Literal["format"]  # noqa: Y015
+    _WhichOneofArgType__format: _TypeAlias = _typing.Literal["_format", b"_format"]  # noqa: Y015
+    _WhichOneofReturnType__unit: _TypeAlias = _typing.Literal["unit"]  # noqa: Y015
+    _WhichOneofArgType__unit: _TypeAlias = _typing.Literal["_unit", b"_unit"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__format) -> _WhichOneofReturnType__format | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__unit) -> _WhichOneofReturnType__unit | None: ...
+
+Global___Reading: _TypeAlias = Reading  # noqa: Y015
 
 @_typing.final
 class Solver(_message.Message):

@@ -14,8 +14,8 @@ SHOP = (
 def test_a_shop_is_read_solved_drawn_and_downloaded(visit, empty_site):
     user = visit(f"{empty_site}/solve")
     user.upload("Your shop", "orders.csv", SHOP.encode())
-    for role, column in ("job", "Ticket"), ("machine", "Where"), ("duration", "Takes"):
-        user.choose(f"Column for {role}", column)
+    for position, role in enumerate(("job", "machine", "duration"), 1):
+        user.choose(f"Role of column {position}", role)
     expect(user.tile("Total time")).to_have_text("7.5")
     user.press("Solve")
     user.sees("Schedule for orders")

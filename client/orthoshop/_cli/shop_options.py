@@ -9,6 +9,7 @@ from orthoshop_core.errors import InputError
 
 if TYPE_CHECKING:
     from orthoshop_solver.instances import Instance
+    from orthoshop_solver.shops import Shop
 
 _PANEL = "Reading the shop"
 
@@ -25,11 +26,11 @@ InstanceOption = Annotated[
     ),
 ]
 FormatOption = Annotated[
-    str | None,
+    list[str] | None,
     typer.Option(
         "--format",
-        metavar="LAYOUT",
-        help="The file's layout, if it has more than one valid reading.",
+        metavar="WORD",
+        help="The layout, or the word that settles a question about the file. Repeatable.",
         rich_help_panel=_PANEL,
     ),
 ]
@@ -38,25 +39,46 @@ ColumnOption = Annotated[
     typer.Option(
         "--column",
         metavar="ROLE=NAME",
-        help="The column for job, step, operation, machine, duration or route. Repeatable.",
+        help="The column for job, step, operation, machine, duration, route, product or unit. "
+        "ignore=NAME drops a column. Repeatable.",
+        rich_help_panel=_PANEL,
+    ),
+]
+UnitOption = Annotated[
+    str | None,
+    typer.Option(
+        "--unit",
+        metavar="UNIT",
+        help="s, min, h or d: the unit of the results, and of times for which the file names none.",
         rich_help_panel=_PANEL,
     ),
 ]
 
 
 def load_instance(
-    source: str, instance: str | None, format: str | None, column: list[str] | None
+    source: str,
+    instance: str | None,
+    format: list[str] | None,
+    column: list[str] | None,
+    unit: str | None,
 ) -> "Instance":
     """Find and read the shop, and print the reader's warnings."""
     from orthoshop_solver.instances import find_instance
 
-    columns = {}
+    columns: dict[str, list[str]] = {}
     for pair in column or ():
         role, equals, name = pair.partition("=")
         if not equals:
             raise InputError(f'--column takes ROLE=NAME, such as job=Order, not "{pair}".')
-        columns[role] = name
-    found = find_instance(source, instance=instance, format=format, columns=columns)
+        earlier = columns.get(role, []) if role.strip().lower() == "ignore" else []
+        columns[role] = [*earlier, name]
+    words = ",".join(format or ())
+    found = find_instance(source, instance=instance, format=words, columns=columns, unit=unit)
     for warning in found.shop.warnings:
         tell(f"Warning: {warning}")
     return found
+
+
+def tell_reading(source: str, shop: "Shop") -> None:
+    if shop.reading.layout:
+        tell(f"Read {source} as {shop.reading}")

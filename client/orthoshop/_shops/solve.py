@@ -1,12 +1,13 @@
 """Solving one shop."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from orthoshop._console import tell
-from orthoshop._shops.read import read
+from orthoshop._shops.read import read, reader_warnings
 from orthoshop._shops.solution import Solution, percent_above
+from orthoshop_core.errors import InputError
 from orthoshop_solver.engines import solve_shop
 from orthoshop_solver.search import Standing, Stop
 from orthoshop_solver.shops import Shop, Time, lower_bound
@@ -41,6 +42,9 @@ def solve(
     engine: str = "local",
     ray_address: str | None = None,
     on_progress: Callable[[Progress], object] | None = None,
+    format: str | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    unit: str | None = None,
 ) -> Solution:
     """Search for the schedule with the least makespan. Ctrl-C returns the best so far.
 
@@ -56,11 +60,19 @@ def solve(
         engine: "local" for threads, or "ray".
         ray_address: The head of a running Ray cluster, as HOST:PORT or "auto".
         on_progress: Called ten times a second. If it returns True, the search ends.
+        format, columns, unit: How to read a path, as in `read`.
 
     Raises:
         ValueError: The shop or an argument is wrong.
     """
-    shop = instance if isinstance(instance, Shop) else read(instance)
+    if not isinstance(instance, Shop):
+        shop = read(instance, format=format, columns=columns, unit=unit)
+        for warning in reader_warnings(os.fspath(instance), shop):
+            tell(f"Warning: {warning}")
+    elif format or columns or unit:
+        raise InputError("format, columns and unit are for a path. This shop is read already.")
+    else:
+        shop = instance
     if time is None and evaluations is None:
         time = DEFAULT_SECONDS
 

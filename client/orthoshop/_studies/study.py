@@ -11,15 +11,18 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from orthoshop._analyses.design import Design
-from orthoshop_core.errors import ChoiceNeeded, InputError, InstanceNeeded, located
-from orthoshop_core.phrases import quote_all
+from orthoshop._shops.read import reader_warnings
+from orthoshop_core.errors import ChoiceNeeded, FormatNeeded, InputError, InstanceNeeded, located
+from orthoshop_core.phrases import quote, quote_all
 from orthoshop_orchestrator.studies import (
     MAX_INSTANCES,
     Command,
     Definition,
     Function,
     Plan,
+    ReadingTable,
     SolverTable,
+    check_files,
     check_runnable,
     check_searches,
     check_settings,
@@ -122,7 +125,11 @@ class Study:
     def warnings(self) -> list[str]:
         """What is allowed, but probably not meant."""
         definition = self._plan.definition
-        warnings = [text for each in self._plan.shops.values() for text in each.shop.warnings]
+        warnings = [
+            text
+            for name, each in self._plan.shops.items()
+            for text in reader_warnings(name, each.shop)
+        ]
         if command := definition.command:
             passed = [
                 *definition.varied,
@@ -173,7 +180,9 @@ class Study:
                 for name in definition.all_instances:
                     if shops is not None and name not in (*known, *instance_names()):
                         raise InputError(f'instances: "{name}" is not built in. Upload it too.')
-                    self._shops[name] = known.get(name) or _find(name, folder)
+                    table = definition.reading_of(name)
+                    self._shops[name] = known.get(name) or _find(name, folder, table)
+            check_files(definition.reading, self._shops)
             if definition.solvers:
                 named = [name for name in self._shops if name not in known]
                 definition = _with_places(definition, named, folder)
@@ -237,14 +246,18 @@ def _source_digest(function: Callable[..., object]) -> str:
     return sha256(source.encode()).hexdigest()[:12]
 
 
-def _find(name: str, folder: Path) -> Instance:
+def _find(name: str, folder: Path, table: ReadingTable) -> Instance:
     try:
-        return find_instance(name, folder)
+        return find_instance(name, folder, **table.model_dump())
     except InstanceNeeded as error:
         raise InputError(f'{error} In a study, write "FILE#NAME".') from None
     except ChoiceNeeded as error:
-        advice = "For a study, give that to `orthoshop convert`, and list the file that it writes."
-        raise InputError(f"{error} {advice}") from None
+        key = (
+            'format = "WORD"' if isinstance(error, FormatNeeded) else 'columns = { ROLE = "NAME" }'
+        )
+        raise InputError(
+            f"{error} In a study, write {key} under [reading.{quote(name)}]."
+        ) from None
 
 
 def _plain(value: Any, shops: dict[str, Instance]) -> Any:

@@ -2,8 +2,8 @@
 
 from orthoshop_core.tables.delimited import split_text, write_csv
 from orthoshop_core.tables.grid import Grid, column_letters
-from orthoshop_core.tables.headers import is_summary, is_unit, words
-from orthoshop_core.tables.labels import Label, fold, label, natural, unify
+from orthoshop_core.tables.headers import is_summary, is_unit
+from orthoshop_core.tables.labels import Label, fold, label, natural, unify, words
 from orthoshop_core.tables.limits import check_cells
 from orthoshop_core.tables.numerals import (
     AmbiguousNumber,
@@ -14,12 +14,20 @@ from orthoshop_core.tables.numerals import (
 )
 from orthoshop_core.tables.parquet import is_parquet, read_parquet
 from orthoshop_core.tables.text import decode, decode_with_warnings
-from orthoshop_core.tables.times import UNIT_NAMES, UNIT_SECONDS, amounts, is_duration
+from orthoshop_core.tables.times import (
+    UNIT_NAMES,
+    UNIT_SECONDS,
+    UNIT_SYMBOLS,
+    amounts,
+    is_duration,
+    unit_seconds,
+)
 from orthoshop_core.tables.workbook import is_workbook, read_sheets
 
 __all__ = [
     "UNIT_NAMES",
     "UNIT_SECONDS",
+    "UNIT_SYMBOLS",
     "AmbiguousNumber",
     "Grid",
     "Label",
@@ -43,6 +51,7 @@ __all__ = [
     "read_sheets",
     "split_text",
     "unify",
+    "unit_seconds",
     "whole_number",
     "words",
     "write_csv",

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from orthoshop_core.errors import InputError
+from orthoshop_core.tables.aligned import RULE, split_spaced
 from orthoshop_core.tables.grid import Grid, trim
 from orthoshop_core.tables.limits import check_cells, check_rows
 from orthoshop_core.tables.safe_cells import as_text, from_text
@@ -16,7 +17,6 @@ _SEPARATORS = "\t;|,，"
 _SEPARATOR_HINT = re.compile(r'\s*"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
 _AFTER_LABEL = ": "
 _LABELLED_ROUTE = re.compile(r"[^,;\t|:]+: [^,;\t|]*[(\[]")  # such as "Job 1: (0, 3) (1, 2)"
-_RULE = re.compile(r"[-=+:| ]*[-=]{3}[-=+:| ]*")
 _SAMPLE = 100_000
 
 # A route in one cell can be far longer than the module's default allows.
@@ -57,11 +57,7 @@ def _records(
         yield from enumerate((line.split(separator, 1) for line in text.split("\n")), 1)
         return
     if separator == " ":
-        # Columns aligned with several spaces may hold names of several words.
-        aligned = all("  " in line.strip() for line in text[:_SAMPLE].split("\n")[-9:-1] if line)
-        for number, line in enumerate(text.split("\n"), 1):
-            if not _RULE.fullmatch(line):
-                yield number, re.split(r"\s{2,}", line.strip()) if aligned else line.split()
+        yield from split_spaced(text)
         return
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     line_number = 1
@@ -69,7 +65,7 @@ def _records(
         for cells in reader:
             if strict and reader.line_num > line_number and text.count('"') % 2:
                 raise InputError(f"{filename}, line {line_number}: a quote is never closed.")
-            if separator != "|" or not _RULE.fullmatch("".join(cells)):
+            if separator != "|" or not RULE.fullmatch("".join(cells)):
                 yield line_number, cells
             line_number = reader.line_num + 1
     except csv.Error as error:

@@ -3,10 +3,17 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+# The first and the last cell of a range, each as its row and column from 0.
+Range = tuple[tuple[int, int], tuple[int, int]]
+
 
 @dataclass(frozen=True)
 class Grid:
-    """The rows that hold something, trimmed, without their empty cells at the end."""
+    """The rows that hold something, trimmed, without their empty cells at the end.
+
+    A workbook also tells which cells are merged, which other sheets are hidden, and which texts
+    stand for stored `fractions`, whose point is surely a decimal point.
+    """
 
     filename: str
     rows: list[list[str]]
@@ -14,6 +21,9 @@ class Grid:
     sheet: str | None = None
     separator: str = ""
     warnings: list[str] = field(default_factory=list)
+    merged: Sequence[Range] = ()
+    hidden: Sequence[str] = ()
+    fractions: frozenset[str] = frozenset()
 
     @property
     def source(self) -> str:

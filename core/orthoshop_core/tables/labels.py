@@ -29,6 +29,14 @@ def fold(name: Label) -> str:
     return "".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
+def words(header: str) -> str:
+    """The words of a header: "ProcessingTime_(min)" gives "processing time min"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header[:200]))
+    letters = unicodedata.normalize("NFKD", spaced.casefold().replace("ı", "i"))
+    plain = re.sub("[\u0300-\u036f]", "", letters)
+    return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", plain)))
+
+
 def natural(name: Label) -> list[tuple[int, str]]:
     """A key that sorts "M2" before "M10"."""
     parts = re.findall(r"(\d{1,18})|(\D+)", fold(name))

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Callable
 
 from orthoshop_core.errors import InputError
 from orthoshop_core.files import check_size
@@ -22,6 +23,7 @@ _SIGNATURES = {
     rb"PAR1\x15": "a Parquet file",
 }
 _OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp932", "cp949", "cp950", "gb18030"]
+_TURKISH = "cp1254"
 _BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")
 _WIDE_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
@@ -33,8 +35,14 @@ def decode(content: bytes, filename: str) -> str:
     return decode_with_warnings(content, filename)[0]
 
 
-def decode_with_warnings(content: bytes, filename: str) -> tuple[str, list[str]]:
-    """As `decode`, with a warning if the encoding had to be inferred."""
+def decode_with_warnings(
+    content: bytes, filename: str, sense: Callable[[str], int] = lambda text: 0
+) -> tuple[str, list[str]]:
+    """As `decode`, with a warning if the encoding had to be inferred.
+
+    `sense` counts the words of a text that its reader knows, which tells code pages apart better
+    than letters do.
+    """
     check_size(len(content), filename)
     for signature, kind in _SIGNATURES.items():
         if re.match(signature, content, re.DOTALL):
@@ -45,7 +53,7 @@ def decode_with_warnings(content: bytes, filename: str) -> tuple[str, list[str]]
         text = content.decode(declared or "utf-8")
     except UnicodeDecodeError as error:
         _refuse_binary(content[:_SAMPLE].decode(declared or "latin-1", "replace"), filename)
-        encoding = None if declared else _code_page(content, error.start)
+        encoding = None if declared else _sensible(content, _code_page(content, error.start), sense)
         try:
             text = content.decode(encoding or declared or "utf-8")
         except UnicodeDecodeError as failure:
@@ -89,6 +97,17 @@ def _declared_encoding(content: bytes) -> str | None:
     return None
 
 
+def _sensible(content: bytes, guess: str | None, sense: Callable[[str], int]) -> str | None:
+    """The code page in which the first lines make the most sense. A tie goes to the guess."""
+    head = b"\n".join(content[:_SAMPLE].splitlines()[:10])
+
+    def score(encoding: str | None) -> int:
+        text = head.decode(encoding or "utf-8", "replace")
+        return -1 if encoding != guess and "\ufffd" in text else sense(text)
+
+    return max([guess, *_OTHER_CODE_PAGES, _TURKISH], key=score)
+
+
 def _code_page(content: bytes, first_fault: int) -> str | None:
     """The legacy encoding of the text, or None if it is UTF-8 with damage."""
     start = content.rfind(b"\n", 0, max(0, first_fault - _SAMPLE // 2)) + 1
@@ -98,7 +117,9 @@ def _code_page(content: bytes, first_fault: int) -> str | None:
     # Statistical detection is unreliable on the few words of a table, so the two code pages that
     # users bring most are told by their structure.
     if _is_western(sample):
-        return "cp1252"
+        # The Turkish letters stand in place of ý, þ and ð, which only Icelandic has with á, í or ó.
+        turkish = re.search(rb"[\xd0\xdd\xde\xf0\xfd\xfe]", sample)
+        return _TURKISH if turkish and not re.search(rb"[\xe1\xed\xf3]", sample) else "cp1252"
     if _is_chinese(sample):
         return "gb18030"
     as_utf8 = sample.decode("utf-8", "replace")

@@ -1,20 +1,36 @@
 """Dates and times in cells: units, clock times, and a workbook's own values."""
 
 import re
-from datetime import date, time, timedelta
+import unicodedata
+from datetime import date, datetime, time, timedelta
 
+from orthoshop_core.tables.labels import words
 from orthoshop_core.tables.numerals import is_number
 
+# The symbol comes first.
 _UNITS = {
-    ("seconds", 1): "s sec secs second seconds sek 秒",
-    ("minutes", 60): "m min mins minute minutes minuten minutos 分 分钟",
-    ("hours", 3600): "h hr hrs hour hours std stunden horas heures 时 小时",
-    ("days", 86400): "d day days tage 天",
+    ("seconds", 1): "s sec secs second seconds sek sekunde sekunden seconde secondes seg segundo "
+    "segundos secondo secondi sn saniye 秒",
+    ("minutes", 60): "min m mins minute minutes minuten mn minuto minutos minuti dk dak dakika "
+    "分 分钟 分鐘 分間",
+    ("hours", 3600): "h hr hrs hour hours hur std stunde stunden heure heures hora horas ora ore "
+    "sa saat 时 小时 小時 時間",
+    ("days", 86400): "d day days tag tage jour jours dia dias giorno giorni gun 天 日",
 }
-UNIT_SECONDS = {word: seconds for (_, seconds), words in _UNITS.items() for word in words.split()}
+UNIT_SECONDS = {word: seconds for (_, seconds), names in _UNITS.items() for word in names.split()}
 UNIT_NAMES = {seconds: name for name, seconds in _UNITS}
-_AMOUNT = re.compile(r"([-+]?[\d.,]{1,40}) ?([^\W\d]+)\.? ?")
-_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?")
+UNIT_SYMBOLS = {seconds: names.split()[0] for (_, seconds), names in _UNITS.items()}
+_AMOUNT = re.compile(r"([-+]?[\d.,]{1,40}(?:[ '’]\d{3}[\d.,]{0,20}){0,4}) ?([^\W\d]+)\.? ?")
+_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?(?: ?h)?")
+_HOURS_AND_MINUTES = re.compile(r"(\d{1,9}) ?[hH] ?([0-5]\d)")
+_ISO_DURATION = re.compile(r"P(\d+D)?T((?:[\d.]+[HMS])+)")
+# Excel counts days from here, and shows a duration of a day or more as a date soon after.
+_DAY_ZERO, _FALSE_LEAP_DAY = datetime(1899, 12, 31), datetime(1900, 2, 28)
+
+
+def unit_seconds(text: str) -> int | None:
+    """The seconds in a unit such as "min", "Std." or "(h)"."""
+    return UNIT_SECONDS.get(words(text))
 
 
 def is_duration(text: str) -> bool:
@@ -22,23 +38,29 @@ def is_duration(text: str) -> bool:
 
 
 def amounts(text: str) -> list[tuple[str, int]]:
-    """The numbers of "5 min", "1h 30m" or "1:30", each with the seconds of its unit."""
-    if clock := _CLOCK.fullmatch(text):
-        seconds = [(clock[3], 1)] if clock[3] not in (None, "00") else []
-        return [(clock[1], 3600), (clock[2], 60), *seconds]
-    if len(text) > 60 or _AMOUNT.sub("", text):
+    """The numbers of "5 min", "1h 30m", "1h30" or "1:30", each with the seconds of its unit."""
+    if len(text) > 60:
         return []
-    found = [(number, UNIT_SECONDS.get(unit.lower(), 0)) for number, unit in _AMOUNT.findall(text)]
+    text = unicodedata.normalize("NFKC", text)
+    if clock := _CLOCK.fullmatch(text) or _HOURS_AND_MINUTES.fullmatch(text):
+        hours, minutes, *rest = clock.groups()
+        return [(hours, 3600), (minutes, 60), *((s, 1) for s in rest if s not in (None, "00"))]
+    if iso := _ISO_DURATION.fullmatch(text):
+        text = (iso[1] or "") + iso[2]
+    if _AMOUNT.sub("", text):
+        return []
+    found = [(number, unit_seconds(unit) or 0) for number, unit in _AMOUNT.findall(text)]
     return found if all(seconds for _, seconds in found) else []
 
 
 def time_text(cell: date | time | timedelta) -> str:
     """A date in ISO form, and a time or a duration as hours, minutes and seconds."""
     if isinstance(cell, date):
-        return str(cell)
+        moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+        if not _DAY_ZERO <= moment < _FALSE_LEAP_DAY:
+            return str(cell)
+        cell = moment - _DAY_ZERO
     if isinstance(cell, time):
-        cell = timedelta(
-            hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond
-        )
-    minutes, seconds = divmod(round(cell.total_seconds()), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        cell = datetime.combine(_DAY_ZERO, cell) - _DAY_ZERO
+    minutes, seconds = divmod(round(abs(cell).total_seconds()), 60)
+    return f"{'-' * (cell.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"

@@ -4,14 +4,20 @@ import io
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, time, timedelta
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from orthoshop_core.errors import InputError
 from orthoshop_core.files import MEGABYTE, check_size
 from orthoshop_core.tables.grid import Grid, trim
 from orthoshop_core.tables.limits import MAX_UNPACKED_BYTES, check_cells
 from orthoshop_core.tables.times import time_text
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
 
 _FILLED_CELL = re.compile(rb'r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>')
 _ERROR_CELL = re.compile(rb'r="([A-Z]+\d+)"[^<>]*t="e"')
@@ -28,22 +34,15 @@ def read_sheets(content: bytes, filename: str) -> list[Grid]:
     check_size(len(content), filename)
     grids = []
     try:
-        warnings = _survey(content, filename) if content.startswith(b"PK") else []
+        warnings, merges = _survey(content, filename) if content.startswith(b"PK") else ([], True)
         with calamine.load_workbook(io.BytesIO(content)) as workbook:
-            for about in workbook.sheets_metadata:
-                if about.visible != calamine.SheetVisibleEnum.Visible:
-                    continue
-                sheet = workbook.get_sheet_by_name(about.name)
-                if sheet.start is None:
-                    continue
-                margin = [""] * sheet.start[1]
-                rows, numbers = trim(
-                    (number, [*margin, *map(_text, cells)])
-                    for number, cells in enumerate(sheet.iter_rows(), 1)
-                    if cells.count("") < len(cells)
-                )
-                if rows:
-                    grids.append(Grid(filename, rows, numbers, about.name, warnings=warnings))
+            shown = calamine.SheetVisibleEnum.Visible
+            hidden = [about.name for about in workbook.sheets_metadata if about.visible != shown]
+            for name in workbook.sheet_names:
+                if name not in hidden:
+                    grid = _grid(workbook.get_sheet_by_name(name), filename, merges=merges)
+                    if grid.rows:
+                        grids.append(replace(grid, warnings=warnings, hidden=hidden))
     except calamine.PasswordError:
         raise InputError(f"{filename}: the workbook has a password. Save it without.") from None
     except BaseException as error:
@@ -63,9 +62,31 @@ def read_sheets(content: bytes, filename: str) -> list[Grid]:
     return grids
 
 
-def _survey(content: bytes, filename: str) -> list[str]:
-    """Check the limits before calamine allocates every cell between a sheet's corners."""
+def _grid(sheet: "CalamineSheet", filename: str, *, merges: bool) -> Grid:
+    if sheet.start is None:
+        return Grid(filename, [], [])
+    margin = [""] * sheet.start[1]
+    values: set[object] = set()
+
+    def lines() -> Iterator[tuple[int, list[str]]]:
+        for number, cells in enumerate(sheet.iter_rows(), 1):
+            if cells.count("") < len(cells):
+                values.update(cells)
+                yield number, [*margin, *map(_text, cells)]
+
+    rows, numbers = trim(lines())
+    fractions = frozenset(_text(x) for x in values if isinstance(x, float) and not x.is_integer())
+    merged = (merges and sheet.merged_cell_ranges) or ()
+    return Grid(filename, rows, numbers, sheet.name, merged=merged, fractions=fractions)
+
+
+def _survey(content: bytes, filename: str) -> tuple[list[str], bool]:
+    """Check the limits before calamine allocates every cell between a sheet's corners.
+
+    Returns warnings, and whether any cells are merged.
+    """
     warnings: list[str] = []
+    merges = False
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(
@@ -80,6 +101,7 @@ def _survey(content: bytes, filename: str) -> list[str]:
                 tail = b""
                 while chunk := part.read(MEGABYTE):
                     chunk, tail = tail + chunk, chunk[-200:]
+                    merges = merges or b"mergeCell " in chunk
                     if cells := _FILLED_CELL.findall(chunk):
                         width = max(width, *map(_column_number, {cell[0] for cell in cells}))
                         height = max(height, int(cells[-1][1]))
@@ -89,7 +111,7 @@ def _survey(content: bytes, filename: str) -> list[str]:
                             f"{filename}: cells whose formula failed, such as "
                             f"{error[1].decode()}, are read as empty."
                         )
-    return warnings
+    return warnings, merges
 
 
 def _column_number(letters: bytes) -> int:

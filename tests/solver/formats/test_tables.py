@@ -200,7 +200,6 @@ def test_warns_by_name_of_what_the_solver_ignores(column, spell):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("job,rank,machine,time\nA,2,Mill,2\nA,1,Saw,3\n", 'If column "rank" numbers them'),
         (HEAD + "A,Bore,M1,2\nA,Bore,M2,3\n", "line 3: neighbouring rows"),
         (HEAD + "A,1,Saw,2\nA,2,saw,3\n", '"Saw", "saw" are read as one machine'),
         (HEAD + "A,1,Saw,2\nA,2,Saw.,3\n", "look alike"),

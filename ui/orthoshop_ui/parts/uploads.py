@@ -1,87 +1,121 @@
-"""Reading an uploaded shop, with the choices that --instance, --format and --column give."""
+"""An uploaded shop: how it was read, and the choices that correct that."""
 
 from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from orthoshop.errors import ColumnsNeeded, FormatNeeded, InputError, InstanceNeeded
-from orthoshop.shops import FORMATS, ROLES, Shop, read_shop
+from orthoshop.shops import FORMATS, ROLES, UNITS, Shop, read_shop
 from orthoshop_ui.parts.text import notice, remark
 
 SHOP_KINDS = "A spreadsheet, CSV, JSON or a benchmark file. The layout is told from the content."
 
+_IGNORE = "ignore"
+_MOST_MENUS = 60
 
-def read_upload(upload: UploadedFile, instance: str | None = None) -> Shop | None:
-    """The shop, or None while the file is wrong or a question about it is open."""
-    key = f"{upload.file_id}-{instance}"
-    format, columns = None, {}
-    questions = st.container()
-    with st.expander("Read it differently"):
-        format = st.selectbox("Layout", FORMATS, None, key=f"{key}-layout", placeholder="Detect")
-        remark("To overrule a column that was recognised, type its header.")
-        for role, place in zip(ROLES, st.columns(3) * 2, strict=False):
-            if header := place.text_input(f"Header for {role}", key=f"{key}-header-{role}").strip():
-                columns[role] = header
 
-    # Each answer can raise the next question. An answered question stays, so it can be changed.
-    asked: set[type] = set()
-    with questions:
-        while isinstance(outcome := _read(key, instance, format, columns, upload), InputError):
-            if type(outcome) in asked:
-                break
-            asked.add(type(outcome))
-            if isinstance(outcome, InstanceNeeded):
-                notice(f"{upload.name} holds several instances.")
-                instance = st.selectbox("Instance", outcome.options, None, key=f"{key}-instance")
-                if instance is None:
-                    return None
-            elif isinstance(outcome, FormatNeeded):
-                notice(str(outcome))
-                format = st.selectbox("Format", outcome.options, None, key=f"{key}-format")
-                if format is None:
-                    return None
-            elif isinstance(outcome, ColumnsNeeded):
-                notice(
-                    f"{upload.name}: say which column is which. Job, machine and duration suffice."
-                )
-                columns |= _ask_columns(outcome, key)
-                if "job" not in columns or not columns.keys() & {"machine", "duration", "route"}:
-                    return None
-            else:
-                break
-        if isinstance(outcome, InputError):
+class Upload(NamedTuple):
+    """The shop, unless the file is wrong or a question is open, and the keys of its [reading]."""
+
+    shop: Shop | None
+    reading: dict[str, Any]
+
+
+def read_upload(
+    upload: UploadedFile, instance: str | None = None, start: Mapping[str, Any] | None = None
+) -> Upload:
+    """Shows the reading, with menus that correct it. `start` is a study file's [reading]."""
+    key, start = f"{upload.file_id}-{instance}", start or {}
+    given = {name: role for role, names in start.get("columns", {}).items() for name in names}
+    roles: dict[str, str] = st.session_state.setdefault(f"{key}-roles", given)
+    verdict, menus = st.container(), st.container()
+    with st.expander("Layout and unit"):
+        left, right = st.columns([2, 1])
+        words = [word for word in FORMATS if word in str(start.get("format")).split(",")]
+        words = left.multiselect(
+            "Layout", FORMATS, words, key=f"{key}-layout", placeholder="Detect"
+        )
+        units = list(dict.fromkeys([*filter(None, [start.get("unit")]), *UNITS]))
+        first = 0 if start.get("unit") else None
+        unit = right.selectbox("Unit", units, first, key=f"{key}-unit", placeholder="Detect")
+
+    columns: dict[str, list[str]] = {}
+    for name, role in roles.items():
+        columns.setdefault(role, []).append(name)
+    reading = {"format": ",".join(words), "columns": columns, "unit": unit}
+    with verdict:
+        outcome = _answered(upload, key, instance, reading)
+        if isinstance(outcome, Shop):
+            remark(f"Read as {outcome.reading}")
+            for warning in outcome.warnings:
+                notice(warning, "warning")
+    with menus:
+        found = outcome.reading.columns if isinstance(outcome, Shop) else outcome.columns
+        _column_menus({**found, **{name: None for name in roles if name not in found}}, roles, key)
+    return Upload(
+        outcome if isinstance(outcome, Shop) else None, {k: x for k, x in reading.items() if x}
+    )
+
+
+def _answered(
+    upload: UploadedFile, key: str, instance: str | None, reading: dict[str, Any]
+) -> Shop | InputError:
+    """Each answer can raise the next question. An answered one stays, so that it can be changed."""
+    asked: list[tuple[str, ...]] = []
+    while isinstance(outcome := _read(key, instance, reading, upload), InputError):
+        if not isinstance(outcome, InstanceNeeded | FormatNeeded) or outcome.options in asked:
             notice(str(outcome), "warning" if isinstance(outcome, ColumnsNeeded) else "error")
-            return None
-        for warning in outcome.warnings:
-            notice(warning, "warning")
+            break
+        asked.append(outcome.options)
+        is_instance = isinstance(outcome, InstanceNeeded)
+        notice(f"{upload.name} holds several instances." if is_instance else str(outcome))
+        label = "Instance" if is_instance else "Format"
+        answer = st.selectbox(label, outcome.options, None, key=f"{key}-{outcome.options}")
+        if answer is None:
+            break
+        if is_instance:
+            instance = answer
+        else:
+            reading["format"] = answer
     return outcome
 
 
-def _ask_columns(question: ColumnsNeeded, key: str) -> dict[str, str]:
-    chosen = {}
-    for role, place in zip(ROLES, st.columns(3) * 2, strict=False):
-        found = question.found.get(role)
-        index = question.options.index(found) if found in question.options else None
-        label = f"Column for {role}"
-        column = place.selectbox(
-            label, question.options, index, key=f"{key}-{role}", placeholder="None"
-        )
-        if column:
-            chosen[role] = column
-    return chosen
+def _column_menus(found: Mapping[str, str | None], roles: dict[str, str], key: str) -> None:
+    """An empty menu shows what was detected. A choice overrules that."""
+
+    def choose(name: str) -> None:
+        roles.pop(name, None)
+        if role := st.session_state[f"{key}-column-{name}"]:
+            roles[name] = role
+
+    options = [*ROLES, _IGNORE]
+    row = st.container(horizontal=True)
+    for position, name in enumerate(list(found)[:_MOST_MENUS], 1):
+        with row.container(gap=None, width=185):
+            remark(name)  # a label would read it as Markdown
+            chosen = roles.get(name)
+            st.session_state[f"{key}-column-{name}"] = chosen if chosen in options else None
+            st.selectbox(
+                f"Role of column {position}",
+                options,
+                None,
+                key=f"{key}-column-{name}",
+                on_change=choose,
+                args=(name,),
+                placeholder=f"{found[name]} (detected)" if found[name] else "not used",
+                label_visibility="collapsed",
+            )
+    if len(found) > _MOST_MENUS:
+        remark(f"These are the first {_MOST_MENUS} of {len(found):,} columns.")
 
 
 @st.cache_resource(max_entries=32, ttl=3600, show_spinner="Reading the file…")
 def _read(
-    key: str,
-    instance: str | None,
-    format: str | None,
-    columns: Mapping[str, str],
-    _upload: UploadedFile,
+    key: str, instance: str | None, reading: dict[str, Any], _upload: UploadedFile
 ) -> Shop | InputError:
     try:
-        content = _upload.getvalue()
-        return read_shop(content, _upload.name, instance=instance, format=format, columns=columns)
+        return read_shop(_upload.getvalue(), _upload.name, instance=instance, **reading)
     except InputError as error:
         return error.with_traceback(None)

@@ -22,6 +22,7 @@ class Form(ABC):
     def __init__(self, start: Definition, key: str) -> None:
         self._start, self._key = start, key
         self.shops: dict[str, Instance] = {}
+        self.reading: dict[str, dict[str, Any]] = {}
         self.complete = True
 
     @abstractmethod
@@ -62,7 +63,10 @@ class Form(ABC):
 
     def _add_shop(self, upload: UploadedFile, label: str, pick: str | None) -> None:
         with st.container(border=True):
-            if (shop := read_upload(upload, pick)) is None:
+            start = self._start.reading_of(label).model_dump(exclude_defaults=True)
+            shop, reading = read_upload(upload, pick, start)
+            self.reading |= {label: reading} if reading else {}
+            if shop is None:
                 self.complete = False
                 return
             remark(f"{label}: {shop.jobs:,} jobs, {shop.machines:,} machines.")

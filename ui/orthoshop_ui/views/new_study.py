@@ -37,7 +37,7 @@ def show() -> None:
             )
         else:
             questions = (ComparisonForm if start.solvers else StudyForm)(start, key)
-            text = tomli_w.dumps(questions.ask())
+            text = tomli_w.dumps(questions.ask() | {"reading": questions.reading})
             complete, shops = questions.complete, questions.shops
     with plan, st.container(border=True), plain_errors():
         section("Before you start", level=3)

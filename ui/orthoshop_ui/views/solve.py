@@ -48,7 +48,7 @@ def show() -> None:
 
 def _ask_shop() -> Shop | None:
     if upload := st.file_uploader("Your shop", help=SHOP_KINDS):
-        shop = read_upload(upload)
+        shop = read_upload(upload).shop
     else:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             name = st.selectbox(
@@ -62,12 +62,16 @@ def _ask_shop() -> Shop | None:
                 ("Jobs", f"{shop.jobs:,}", ""),
                 ("Machines", f"{shop.machines:,}", ""),
                 ("Operations", f"{shop.operations:,}", "with choices" * shop.flexible),
-                ("Total time", f"{shop.total_time:,}", "of the shortest" * shop.flexible),
+                ("Total time", f"{shop.total_time:,}", _about_total(shop)),
             ]
         )
-        with st.expander("What was read"):
+        with st.expander("What was read", expanded=bool(upload)):
             show_table(_routes(shop), {})
     return shop
+
+
+def _about_total(shop: Shop) -> str:
+    return " ".join(filter(None, [shop.reading.unit, "of the shortest" * shop.flexible]))
 
 
 def _routes(shop: Shop) -> Table:

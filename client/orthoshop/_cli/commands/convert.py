@@ -6,7 +6,9 @@ from orthoshop._cli.shop_options import (
     FormatOption,
     InstanceOption,
     ShopArgument,
+    UnitOption,
     load_instance,
+    tell_reading,
 )
 from orthoshop._cli.shop_output import ForceFlag, OutOption, ToOption, deliver
 from orthoshop._console import tell
@@ -21,11 +23,13 @@ def convert(
     instance: InstanceOption = None,
     format: FormatOption = None,
     column: ColumnOption = None,
+    unit: UnitOption = None,
 ) -> None:
     """Write a shop in another layout."""
     from orthoshop_solver.formats import layout_for, losses, write_shop
 
-    shop = load_instance(source, instance, format, column).shop
+    shop = load_instance(source, instance, format, column, unit).shop
+    tell_reading(source, shop)
     layout = to or layout_for(str(out or ""), shop)
     deliver(write_shop(shop, layout), out, force=force)
     if lost := losses(shop, layout):

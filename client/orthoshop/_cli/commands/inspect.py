@@ -1,5 +1,6 @@
 """`orthoshop inspect`"""
 
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from rich.table import Table
@@ -11,12 +12,14 @@ from orthoshop._cli.shop_options import (
     FormatOption,
     InstanceOption,
     ShopArgument,
+    UnitOption,
     load_instance,
 )
 from orthoshop._console import out
+from orthoshop_core.phrases import quote, quote_all
 
 if TYPE_CHECKING:
-    from orthoshop_solver.shops import Shop
+    from orthoshop_solver.shops import Reading, Shop
 
 _SHOWN = 10
 
@@ -27,24 +30,28 @@ def inspect(
     instance: InstanceOption = None,
     format: FormatOption = None,
     column: ColumnOption = None,
+    unit: UnitOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Show what is read from a shop's file."""
-    shop, best_known = load_instance(source, instance, format, column)
+    shop, best_known = load_instance(source, instance, format, column, unit)
     figures = {
         "jobs": shop.jobs,
         "machines": shop.machines,
         "operations": shop.operations,
         "total_time": shop.total_time,
     }
+    reading = shop.reading
     if as_json:
-        print_json(figures)
+        understood = {"columns": dict(reading.columns), "unused": reading.unused}
+        print_json({**figures, **understood, "unit": reading.unit, "routes": _machines(shop)})
         return
 
     summary = Table.grid(padding=(0, 2))
     summary.add_row("name", shop.name)
     summary.add_row("kind", "flexible job shop" if shop.flexible else "job shop")
-    for name, figure in {**figures, "best_known": best_known}.items():
+    about = {"best_known": best_known, "unit": reading.unit or "not stated"}
+    for name, figure in {**figures, **about, "read_as": reading.layout or None}.items():
         if figure is not None:
             summary.add_row(name.replace("_", " "), str(figure))
     routes = Table("job", "route, as machine (duration)", box=None, pad_edge=False)
@@ -53,8 +60,28 @@ def inspect(
     if shop.jobs > _SHOWN:
         routes.add_row("...", f"{shop.jobs - _SHOWN:,} more jobs")
     out.print(summary)
+    if reading.columns or reading.unused_sheets:
+        out.print()
+        out.print(_uses(reading))
     out.print()
     out.print(routes)
+
+
+def _uses(reading: "Reading") -> Table:
+    """Neighbours with the same role share a line, as the machines of a wide table do."""
+    uses = Table("column or sheet", "role", box=None, pad_edge=False)
+    for role, names in groupby(reading.columns, reading.columns.__getitem__):
+        uses.add_row(quote_all(names), role or "not used")
+    for sheet in reading.unused_sheets:
+        uses.add_row(f"sheet {quote(sheet)}", "not used")
+    return uses
+
+
+def _machines(shop: "Shop") -> dict[str, list[list[int | str]]]:
+    return {
+        str(job): [[shop.machine_labels[machine] for machine, _ in step] for step in route]
+        for job, route in zip(shop.job_labels, shop.routes(), strict=True)
+    }
 
 
 def _route(shop: "Shop", job: int) -> str:

@@ -12,7 +12,9 @@ from orthoshop._cli.shop_options import (
     FormatOption,
     InstanceOption,
     ShopArgument,
+    UnitOption,
     load_instance,
+    tell_reading,
 )
 from orthoshop._console import err, out, tell
 from orthoshop_core.errors import InputError
@@ -57,6 +59,7 @@ def solve(
     instance: InstanceOption = None,
     format: FormatOption = None,
     column: ColumnOption = None,
+    unit: UnitOption = None,
     json: JsonFlag = False,
 ) -> None:
     """Find a good schedule for one shop. Ctrl-C keeps the best so far."""
@@ -69,7 +72,8 @@ def solve(
     for file, suffixes in (schedule_file, SCHEDULE_SUFFIXES), (gantt_file, GANTT_SUFFIXES):
         if file and writable(file, suffixes).resolve() == Path(source).resolve():
             raise InputError(f"{file}: this is the shop's own file. Choose another name.")
-    found = load_instance(source, instance, format, column)
+    found = load_instance(source, instance, format, column, unit)
+    tell_reading(source, found.shop)
     if time is None and evaluations is None:
         tell(f"Searching for up to {solving.DEFAULT_SECONDS:g} s. --time sets another budget.")
     with Live("", console=err, auto_refresh=False, transient=True) as line:
@@ -133,7 +137,7 @@ def _summary(solution: "Solution", found: "Instance") -> list[str]:
     lines = [
         f"{shop.name}: {shop.jobs:,} jobs, {shop.machines:,} machines, "
         f"{shop.operations:,} operations",
-        f"makespan     {solution.makespan}",
+        f"makespan     {solution.makespan} {shop.reading.unit or ''}".rstrip(),
         f"lower bound  {solution.lower_bound}, {proof}",
     ]
     if found.best_known is not None:

@@ -10,6 +10,7 @@ from google.protobuf.message import Message
 from orthoshop_analysis.design import Level
 from orthoshop_core.errors import InputError
 from orthoshop_orchestrator.studies.definition import Definition, SolverTable, make_definition
+from orthoshop_orchestrator.studies.reading_table import ReadingTable
 from orthoshop_orchestrator.studies.status import Status
 from orthoshop_orchestrator.studies.tune_table import Range
 from orthoshop_orchestrator.targets.command import Arguments, Command
@@ -67,6 +68,7 @@ def to_definition(definition: Definition) -> pb.Definition:
     keys["noise"] = [_to_factor(name, levels) for name, levels in definition.noise.items()]
     keys["nominal_target"] = keys.pop("target", None)
     keys["solvers"] = [_to_solver(name, solver) for name, solver in definition.solvers.items()]
+    keys["reading"] = [_to_reading(name, table) for name, table in definition.reading.items()]
     keys["fixed"] = to_settings(definition.fixed)
     keys["design"] |= {
         "columns": {name: {"columns": each} for name, each in definition.design.columns.items()},
@@ -88,6 +90,7 @@ def from_definition(message: pb.Definition) -> Definition:
         "noise": _by_name((each.name, _from_factor(each)) for each in message.noise),
         "target": keys.pop("nominal_target", None),
         "solvers": _by_name((each.name, _from_solver(each)) for each in message.solvers),
+        "reading": _by_name((each.instances, _from_reading(each)) for each in message.reading),
         "paths": dict(sorted(message.paths.items())),
         "fixed": _from_settings(message.fixed),
         "design": {
@@ -123,6 +126,17 @@ def _from_factor(message: pb.Factor) -> list[Level] | dict[str, Any]:
         raise InputError(f'factor "{message.name}" has both levels and a range.')
     ends = {"min": from_value(message.range.min), "max": from_value(message.range.max)}
     return _set_fields(message.range) | ends
+
+
+def _to_reading(instances: str, table: ReadingTable) -> pb.Reading:
+    columns = [pb.Reading.Column(role=role, names=names) for role, names in table.columns.items()]
+    return pb.Reading(instances=instances, format=table.format, columns=columns, unit=table.unit)
+
+
+def _from_reading(message: pb.Reading) -> dict[str, Any]:
+    keys = _set_fields(message)
+    keys.pop("instances", None)
+    return keys | {"columns": _by_name((each.role, each.names[:]) for each in message.columns)}
 
 
 def _to_command(command: Command) -> pb.Command:
@@ -176,14 +190,20 @@ def to_shops(shops: Mapping[str, Instance]) -> list[pb.Shop]:
     ]
 
 
-def from_shops(messages: Iterable[pb.Shop]) -> dict[str, Instance]:
-    return _by_name((message.name, _from_shop(message)) for message in messages)
+def from_shops(messages: Iterable[pb.Shop], definition: Definition) -> dict[str, Instance]:
+    return _by_name(
+        (message.name, _from_shop(message, definition.reading_of(message.name)))
+        for message in messages
+    )
 
 
-def _from_shop(message: pb.Shop) -> Instance:
+def _from_shop(message: pb.Shop, table: ReadingTable) -> Instance:
     if not 0 <= message.best_known < math.inf:
         raise InputError(f"{message.name}: best_known must be a makespan of 0 or more.")
-    shop = read_shop(message.content, message.name, format=message.format or None)
+    format = message.format or table.format
+    shop = read_shop(
+        message.content, message.name, format=format, columns=table.columns, unit=table.unit
+    )
     return Instance(shop, message.best_known if message.HasField("best_known") else None)
 
 

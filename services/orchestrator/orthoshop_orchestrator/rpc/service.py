@@ -31,7 +31,7 @@ class Service(OrchestratorServicer):
             if len(request.request_id) > MAX_NAME_LENGTH:
                 raise InputError(f"a request id may have {MAX_NAME_LENGTH} characters.")
             definition = messages.from_definition(request.definition)
-            shops = messages.from_shops(request.shops)
+            shops = messages.from_shops(request.shops, definition)
             reuse = request.reuse if request.HasField("reuse") else None
             status = self._orchestrator.submit(definition, shops, request.request_id, reuse)
             return messages.to_status(status)

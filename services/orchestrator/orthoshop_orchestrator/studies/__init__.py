@@ -17,6 +17,7 @@ from orthoshop_orchestrator.studies.planning import (
     outer_array,
     plan_design,
 )
+from orthoshop_orchestrator.studies.reading_table import ReadingTable, check_files
 from orthoshop_orchestrator.studies.solvers import check_installed, not_taken
 from orthoshop_orchestrator.studies.status import Status, is_settled
 from orthoshop_orchestrator.studies.study_file import (
@@ -39,10 +40,12 @@ __all__ = [
     "Definition",
     "Function",
     "Plan",
+    "ReadingTable",
     "Run",
     "SolverTable",
     "Status",
     "check_allowed",
+    "check_files",
     "check_installed",
     "check_response",
     "check_runnable",

@@ -26,6 +26,12 @@ from orthoshop_orchestrator.limits import (
     MAX_SOLVERS,
     MAX_TRIALS,
 )
+from orthoshop_orchestrator.studies.reading_table import (
+    EVERY_FILE,
+    ReadingTable,
+    by_file,
+    table_for,
+)
 from orthoshop_orchestrator.studies.tune_table import Range, TuneTable
 from orthoshop_orchestrator.targets.command import Arguments, Command
 from orthoshop_orchestrator.targets.function import Function
@@ -164,6 +170,9 @@ class Definition(_Table):
     solvers: Annotated[dict[Name, SolverTable], BeforeValidator(_solvers)] = later_key(
         {}, max_length=MAX_SOLVERS
     )
+    reading: Annotated[dict[str, ReadingTable], BeforeValidator(by_file)] = later_key(
+        {}, max_length=MAX_INSTANCES
+    )
     # Filled in by the client: the file that a solver's program gets for an instance.
     paths: dict[str, str] = later_key({}, max_length=MAX_INSTANCES)
 
@@ -214,6 +223,9 @@ class Definition(_Table):
             return self.command.prints[0]
         return "makespan" if self.stop.target is None or self.solvers else "cpu_seconds"
 
+    def reading_of(self, instance: str) -> ReadingTable:
+        return table_for(self.reading, instance)
+
     def is_timed(self, response: str) -> bool:
         """Whether `response` is the effort of reaching a target, which the budget can cut off."""
         return response in EFFORTS and self.stop.target is not None
@@ -227,6 +239,7 @@ _TABLES: dict[str, type[BaseModel]] = {
     "design": DesignTable,
     "tune": TuneTable,
     "solvers": SolverTable,
+    "reading": ReadingTable,
 }
 
 
@@ -241,6 +254,8 @@ def _explain(error: ErrorDetails) -> str:
     path = list(error["loc"])
     if path[0] == "factors":
         del path[2:3]  # the tag that tells levels from a range
+    if path[:2] == ["reading", EVERY_FILE]:
+        del path[1]
     if error["type"] == "extra_forbidden":
         *table, key = path
         known = _TABLES.get(str(table[0]) if table else "", Definition).model_fields
@@ -251,7 +266,7 @@ def _explain(error: ErrorDetails) -> str:
     if path[0] == "solvers" and path[2:] == ["function"]:
         return f"{_place(path)} can only be given from Python. In a study file, use run."
     if error["type"] == "value_error":
-        return f"{_place(path)}: {error['ctx']['error']}."
+        return f"{_place(path)}: {error['ctx']['error']}.".replace("?.", "?")
     if error["type"] == "missing":
         return f"{_place(path)} is missing."
     if error["type"] in ("model_type", "dict_type"):

@@ -58,6 +58,9 @@ def write_definition(definition: Definition) -> str:
     keys["response"] = definition.measured
     if columns := keys.get("design", {}).get("columns"):
         columns.update({name: each[0] for name, each in columns.items() if len(each) == 1})
+    for table in keys.get("reading", {}).values():
+        columns = table.get("columns", {})
+        columns.update({role: names[0] for role, names in columns.items() if len(names) == 1})
     text = tomli_w.dumps({key: keys[key] for key in Definition.model_fields if key in keys})
     # tomli_w gives every item of a list a line of its own.
     return re.sub(r"= \[\n((?:    .*,\n)+)\]", _on_one_line, text)

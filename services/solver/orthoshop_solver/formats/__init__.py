@@ -1,7 +1,7 @@
 """Shops in files. There is one way in, which tells the layout from the content."""
 
-from orthoshop_solver.formats.reading import FORMATS, read_shop, read_shop_file
-from orthoshop_solver.formats.tables.vocabulary import ROLES
+from orthoshop_solver.formats.choices import FORMATS, ROLES, UNITS, Choices, Columns
+from orthoshop_solver.formats.reading import read_shop, read_shop_file
 from orthoshop_solver.formats.taillard import generate
 from orthoshop_solver.formats.writing import (
     LAYOUTS,
@@ -16,6 +16,9 @@ __all__ = [
     "FORMATS",
     "LAYOUTS",
     "ROLES",
+    "UNITS",
+    "Choices",
+    "Columns",
     "generate",
     "layout_for",
     "losses",

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from orthoshop_core.errors import FormatNeeded, InputError
+from orthoshop_core.errors import InputError
 from orthoshop_core.tables import is_number, whole_number
 from orthoshop_solver.formats import numbered
+from orthoshop_solver.formats.choices import BENCHMARK_LAYOUTS, Choices, Proposal
 from orthoshop_solver.formats.limits import check_operations
 from orthoshop_solver.formats.numbered import Block, Line
 from orthoshop_solver.formats.taillard import published_names
@@ -79,8 +81,9 @@ def is_numbers(line: str) -> bool:
 
 
 def read_section(
-    section: Section, source: str, layout: str | None, place: Callable[[int], str]
+    section: Section, source: str, choices: Choices, place: Callable[[int], str]
 ) -> Shop:
+    layout = choices.among(BENCHMARK_LAYOUTS)
     if layout is None and (note := _LAYOUT_NOTE.search(section.text[:1000])):
         layout = note[1]
     lines = [
@@ -98,30 +101,15 @@ def read_section(
         for at, (number, line) in enumerate(lines)
     ]
     ends_abruptly = not section.text.rstrip(" \t").endswith("\n")
-    bare_block = Block(source, None, 0, None, [], [], ends_abruptly, place)
+    bare_block = Block(source, None, 0, None, [], [], ends_abruptly, place, choices)
     blocks = _blocks(bare_block, split_lines, start)
 
-    readings: dict[str, Shop] = {}
-    faults: list[tuple[float, InputError]] = []
-    for block in blocks:
-        for name in [layout] if layout else _candidates(block):
-            try:
-                readings.setdefault(name, READERS[name](block))
-            except InputError as fault:
-                faults.append((_fit(name, block), fault))
-    if not readings:
-        raise max(faults, key=lambda fault: fault[0])[1]
-    first, *others = readings.values()
-    if any(other.routes() != first.routes() for other in others):
-        described = " or as ".join(
-            f"{name} ({shop.operations} operations, total time {shop.total_time})"
-            for name, shop in readings.items()
-        )
-        choices = " or ".join(f"--format {name}" for name in readings)
-        raise FormatNeeded(
-            f"{source}: the file can be read as {described}. Choose with {choices}.", readings
-        )
-    return first
+    proposals = (
+        Proposal(name, name, partial(READERS[name], block), _fit(name, block))
+        for block in blocks
+        for name in ([layout] if layout else _candidates(block))
+    )
+    return choices.only_fit(f"{source}: the numbers fit several layouts.", proposals)
 
 
 def _join_split_header(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:

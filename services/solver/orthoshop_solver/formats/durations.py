@@ -1,6 +1,7 @@
 """From the text of durations to exact whole ticks."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -8,68 +9,67 @@ from typing import NamedTuple
 
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import quote
-from orthoshop_core.tables import UNIT_NAMES, AmbiguousNumber, Numerals, amounts
+from orthoshop_core.tables import UNIT_NAMES, amounts, parse_number
+from orthoshop_solver.formats.choices import Choices
 from orthoshop_solver.formats.limits import MAX_DECIMALS
+from orthoshop_solver.formats.marks import Custom, decimal_marks
 
-_PLAIN = re.compile(rf"\d{{1,40}}(\.\d{{1,{MAX_DECIMALS}}})?", re.ASCII)
+_PLAIN = re.compile(rf"\d{{1,40}}([.,]\d{{1,{MAX_DECIMALS}}})?", re.ASCII)
+_SHORT_CLOCK = re.compile(r"\d+:\d\d")
+_MINUTE = 60
+
+# The numbers of a duration, each with the seconds in its unit, or 0 if it has none.
+_Terms = list[tuple[str, int]]
 
 
 class Durations(NamedTuple):
     ticks: dict[str, int]
     decimals: int
+    unit: int | None
     warnings: list[str]
 
 
 def read_durations(
-    texts: Iterable[str], place: Callable[[str], str], *, decimal_comma: bool = False
+    texts: Iterable[str],
+    place: Callable[[str], str],
+    custom: Custom,
+    choices: Choices,
+    stated: int | None,
 ) -> Durations:
-    """Read each distinct text once. `place` says where a text first stands."""
+    """Read each distinct text once. `place` says where a text first stands.
+
+    Bare numbers are in the unit that the file has `stated`, or else in the user's. The result is
+    in the user's unit, or else in the smallest one of the file.
+    """
     distinct = list(dict.fromkeys(texts))
-    commas = decimal_comma and not any("." in text for text in distinct)
-    pointed = [text.replace(",", ".") for text in distinct] if commas else distinct
-    if all(map(_PLAIN.fullmatch, pointed)):  # the usual case needs no fractions, which are slow
-        split = [text.partition(".") for text in pointed]
+    bare = stated or choices.unit or 0
+    # The usual case needs no fractions, which are slow.
+    if all(map(_PLAIN.fullmatch, distinct)) and choices.unit in (None, bare):
+        marks, warnings = decimal_marks(distinct, custom, choices, place)
+        grouped = {text: text[:-4] + text[-3:] for text, mark in marks.items() if mark not in text}
+        split = [grouped.get(text, text).replace(",", ".").partition(".") for text in distinct]
         decimals = max(len(fraction.rstrip("0")) for _, _, fraction in split)
         digits = [whole + fraction.ljust(decimals, "0")[:decimals] for whole, _, fraction in split]
-        return Durations(dict(zip(distinct, map(int, digits), strict=True)), decimals, [])
+        ticks = dict(zip(distinct, map(int, digits), strict=True))
+        return Durations(ticks, decimals, bare or None, warnings)
 
-    terms = {text: amounts(text) or [(text, 0)] for text in distinct}
-    numerals = Numerals(
-        (number for parts in terms.values() for number, _ in parts), decimal_comma=decimal_comma
-    )
-
-    def value(number: str, text: str) -> Fraction:
-        try:
-            parsed = numerals.read(number)
-        except AmbiguousNumber as error:
-            raise InputError(f"{place(text)}: duration {error}") from None
-        if not text:
-            raise InputError(f"{place(text)}: the duration is missing.")
-        if parsed is None:
-            raise InputError(f"{place(text)}: duration {quote(text)} is not a number.")
-        if parsed < 0:
-            raise InputError(f"{place(text)}: duration {quote(text)} is negative.")
-        return Fraction(parsed)
-
-    warnings = []
-    values = {
-        text: sum((value(number, text) * (unit or 1) for number, unit in parts), Fraction())
-        for text, parts in terms.items()
-    }
-    units = {unit for parts in terms.values() for _, unit in parts if unit}
-    if units:
-        for text, parts in terms.items():
-            if not parts[0][1] and values[text]:
-                raise InputError(
-                    f"{place(text)}: duration {quote(text)} has no unit, but others have one."
-                )
-        values = {text: seconds / min(units) for text, seconds in values.items()}
-        if len(units) > 1:
-            text = next(text for text, parts in terms.items() if parts[0][1] > min(units))
-            warnings.append(
-                f"{place(text)}: all times are given in {UNIT_NAMES[min(units)]}, "
-                f"so {quote(text)} is {float(values[text]):.12g}."
-            )
+    terms = _terms(distinct, place, stated, bare)
+    values, warnings = _values(terms, place, custom, choices)
+    units = {unit for text, parts in terms.items() if values[text] for _, unit in parts}
+    if 0 in units and len(units) > 1:
+        text = next(text for text, parts in terms.items() if values[text] and not parts[0][1])
+        raise InputError(
+            f"{place(text)}: duration {quote(text)} has no unit, but others have one. "
+            "Write its unit, or give it with --unit."
+        )
+    unit = choices.unit or min(units, default=bare)
+    values = {text: seconds / (unit or 1) for text, seconds in values.items()}
+    if units - {unit}:
+        text = next(t for t, parts in terms.items() if values[t] and {u for _, u in parts} - {unit})
+        warnings.append(
+            f"{place(text)}: all times are given in {UNIT_NAMES[unit]}, "
+            f"so {quote(text)} is {float(values[text]):.12g}."
+        )
 
     scale = 10**MAX_DECIMALS
     rounded = next((text for text, exact in values.items() if scale % exact.denominator), None)
@@ -85,9 +85,51 @@ def read_durations(
         if not any(tick % 10**zeros for tick in ticks.values())
     )
     ticks = {text: tick // 10**spare for text, tick in ticks.items()}
-    return Durations(ticks, MAX_DECIMALS - spare, warnings)
+    return Durations(ticks, MAX_DECIMALS - spare, unit or None, warnings)
 
 
 def format_ticks(ticks: int, decimals: int) -> str:
     """The exact text of a duration."""
     return f"{Decimal(ticks).scaleb(-decimals).normalize():f}" if decimals else str(ticks)
+
+
+def _terms(
+    texts: list[str], place: Callable[[str], str], stated: int | None, bare: int
+) -> dict[str, _Terms]:
+    """A time such as 1:30 is hours and minutes, unless its column is one of minutes."""
+    found = {text: amounts(text) for text in texts}
+    clocks = [text for text in texts if _SHORT_CLOCK.fullmatch(text) and found[text]]
+    if clocks and stated == _MINUTE:
+        if len(clocks) == len(texts):
+            return {text: [(n, unit // 60) for n, unit in parts] for text, parts in found.items()}
+        if any(text.strip("0") and not parts for text, parts in found.items()):
+            raise InputError(
+                f"{place(clocks[0])}: among minutes, duration {quote(clocks[0])} could be hours "
+                'and minutes, or minutes and seconds. Write it as "1h30" or "1 min 30 s".'
+            )
+    return {t: parts or [(unicodedata.normalize("NFKC", t), bare)] for t, parts in found.items()}
+
+
+def _values(
+    terms: dict[str, _Terms], place: Callable[[str], str], custom: Custom, choices: Choices
+) -> tuple[dict[str, Fraction], list[str]]:
+    """Each duration in seconds, or as it stands if it has no unit."""
+    text_of = {number: text for text, parts in reversed(terms.items()) for number, _ in parts}
+    numbers = list(reversed(text_of))
+    marks, warnings = decimal_marks(numbers, custom, choices, lambda n: place(text_of[n]))
+
+    def value(number: str, text: str) -> Fraction:
+        if not text:
+            raise InputError(f"{place(text)}: the duration is missing.")
+        readings = (parse_number(number, mark) for mark in marks.get(number, ".,"))
+        if (parsed := next((each for each in readings if each is not None), None)) is None:
+            raise InputError(f"{place(text)}: duration {quote(text)} is not a number.")
+        if parsed < 0:
+            raise InputError(f"{place(text)}: duration {quote(text)} is negative.")
+        return Fraction(parsed)
+
+    values = {
+        text: sum((value(number, text) * (unit or 1) for number, unit in parts), Fraction())
+        for text, parts in terms.items()
+    }
+    return values, warnings

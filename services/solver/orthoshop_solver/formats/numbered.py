@@ -8,7 +8,9 @@ from typing import NamedTuple
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import quote
 from orthoshop_core.tables import whole_number
+from orthoshop_solver.formats.choices import PAIR_ORDERS, Choices
 from orthoshop_solver.formats.draft import Draft
+from orthoshop_solver.formats.marks import Custom
 from orthoshop_solver.shops.shop import Shop
 
 # With fewer jobs, a short last one is as likely to be meant as to be cut off.
@@ -32,9 +34,10 @@ class Block:
     headings: list[str]
     ends_abruptly: bool
     place: Callable[[int], str]
+    choices: Choices
 
     def draft(self) -> Draft[int]:
-        return Draft(self.source, self.place, decimal_comma=True)
+        return Draft(self.source, self.place, self.choices, Custom(separator=";"))
 
     def fault(self, line: Line, cause: str) -> InputError:
         return InputError(f"{self.place(line.number)}: {cause}")
@@ -63,6 +66,7 @@ def read_standard(block: Block) -> Shop:
     counted = all(len(words) == 2 * (whole_number(words[0]) or 0) + 1 for _, words in lines)
     closed = [words[-2:] == ["-1", "-1"] for _, words in lines]
     draft = block.draft()
+    swapped = _times_first(block)
     for line in lines[: block.jobs]:
         words = line.words[1:] if counted else line.words.copy()
         while words[-2:] == ["-1", "-1"]:
@@ -74,7 +78,7 @@ def read_standard(block: Block) -> Shop:
                 f"duration, but this one has {len(words)} values.",
             )
         draft.add_job()
-        draft.add_route(words[::2], words[1::2], line.number)
+        draft.add_route(words[swapped::2], words[not swapped :: 2], line.number)
     block.check_count(block.jobs, "jobs")
 
     *others, last = lines
@@ -90,7 +94,21 @@ def read_standard(block: Block) -> Shop:
                 last, f"{cause} Is the file cut off? If not, end it with a line break."
             )
         draft.warnings.append(f"{block.place(last.number)}: {cause} Is the file complete?")
-    return draft.with_numbered_machines(block.machines)
+    return draft.with_numbered_machines(
+        f"the standard layout{', time first' * swapped}", block.machines
+    )
+
+
+def _times_first(block: Block) -> bool:
+    """Only where the second halves are plainly all the machines, and the first cannot be."""
+    if word := block.choices.among(PAIR_ORDERS):
+        return word == "time-machine"
+    return all(
+        len(words) == 2 * (block.machines or len(words) // 2) > 2 and visits_each_once(words[1::2])
+        for _, words in block.lines
+    ) and any(
+        (whole_number(x) or 0) > len(words) // 2 for _, words in block.lines for x in words[::2]
+    )
 
 
 def _unwrap_standard(block: Block) -> Block:
@@ -116,7 +134,7 @@ def visits_each_once(machines: list[str]) -> bool:
 def read_flexible(block: Block) -> Shop:
     """For each job its number of operations, and for each of those its number of pairs."""
     draft = block.draft()
-    jobs = _unwrap_flexible(block)
+    jobs = _unwrap_flexible(_without_setups(block, draft))
     for line in jobs.lines[: block.jobs]:
         draft.add_job()
         words, at = line.words, 1
@@ -132,7 +150,28 @@ def read_flexible(block: Block) -> Shop:
         if at < len(words):
             raise block.fault(line, f"the line goes on after its {words[0]} operations.")
     jobs.check_count(block.jobs, "jobs")
-    return draft.with_numbered_machines(block.machines, usual_base=1)
+    return draft.with_numbered_machines("the flexible layout", block.machines, usual_base=1)
+
+
+def _without_setups(block: Block, draft: Draft[int]) -> Block:
+    """Square matrices may follow the jobs, with the setup times between operations or jobs."""
+    jobs, rest = block.lines[: block.jobs], block.lines[block.jobs :]
+    if not rest or any(flexible_end(words) != len(words) for _, words in jobs):
+        return block
+    size = len(rest[-1].words)
+    rest = [line for line in rest if len(line.words) > 1 or size == 1]  # a number may head each
+    operations = sum(whole_number(words[0]) or 0 for _, words in jobs)
+    # A further row or column gives the setup before a machine's first operation.
+    fits = size - operations in (0, 1) or size - block.jobs in (0, 1)
+    counts = {count * rows for count in (1, block.machines or 1) for rows in (size, size + 1)}
+    are_jobs = all(flexible_end(words) == len(words) for _, words in rest)
+    if are_jobs or not fits or len(rest) not in counts or any(len(w) != size for _, w in rest):
+        return block
+    draft.warnings.append(
+        f"{block.place(rest[0].number)}: the matrices of setup times from here on are left out. "
+        "The solver does not use setup times."
+    )
+    return replace(block, lines=jobs)
 
 
 def _count(block: Block, line: Line, at: int, what: str) -> int:
@@ -200,8 +239,8 @@ def read_taillard(block: Block) -> Shop:
         check.add_route(machine_line.words, ["0"] * len(machine_line.words), machine_line.number)
         draft.add_job()
         draft.add_route(machine_line.words, time_line.words, time_line.number)
-    check.with_numbered_machines(block.machines, usual_base=1)
-    return draft.with_numbered_machines(block.machines, usual_base=1)
+    check.with_numbered_machines("", block.machines, usual_base=1)
+    return draft.with_numbered_machines("Taillard's layout", block.machines, usual_base=1)
 
 
 def _machines_come_first(block: Block, first: list[Line], second: list[Line]) -> bool:

@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -11,16 +10,38 @@ from typing import NamedTuple
 from orthoshop_core.errors import InputError
 from orthoshop_core.files import read_file
 from orthoshop_core.phrases import quote
-from orthoshop_core.tables import decode, fold, natural, parse_number, split_text, words
-from orthoshop_solver.formats import generate, read_shop_file
+from orthoshop_core.tables import (
+    UNIT_SYMBOLS,
+    decode,
+    fold,
+    natural,
+    parse_number,
+    split_text,
+    words,
+)
+from orthoshop_solver.formats import Choices, Columns, generate, read_shop_file
 from orthoshop_solver.formats.taillard_seeds import TAILLARD
 from orthoshop_solver.instances.published import PUBLISHED
+from orthoshop_solver.shops.reading import Reading
 from orthoshop_solver.shops.shop import Shop
 
 VARIABLE = "ORTHOSHOP_INSTANCES"
 _BOUNDS = ("bounds.csv", "best_known.csv")
 _NOTES = re.compile(r"readme|licen[cs]e|sources", re.IGNORECASE)
-_SUFFIXES = {"", ".txt", ".fjs", ".jss", ".jsp", ".dat", ".json", ".csv", ".tsv", ".xlsx"}
+_SUFFIXES = {
+    "",
+    ".txt",
+    ".fjs",
+    ".jss",
+    ".jsp",
+    ".dat",
+    ".json",
+    ".csv",
+    ".tsv",
+    ".xlsx",
+    ".xls",
+    ".ods",
+}
 
 
 class Instance(NamedTuple):
@@ -34,7 +55,8 @@ def find_instance(
     *,
     instance: str | int | None = None,
     format: str | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Columns | None = None,
+    unit: str | None = None,
 ) -> Instance:
     """Look for a file (relative to `folder`), then a built-in name, then a name in the folders.
 
@@ -43,13 +65,17 @@ def find_instance(
     name = os.fspath(name_or_path)
     if (path := file_of(name, folder)) is None:
         if name.lower() in PUBLISHED or name.lower() in TAILLARD:
-            return _built_in(name.lower())
+            shop, best_known = _built_in(name.lower())
+            reading = Reading(unit=UNIT_SYMBOLS.get(Choices.parse(format, columns, unit).unit or 0))
+            return Instance(replace(shop, reading=reading), best_known)
         if instance is None and (pick := re.fullmatch(r"(.+)#([^#/]+)", name)):
-            return find_instance(pick[1], folder, instance=pick[2], format=format, columns=columns)
+            return find_instance(
+                pick[1], folder, instance=pick[2], format=format, columns=columns, unit=unit
+            )
         path = path_of(name, folder)
         if "\0" in name or not (path.suffix or os.sep in name):
             raise _unknown(name)
-    shop = read_shop_file(path, instance=instance, format=format, columns=columns)
+    shop = read_shop_file(path, instance=instance, format=format, columns=columns, unit=unit)
     return Instance(shop, _best_known(shop, path))
 
 

@@ -1,7 +1,7 @@
 """The problem: jobs, each a chain of operations, each with a choice of machines."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import pairwise
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orthoshop_core.tables import Label
+from orthoshop_solver.shops.reading import Reading
 
 Time = int | float
 Choice = tuple[int, int]
@@ -37,6 +38,7 @@ class Shop:
     operation_labels: tuple[Label, ...] | None = None
     decimals: int = 0
     warnings: tuple[str, ...] = ()
+    reading: Reading = field(default_factory=Reading)
 
     @classmethod
     def from_routes(

@@ -1,26 +1,40 @@
 """Tells a table's layout from its header and its cells."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
-from orthoshop_core.errors import ColumnsNeeded, FormatNeeded, InputError
-from orthoshop_core.tables import Grid
-from orthoshop_solver.formats.tables import machine_columns, matrices, routes
+from orthoshop_core.errors import ColumnsNeeded, InputError
+from orthoshop_core.tables import Grid, fold
+from orthoshop_solver.formats.choices import DIRECTIONS, TABLE_LAYOUTS, Choices
+from orthoshop_solver.formats.tables import machine_columns, pairs, routes
+from orthoshop_solver.formats.tables.axes import corner_kinds, kind_of, turn
+from orthoshop_solver.formats.tables.duration_columns import choose_duration
+from orthoshop_solver.formats.tables.header import (
+    HEADER_DEPTH,
+    alternating,
+    find_table,
+    known_roles,
+)
 from orthoshop_solver.formats.tables.operation_rows import read_operation_rows
-from orthoshop_solver.formats.tables.roles import assign_roles
-from orthoshop_solver.formats.tables.table import HEADER_DEPTH, Table, find_table, known_roles
+from orthoshop_solver.formats.tables.roles import assign_roles, rivals, take_choices
+from orthoshop_solver.formats.tables.table import Table
+from orthoshop_solver.formats.vocabulary import Meaning
 from orthoshop_solver.shops.shop import Shop
-
-LAYOUTS = ("operations", "machine-columns", "flow", "routes", "matrices")
 
 _ESSENTIAL = ("job", "machine", "duration")
 
 
 def has_known_header(grid: Grid) -> bool:
     return any(
-        "job" in (roles := known_roles(row, {})) and (len(roles) > 1 or len(row) > 2)
+        alternating(row)
+        or ("job" in (roles := known_roles(row, {})) and (len(roles) > 1 or len(row) > 2))
         for row in grid.rows[:HEADER_DEPTH]
-        if not row[0].startswith("# ") and (grid.separator != " " or len(row) < 7)
+        if not row[0].startswith("# ") and (grid.separator != " " or len(row) < 7 or "" in row)
     )
+
+
+def has_jobs_in_columns(grid: Grid) -> bool:
+    return any(kind_of(row[1:]) == "job" for row in grid.rows[:3])
 
 
 def holds_operations(grid: Grid, columns: Mapping[str, str]) -> bool:
@@ -28,44 +42,86 @@ def holds_operations(grid: Grid, columns: Mapping[str, str]) -> bool:
     return any(known_roles(row, columns).issuperset(_ESSENTIAL) for row in grid.rows[:HEADER_DEPTH])
 
 
-def read_grid(grid: Grid, layout: str | None, columns: Mapping[str, str]) -> Shop:
-    if not grid.rows:
-        raise InputError(f"{grid.source}: the table is empty.")
-    layout = layout if layout in LAYOUTS else None
-    if layout == "matrices" or not (layout or columns or holds_operations(grid, columns)):
-        if pair := matrices.find_pair(matrices.stacked(grid)):
-            return matrices.read_matrices(*pair)
-        if layout:
-            raise InputError(f"{grid.source}: found no pair of tables for machines and times.")
+def read_table(grid: Grid, choices: Choices) -> Shop:
+    layout = choices.layout if choices.layout in TABLE_LAYOUTS else None
+    table = find_table(grid, choices)
+    across = None
+    if turned := _turned(grid, table):
+        table, across = turned
+    try:
+        shop = table.account(_read(table, layout, across))
+    except InputError as error:
+        error.columns = table.uses()
+        raise
+    if turned:
+        words = shop.reading.layout.replace("row", "\0").replace("column", "row")
+        shop = replace(shop, reading=replace(shop.reading, layout=words.replace("\0", "column")))
+    return shop
 
-    table = find_table(grid, columns)
-    pairs = routes.column_pairs(table.header) if layout in (None, "routes") else []
-    if pairs and not {"machine", "duration"} & columns.keys():
-        for machine, duration in pairs:
-            table.header[machine] = table.header[duration] = ""
-    else:
-        pairs = []
-    assign_roles(table, columns)
-    table.warn_of_ignored()
-    if not (pairs or columns or layout) and (pairs := routes.bare_pairs(table)):
-        table.roles["job"] = 0
-    if pairs:
-        return routes.read_pairs(table, pairs)
+
+def _turned(grid: Grid, table: Table) -> tuple[Table, str | None] | None:
+    """The table the other way round, if its jobs are in columns, and what its header then lists."""
+    word = table.choices.among(DIRECTIONS)
+    if word == "jobs-in-rows" or pairs.find_pairs(replace(table, shared={})):
+        return None
+    first = next(at for at in range(len(table.header)) if any(table.column(at)))
+    down, across = corner_kinds(table.header[first])
+    labels, roles = table.column(first)[:HEADER_DEPTH], known_roles(table.header[first + 1 :], {})
+    down, across = kind_of(labels) or down, kind_of(table.header[first + 1 :]) or across
+    if not word:
+        named = table.choices.columns.values()
+        if any(name.isdecimal() or fold(name) in map(fold, table.header) for name in named):
+            return None
+        if roles & {"machine", "duration"}:
+            return None
+        # Its first columns may be a header lying on its side.
+        sideways = any(
+            known_roles(table.column(at)[:HEADER_DEPTH], {}) >= {"machine", "duration"}
+            for at in range(first, min(first + 2, len(table.header)))
+        )
+        by_labels = across == "job" or (down in ("machine", "step") and "job" not in roles)
+        if not (sideways or (by_labels and down != "job" and across != "machine")):
+            return None
+    other = find_table(turn(grid), table.choices)
+    if other.header[0] == table.header[first] and down != "job":
+        other.header[0] = ""  # the corner named what is now the header
+    return other, down
+
+
+def _read(table: Table, layout: str | None, across: str | None) -> Shop:
+    take_choices(table)
+    paired = layout in (None, "routes") and not {"machine", "duration"} & table.roles.keys()
+    found = pairs.find_pairs(table) if paired else []
+    _take_corner(table)
+    assign_roles(table)
+    if found:
+        return pairs.read_pairs(table, found)
+    if layout not in ("machine-columns", "flow") and {"machine", "route"} & table.roles.keys():
+        choose_duration(table)
     if layout in (None, "routes") and routes.holds_lists(table):
         return routes.read_lists(table)
     if layout in (None, "operations") and table.roles.keys() >= set(_ESSENTIAL):
         return read_operation_rows(table)
-    if layout != "operations" and (shop := _read_wide(table, layout)):
+    if layout != "operations" and (shop := _read_wide(table, layout, across)):
         return shop
+    choose_duration(table)
     raise _missing_columns(table)
 
 
-def _read_wide(table: Table, layout: str | None) -> Shop | None:
+def _take_corner(table: Table) -> None:
+    """Under "Job \\ Machine" stand the jobs."""
+    for index in table.spare_columns()[:1]:
+        is_corner = corner_kinds(table.header[index]) in (("job", "machine"), ("job", "step"))
+        if is_corner and not rivals(table, "duration") and not rivals(table, "job"):
+            table.meanings[index] = Meaning("job", "job")
+
+
+def _read_wide(table: Table, layout: str | None, across: str | None) -> Shop | None:
     """The layouts that have no single column for the machine and for the duration."""
     if not layout and table.roles.keys() >= {"machine", "duration"}:
         return None
     first = next(at for at in range(len(table.header)) if any(table.column(at)))
-    unnamed_job = "job" not in table.roles and first not in table.roles.values()
+    unnamed_job = "job" not in table.roles and first in table.spare_columns()
     if layout in (None, "routes") and (steps := routes.route_columns(table)):
         if unnamed_job and first not in steps:
             table.roles["job"] = first
@@ -75,22 +131,18 @@ def _read_wide(table: Table, layout: str | None) -> Shop | None:
 
     if unnamed_job and (layout or not table.header[first]):
         table.roles["job"] = first
+    if "duration" in table.roles:  # the user says that it is a machine, whatever its name
+        table.meanings[table.roles.pop("duration")] = Meaning()
     columns = machine_columns.time_columns(table)
     if "job" not in table.roles or not columns:
         return None
-    if layout == "flow":
-        return machine_columns.read_flow(table, columns)
-    if not layout:
-        if not machine_columns.look_like_machines(table, columns):
+    if not layout and across != "machine":
+        # One column called "Time" lacks its machine, and is none itself.
+        lone = len(rivals(table, "duration")) == 1 and rivals(table, "duration")[0] in columns
+        if lone or across == "step" or not machine_columns.look_like_machines(table, columns):
             return None
-        if table.has_a_row_a_job():
-            raise FormatNeeded(
-                f"{table.body.source}: each job has one row of times. It could visit these "
-                "machines from left to right (--format flow), or need just one of them "
-                "(--format machine-columns).",
-                ("flow", "machine-columns"),
-            )
-    return machine_columns.read_machine_columns(table, columns)
+    table.keep_roles("job", "step", "operation", "product", "unit")
+    return machine_columns.read_wide(table, columns)
 
 
 def _missing_columns(table: Table) -> ColumnsNeeded:

@@ -5,39 +5,43 @@ import re
 from contextlib import suppress
 
 from orthoshop_core.phrases import quote
-from orthoshop_core.tables import UNIT_SECONDS, fold, is_duration, words
+from orthoshop_core.tables import fold, is_duration, words
+from orthoshop_solver.formats.tables.header import fill_merged, fold_job_headings
 from orthoshop_solver.formats.tables.steps import arrange
 from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table
 from orthoshop_solver.shops.shop import Shop
 
-_LIST_SEPARATOR = re.compile(r"\s*(?:[,;/|、，；或\n]|\bor\b)\s*")
-_LIST_HEADER = re.compile(r"(machines|resources|options)\b|可选|可用")
+_LIST_SEPARATOR = re.compile(r"\s*(?:[,;/|、，；或\n]|\b(?:or|oder|ou|veya)\b|または)\s*")
+_LIST_HEADER = re.compile(r"(machines|resources|options)\b")
 _NO_MACHINE = NOTHING - {"x", "na"}
-_UNIT_HEADERS = {"unit", "uom", "time unit", "duration unit", "单位", "时间单位", "einheit"}
 
 
 def read_operation_rows(table: Table) -> Shop:
     machine_column, duration_column = table.roles["machine"], table.roles["duration"]
+    parts = [duration_column, *(at for at, role in table.shared.items() if role == "duration")]
     _refuse_spilled_cells(table)
-    table.fold_job_headings()
-    machines, durations = table.column(machine_column), _durations(table)
+    fill_merged(table, [machine_column])
+    fold_job_headings(table)
+    machines, durations = table.column(machine_column), table.column(duration_column)
     lists = _machine_lists(table, machines)
 
     def choices_of(row: int) -> list[Choice]:
-        machine, duration, spot = machines[row], durations[row], (row, duration_column)
-        if machine not in lists:
-            return [(machine, duration, spot)]
-        options = lists[machine]
+        machine, cells = machines[row], table.body.rows[row]
+        filled = [at for at in parts if at < len(cells) and cells[at]] or [duration_column]
+        duration, spot = "".join(cells[filled[0] :][:1]), (row, filled[0])
+        options = lists.get(machine, [machine])
         if not options:
             raise table.fault(row, machine_column, "the machine is missing.")
-        times = split_list(duration)
+        times = split_list(duration) if machine in lists else []
         # Where commas are decimal, "3,5" is one time for both machines.
         if len(times) != len(options) or (is_duration(duration) and table.body.decimal_comma):
             times = [duration] * len(options)
-        return [(option, time, spot) for option, time in zip(options, times, strict=True)]
+        more: list[Choice] = [(None, cells[at], (row, at)) for at in filled[1:]]
+        pairs = zip(options, times, strict=True)
+        return [choice for option, time in pairs for choice in ((option, time, spot), *more)]
 
-    single = None if lists else (machines, durations)
-    return arrange(table, choices_of, single).with_named_machines()
+    single = None if lists or parts[1:] else (machines, durations)
+    return arrange(table, parts, choices_of, single).with_named_machines("a row an operation")
 
 
 def split_list(cell: str) -> list[str]:
@@ -68,7 +72,8 @@ def _machine_lists(table: Table, machines: list[str]) -> dict[str, list[str]]:
     column = table.roles["machine"]
     distinct = dict.fromkeys(machines)
     known = set(map(fold, distinct))
-    announced = _LIST_HEADER.search(words(table.header[column]))
+    eligible = table.meanings[column].topic == "eligible_machines"
+    announced = eligible or _LIST_HEADER.search(words(table.header[column]))
     lists: dict[str, list[str]] = {}
     doubtful = None
     for cell in distinct:
@@ -84,23 +89,8 @@ def _machine_lists(table: Table, machines: list[str]) -> dict[str, list[str]]:
                 doubtful = cell
     if doubtful:
         reading = "a choice of machines" if doubtful in lists else "the name of one machine"
-        table.warnings.append(
-            f"{table.body.place(machines.index(doubtful), column)}: "
-            f"{quote(doubtful)} is read as {reading}."
-        )
+        table.warn(f"{quote(doubtful)} is read as {reading}.", machines.index(doubtful), column)
     return lists
-
-
-def _durations(table: Table) -> list[str]:
-    """The durations, each with its unit if a column gives different ones."""
-    durations = table.column(table.roles["duration"])
-    for index in table.spare_columns():
-        if words(table.header[index]) in _UNIT_HEADERS:
-            units = table.column(index)
-            if len({UNIT_SECONDS.get(unit.lower()) for unit in set(units)} - {None}) > 1:
-                pairs = zip(durations, units, strict=True)
-                return [f"{time} {unit}".strip() if time else "" for time, unit in pairs]
-    return durations
 
 
 def _refuse_spilled_cells(table: Table) -> None:

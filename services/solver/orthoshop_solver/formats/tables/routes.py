@@ -2,15 +2,17 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 from orthoshop_core.phrases import quote
-from orthoshop_core.tables import fold, is_duration, natural, words
+from orthoshop_core.tables import fold, is_duration, natural
+from orthoshop_solver.formats.choices import REPEATS
+from orthoshop_solver.formats.draft import Draft
 from orthoshop_solver.formats.limits import check_operations
 from orthoshop_solver.formats.tables.operation_rows import split_list
-from orthoshop_solver.formats.tables.steps import arrange
-from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table
-from orthoshop_solver.formats.tables.vocabulary import concern, meaning
+from orthoshop_solver.formats.tables.table import NOTHING, Choice, Spot, Table
+from orthoshop_solver.formats.tables.units import new_draft
 from orthoshop_solver.shops.shop import Shop
 
 Step = list[tuple[str, str]]
@@ -43,7 +45,9 @@ def route_columns(table: Table) -> list[int]:
             cell for cell in cells if re.search(r"[(\[（:=>→]", cell) and not is_duration(cell)
         ]
         routes = [_parse_route(cell[:20_000])[:20] for cell in marked]
-        timed = [r for r in routes if r and all(step and is_duration(step[0][1]) for step in r)]
+        timed = [
+            r for r in routes if r and all(step and any(map(is_duration, step[0])) for step in r)
+        ]
         return len(timed) > len(cells) / 2
 
     if "route" in table.roles:
@@ -52,27 +56,26 @@ def route_columns(table: Table) -> list[int]:
         if not any(table.header[first + 1 :]):
             return list(range(first, len(table.header)))
         return [first]
-    others = [index for index in range(len(table.header)) if index != table.roles.get("job")]
-    found = [at for at in others if not concern(table.header[at]) and holds_steps(at)]
+    taken = {table.roles.get("job"), *table.ignored}
+    others = [index for index in range(len(table.header)) if index not in taken]
+    found = [at for at in others if not table.meanings[at].ignored and holds_steps(at)]
     if len(found) > 1:  # one mistyped step must not hide its whole column
         pattern = re.sub(r"\d+", "", table.header[found[0]])
         alike = [at for at in others if re.sub(r"\d+", "", table.header[at]) == pattern]
-        found = _by_number(table.header, sorted({*found, *alike}))
+        found = by_number(table.header, sorted({*found, *alike}))
     return found
 
 
 def read_routes(table: Table, columns: list[int]) -> Shop:
     """Routes such as "M1[5] -> M2[3]", "(1, 5) (2, 3)" or "Saw: 5; Drill: 3"."""
-    for role in ("step", "operation"):
-        if table.roles.get(role) in columns:
-            del table.roles[role]
-
+    table.keep_roles("job", "unit")
+    table.shared |= dict.fromkeys(columns, "route")
     text = "".join(cell for column in columns for cell in table.column(column))
     check_operations(max(map(text.count, "([:>→")), table.body.source)
 
     def steps_of(row: int) -> list[list[Choice]]:
         cells = table.body.rows[row]
-        steps = []
+        steps: list[list[Choice]] = []
         for column in columns:
             if column < len(cells) and fold(cells[column]) not in NOTHING:
                 route = _parse_route(cells[column])
@@ -89,7 +92,10 @@ def read_routes(table: Table, columns: list[int]) -> Shop:
             raise table.fault(row, columns[0], "the route is missing.")
         return steps
 
-    return _read_jobs(table, [steps_of(row) for row in range(len(table.body.rows))])
+    draft = read_jobs(table, columns, map(steps_of, range(len(table.body.rows))))
+    # Only in "(3, 1)" does nothing but the order mark the time.
+    swapped = bool(_CHOICE_FORMS[0].match(text.removeprefix("["))) and draft.settle_pair_order()
+    return draft.with_named_machines(f"a row a job, with its route{', time first' * swapped}")
 
 
 def holds_lists(table: Table) -> bool:
@@ -99,15 +105,19 @@ def holds_lists(table: Table) -> bool:
     if "route" in table.roles and "machine" not in table.roles:
         return any(_items(cell)[1:] or is_duration(cell) for cell in table.cells("duration") or ())
     pairs = zip(table.cells("machine") or (), table.cells("duration") or (), strict=True)
-    return table.has_a_row_a_job() and any(
-        len(_items(machines)) == len(_items(times)) > 1 for machines, times in pairs
+    choice = table.meanings[table.roles["machine"]].topic == "eligible_machines"
+    choice = choice or table.choices.among(REPEATS) == "alternatives"
+    return (
+        not choice
+        and table.has_a_row_a_job()
+        and any(len(_items(machines)) == len(_items(times)) > 1 for machines, times in pairs)
     )
 
 
 def read_lists(table: Table) -> Shop:
     machine_column = table.roles.get("machine", table.roles.get("route", 0))
     time_column = table.roles["duration"]
-    routes = []
+    routes: list[list[list[Choice]]] = []
     cells = zip(table.column(machine_column), table.column(time_column), strict=True)
     for row, (machine_cell, time_cell) in enumerate(cells):
         machines, times = _items(machine_cell), _items(time_cell)
@@ -122,70 +132,28 @@ def read_lists(table: Table) -> Shop:
                 row, time_column, f"the route {quote(machine_cell)} has {len(times)} durations."
             )
         routes.append([[(m, t, (row, time_column))] for m, t in zip(machines, times, strict=True)])
-    return _read_jobs(table, routes)
+    draft = read_jobs(table, [time_column], routes)
+    return draft.with_named_machines("a row a job, with lists of its machines and times in order")
 
 
-def column_pairs(header: list[str]) -> list[tuple[int, int]]:
-    """The machine and time columns of a header like Machine 1, Time 1, Machine 2, Time 2."""
-    columns: dict[str, list[int]] = {"machine": [], "duration": []}
-    stems: dict[str, set[str]] = {"machine": set(), "duration": set()}
-    for index, name in enumerate(header):
-        stem = re.sub(r"^(op|operation|step|工序) ?\d+ ?(?=\D)|\d+", "", words(name)).strip()
-        found = meaning({"m": "machine", "t": "time", "p": "time", "d": "time"}.get(stem, stem))
-        if found and found.role in columns:
-            columns[found.role].append(index)
-            stems[found.role].add(stem)
-    machines, times = (_by_number(header, own) for own in columns.values())
-    if len(machines) == len(times) > 1 and all(len(own) == 1 for own in stems.values()):
-        return list(zip(machines, times, strict=True))
-    return []
-
-
-def bare_pairs(table: Table) -> list[tuple[int, int]]:
-    """The machine and time columns of rows like "Shaft, Saw, 3, Mill, 2" without a header."""
-    names = table.column(0)
-    width = len(table.header)
-    named = len(set(names)) == len(names) > 1 and not any(map(is_duration, names))
-    if any(table.header) or not named or width < 5 or width % 2 == 0:
-        return []
-    timed = all(is_duration(cell) for cell in table.body.rows[0][2::2])
-    return [(index, index + 1) for index in range(1, width, 2)] if timed else []
-
-
-def _by_number(header: list[str], columns: list[int]) -> list[int]:
+def by_number(header: list[str], columns: list[int]) -> list[int]:
     """Columns such as "Step 2" and "Step 1" in the order of their numbers."""
     if all(re.search(r"\d", header[index]) for index in columns):
         return sorted(columns, key=lambda index: natural(header[index]))
     return columns
 
 
-def read_pairs(table: Table, pairs: list[tuple[int, int]]) -> Shop:
-    """The pairs are the steps of a job, or the alternatives of an operation if rows are those."""
-
-    def choices_of(row: int) -> list[Choice]:
-        cells = table.body.rows[row] + [""] * len(table.header)
-        choices = [
-            (cells[machine], cells[time], (row, time))
-            for machine, time in pairs
-            if not {fold(cells[machine]), fold(cells[time])} <= NOTHING
-        ]
-        if not choices:
-            raise table.fault(row, pairs[0][0], "the machine and the duration are missing.")
-        return choices
-
-    if "job" in table.roles and {"step", "operation"} & table.roles.keys():
-        return arrange(table, choices_of).with_named_machines()
-    rows = range(len(table.body.rows))
-    return _read_jobs(table, [[[choice] for choice in choices_of(row)] for row in rows])
-
-
-def _read_jobs(table: Table, routes: list[list[list[Choice]]]) -> Shop:
-    draft = table.draft()
+def read_jobs(
+    table: Table, columns: list[int], routes: Iterable[list[list[Choice]]]
+) -> Draft[Spot]:
+    """A draft from the steps of each row. `columns` are those with times."""
+    table.keep_roles("job", "machine", "duration", "route", "unit")
+    draft = new_draft(table, columns)
     for job, route in zip(table.one_job_a_row(), routes, strict=True):
         draft.add_job(job)
         for choices in route:
             draft.add_operation(choices)
-    return draft.with_named_machines()
+    return draft
 
 
 def _items(cell: str) -> list[str]:

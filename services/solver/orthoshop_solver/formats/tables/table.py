@@ -1,43 +1,41 @@
-"""A grid with its header found, and with each column's role."""
+"""The body of a table below its header, and what each column is used for."""
 
-import re
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import itemgetter
 
 from orthoshop_core.errors import ColumnsNeeded, InputError
 from orthoshop_core.phrases import quote, quote_all
-from orthoshop_core.tables import (
-    Grid,
-    Label,
-    check_cells,
-    fold,
-    is_duration,
-    is_summary,
-    is_unit,
-    unify,
-)
-from orthoshop_solver.formats.draft import Draft
-from orthoshop_solver.formats.tables.vocabulary import concern, meaning
+from orthoshop_core.tables import Grid, Label, fold, is_duration, unify, words
+from orthoshop_solver.formats.choices import Choices
+from orthoshop_solver.formats.vocabulary import Meaning, meaning
+from orthoshop_solver.shops.shop import Shop
 
 Spot = tuple[int, int]
-Choice = tuple[str, str, Spot]
+Choice = tuple[str | None, str, Spot]
 
-_TIMED_STEP = re.compile(r"\d ?[)\]）]|[:=] ?\d|\d ?(-*>|→)|\w \d+ ?[,;]")
-HEADER_DEPTH = 50
 NOTHING = {"", "-", "--", "–", "—", "/", "x", "×", "na", "n/a", "inf", "∞", "none", "null", "无"}
+NOTHING |= {"なし", "ー"}
 
 
 @dataclass
 class Table:
-    """The body of a table. Rows are counted from 0, and `roles` maps a role to its column."""
+    """Rows and columns count from 0.
+
+    `headings` stand above the header and `units` below it. `roles` gives a role its one column,
+    and `shared` has the columns of which several have the same role.
+    """
 
     body: Grid
     header: list[str]
-    roles: dict[str, int]
+    headings: list[str]
+    units: list[str]
+    choices: Choices
     warnings: list[str]
+    roles: dict[str, int] = field(default_factory=dict)
+    shared: dict[int, str] = field(default_factory=dict)
+    ignored: set[int] = field(default_factory=set)
 
     def column(self, index: int) -> list[str]:
         try:
@@ -45,30 +43,88 @@ class Table:
         except IndexError:
             return [row[index] if index < len(row) else "" for row in self.body.rows]
 
+    def filled(self, index: int) -> list[str]:
+        """A column in which each text holds until the next, as merged cells leave it."""
+        text = ""
+        return [text := cell or text for cell in self.column(index)]
+
     def cells(self, role: str) -> list[str] | None:
         return self.column(self.roles[role]) if role in self.roles else None
 
+    def holds_times(self, index: int) -> bool:
+        cells = [cell for cell in self.column(index)[:1000] if fold(cell) not in NOTHING]
+        return bool(cells) and 2 * sum(map(is_duration, cells)) >= len(cells)
+
     @cached_property
     def names(self) -> list[str]:
-        """What each column can be called by: its header, or else its position from 1."""
-        counts = Counter(self.header)
+        """What each column can be called by: its header, with its heading, or its position."""
+        headed = [f"{a} {b}".strip() for a, b in zip(self.headings, self.header, strict=True)]
+        counts = Counter([*self.header, *(x for x in headed if x not in self.header)])
         return [
-            name if name and counts[name] == 1 else str(position)
-            for position, name in enumerate(self.header, 1)
+            next((name for name in names if names[0] and counts[name] == 1), str(position))
+            for position, names in enumerate(zip(self.header, headed, strict=True), 1)
         ]
 
+    @cached_property
+    def meanings(self) -> list[Meaning]:
+        """A header may need its heading, as "No." does under "Machine"."""
+        return [
+            joined
+            if not own.role and (joined := meaning(f"{heading} {name}")).affix and name
+            else own
+            for heading, name in zip(self.headings, self.header, strict=True)
+            for own in [meaning(name)]
+        ]
+
+    def named(self, name: str, role: str) -> int:
+        """The column that a user means."""
+        for spell in (str, fold, words):
+            for names in (self.header, self.names):
+                matches = [at for at, own in enumerate(names) if spell(own) == spell(name)]
+                if len(matches) == 1:
+                    return matches[0]
+        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(self.header):
+            return int(name) - 1
+        raise self.ask_for_columns(
+            f"there is no single column {quote(name)} for {quote(role)}.",
+            "Give a column's name, or its position from 1.",
+        )
+
     def spare_columns(self) -> list[int]:
-        return [index for index in range(len(self.header)) if index not in self.roles.values()]
+        taken = {*self.roles.values(), *self.shared, *self.ignored}
+        return [index for index in range(len(self.header)) if index not in taken]
+
+    def keep_roles(self, *roles: str) -> None:
+        """Free the columns whose roles a layout has no use for."""
+        self.roles = {role: index for role, index in self.roles.items() if role in roles}
 
     def fault(self, row: int, column: int | None, cause: str) -> InputError:
         return InputError(f"{self.body.place(row, column)}: {cause}")
 
+    def warn(self, text: str, row: int | None = None, column: int | None = None) -> None:
+        place = self.body.source if row is None else self.body.place(row, column)
+        self.warnings.append(f"{place}: {text}")
+
+    def option(self, role: str, column: int) -> str:
+        """The option that gives a column a role, ready for a shell."""
+        pair = f"{role}={self.names[column]}"
+        if not all(letter.isalnum() or letter in "=_.-" for letter in pair):
+            plain = all(letter.isprintable() and letter not in '"$`\\!%' for letter in pair)
+            pair = f'"{pair}"' if plain else f"{role}={column + 1}"
+        return f"--column {pair}"
+
     def ask_for_columns(self, cause: str, advice: str) -> ColumnsNeeded:
-        return ColumnsNeeded(
-            f"{self.body.source}: {cause} The columns are {quote_all(self.names)}. {advice}",
-            self.names,
-            {role: self.names[index] for role, index in self.roles.items()},
+        return self._question(f"{cause} The columns are {quote_all(self.names)}. {advice}")
+
+    def ask_whether(self, column: int, role: str, if_so: str, if_not: str) -> ColumnsNeeded:
+        return self._question(
+            f"column {quote(self.names[column])} has two readings. Either {if_so} "
+            f"({self.option(role, column)}), or {if_not} ({self.option('ignore', column)})."
         )
+
+    def _question(self, text: str) -> ColumnsNeeded:
+        found = {role: self.names[index] for role, index in self.roles.items()}
+        return ColumnsNeeded(f"{self.body.source}: {text}", self.names, found)
 
     def jobs(self) -> list[Label]:
         """The job of each row. A name holds until the next, as merged cells leave it."""
@@ -79,29 +135,10 @@ class Table:
         if not texts[0]:
             raise self.fault(0, column, "the job is missing.")
         if "" in texts and len(texts) - texts.count("") > len(labels):
-            self.warnings.append(
-                f"{self.body.place(texts.index(''), column)}: "
-                "the row has no job, and is read as part of the job above."
-            )
+            text = "the row has no job, and is read as part of the job above."
+            self.warn(text, texts.index(""), column)
         job = labels[texts[0]]
         return [job := labels.get(text, job) for text in texts]
-
-    def fold_job_headings(self) -> None:
-        """Move a job's name that stands on a row of its own down to its first operation."""
-        column, rows = self.roles["job"], self.body.rows
-        names = self.column(column)
-        work = [index for role, index in self.roles.items() if role != "job"]
-        headings = {
-            at
-            for at in range(len(rows) - 1)
-            if names[at] and not names[at + 1] and work and len(rows[at + 1]) > column
-            if not any(index < len(rows[at]) and rows[at][index] for index in work)
-        }
-        if headings:
-            self.body = self.body.select([at for at in range(len(rows)) if at not in headings])
-            for moved, at in enumerate(sorted(headings)):
-                below = rows[at + 1]
-                self.body.rows[at - moved] = [*below[:column], names[at], *below[column + 1 :]]
 
     def has_a_row_a_job(self) -> bool:
         jobs = self.cells("job") or []
@@ -123,115 +160,22 @@ class Table:
             seen.add(job)
         return jobs
 
-    def draft(self) -> Draft[Spot]:
-        body = self.body
-        draft = Draft[Spot](
-            body.source, lambda spot: body.place(*spot), decimal_comma=body.decimal_comma
-        )
-        draft.warnings = self.warnings
-        return draft
+    def uses(self) -> dict[str, str | None]:
+        """The role of every column that has a name or a cell."""
+        roles = {index: role for role, index in reversed(self.roles.items())} | self.shared
+        return {
+            name: roles.get(index)
+            for index, name in enumerate(self.names)
+            if self.header[index] or any(self.column(index))
+        }
 
-    def warn_of_ignored(self) -> None:
-        for index in self.spare_columns():
-            kind = concern(self.header[index])
-            if kind and any(self.column(index)):
-                self.warnings.append(
-                    f"{self.body.source}: column {quote(self.header[index])} is ignored. "
-                    f"The solver does not use {kind}."
-                )
-
-
-def known_roles(row: list[str], columns: Mapping[str, str]) -> set[str]:
-    """The roles that a row would give to columns if it were the header."""
-    folded = set(map(fold, row[:200]))
-    named = {
-        role for role, name in columns.items() if not name.isdecimal() and fold(name) in folded
-    }
-    return named | {found.role for cell in row[:200] if (found := meaning(cell))}
-
-
-def find_header(grid: Grid, columns: Mapping[str, str]) -> int | None:
-    """The row that names the most roles, or else the first as wide as the rows below."""
-    head = grid.rows[:HEADER_DEPTH]
-    filled = [len(row) - row.count("") for row in head]
-    usual = sorted(filled)[len(filled) // 2]
-    scores = [
-        len(known_roles(row, columns)) if filled[at] > 1 else 0 for at, row in enumerate(head)
-    ]
-    if max(scores) > 1:
-        return scores.index(max(scores))
-    wide = [at for at, count in enumerate(filled) if count >= max(usual - 1, 2)]
-    for at in wide[:3]:
-        if scores[at] and filled[at] >= usual and not is_duration(head[at][-1]):
-            return at
-    first = next((at for at in wide if filled[at] >= usual or not head[at][0]), 0)
-    is_data = any(is_duration(cell) or _TIMED_STEP.search(cell) for cell in head[first])
-    return first if scores[first] or not is_data else None
-
-
-def find_table(grid: Grid, columns: Mapping[str, str]) -> Table:
-    """Set aside what surrounds the data: titles, units, repeated headers, totals and notes."""
-    at = find_header(grid, columns)
-    header = [] if at is None else [" ".join(cell.split()) for cell in grid.rows[at]]
-    if at:  # a name that is merged over two rows stands in the upper one
-        for index, name in enumerate(grid.rows[at - 1][: len(header)]):
-            header[index] = header[index] or (name if meaning(name) else "")
-    start = 0 if at is None else at + 1
-    if header and start < len(grid.rows) and _continues_header(header, grid.rows[start]):
-        below = grid.rows[start]
-        header += [""] * (len(below) - len(header))
-        header[: len(below)] = [low or high for low, high in zip(below, header, strict=False)]
-        start += 1
-    if header and start < len(grid.rows) and all(map(is_unit, grid.rows[start])):
-        start += 1
-
-    warnings = list(grid.warnings)
-    totals = {cell for cell in set(map(_first, grid.rows[start:])) if is_summary(cell)}
-    kept, skipped = [], []
-    for index in range(start, len(grid.rows)):
-        row = grid.rows[index]
-        if (at is not None and row == grid.rows[at]) or (len(row) == 1 and row[0][0] == "#"):
-            continue
-        if totals and _first(row) in totals and _is_total(row, header):
-            skipped.append(index)
-        else:
-            kept.append(index)
-    while len(kept) > 1 and len(header) > 2 and _is_footnote(grid, kept[-1]):
-        skipped.append(kept.pop())
-    if skipped:
-        warnings.append(
-            f"{grid.place(min(skipped))}: rows of totals or notes, such as "
-            f"{quote(_first(grid.rows[min(skipped)]))}, are left out."
-        )
-    if not kept:
-        raise InputError(f"{grid.source}: there is no shop here, or no row below the header.")
-    body = grid.select(kept)
-    width = max(map(len, body.rows))
-    check_cells(max(width, len(header)) * len(kept), grid.source)
-    return Table(body, header + [""] * (width - len(header)), {}, warnings)
-
-
-def _first(row: list[str]) -> str:
-    return next(filter(None, row), "")
-
-
-def _continues_header(header: list[str], row: list[str]) -> bool:
-    """A second row of names, under a merged heading such as "Processing time"."""
-    margin = header.index(_first(header))
-    spanned = len(row) > len(header) or "" in header[margin:]
-    return spanned and row[margin:][:1] == [""] and len(row) - row.count("") > 1
-
-
-def _is_total(row: list[str], header: list[str]) -> bool:
-    """A job may be called "Total", but then its row names a machine."""
-    first = row.index(_first(row))
-    machines = [
-        at for at, name in enumerate(header) if (m := meaning(name)) and m.role == "machine"
-    ]
-    return not any(at != first and at < len(row) and row[at] for at in machines)
-
-
-def _is_footnote(grid: Grid, index: int) -> bool:
-    row = grid.rows[index]
-    apart = grid.numbers[index] > grid.numbers[index - 1] + 1
-    return len(row) - row.count("") == 1 and (apart or len(row[-1].split()) > 3)
+    def account(self, shop: Shop) -> Shop:
+        """The shop with what became of each column, and a warning of those that matter."""
+        warnings = [
+            f"{self.body.source}: column {quote(self.names[index])} is ignored. "
+            f"The solver does not use {kind}."
+            for index in self.spare_columns()
+            if (kind := self.meanings[index].ignored) and any(self.column(index))
+        ]
+        reading = replace(shop.reading, columns=self.uses())
+        return replace(shop, reading=reading, warnings=(*warnings, *shop.warnings))

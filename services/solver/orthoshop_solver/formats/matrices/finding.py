@@ -1,0 +1,102 @@
+"""Which two blocks of a file are the routes and the times."""
+
+from dataclasses import replace
+from itertools import pairwise, permutations, product
+
+from orthoshop_core.tables import Grid
+from orthoshop_solver.formats.matrices.matrix import Matrix, find_matrix, title_of
+from orthoshop_solver.formats.vocabulary import concern
+
+Pair = tuple[Matrix, Matrix]
+
+_MOST_SHEETS = 10
+
+
+def find_on_sheets(sheets: list[Grid], *, faulty: bool) -> Pair | None:
+    """With `faulty`, titles are enough, and reading the pair will say how its halves differ."""
+    found = [find_matrix(s, s.sheet or "") for s in sheets if not concern(s.sheet or "")]
+    return _pair(found, faulty=faulty)
+
+
+def find_on_one_sheet(grid: Grid) -> Pair | None:
+    """Two matrices under their titles, one below the other or side by side."""
+    return _pair(
+        [find_matrix(part, "") for part in _stacked(grid) or _side_by_side(grid)], faulty=True
+    )
+
+
+def _stacked(grid: Grid) -> list[Grid]:
+    starts = [
+        at
+        for at, row in enumerate(grid.rows[:-1])
+        if len(row) - row.count("") == 1 or (at and grid.numbers[at] > grid.numbers[at - 1] + 1)
+        if title_of(next(filter(None, row)))
+    ]
+    if not starts or starts[-1] < 2 or len(starts) > 2:
+        return []
+    return [grid.select(range(starts[-1])), grid.select(range(starts[-1], len(grid.rows)))]
+
+
+def _side_by_side(grid: Grid) -> list[Grid]:
+    for top, row in enumerate(grid.rows[:3]):
+        titles = {title_of(cell): at for at, cell in enumerate(row) if cell}
+        if len(row) - row.count("") == 2 and titles.keys() == {"machines", "times"}:
+            for gap in reversed(range(min(titles.values()), max(titles.values()))):
+                if not any("".join(line[gap : gap + 1]) for line in grid.rows[top:]):
+                    return [_columns(grid, 0, gap), _columns(grid, gap, None)]
+    return []
+
+
+def _columns(grid: Grid, start: int, end: int | None) -> Grid:
+    """A part of a sheet, whose cells keep their places."""
+    rows = [[*[""] * start, *row[start:end]] for row in grid.rows]
+    for row in rows:
+        while row and not row[-1]:
+            row.pop()
+    return replace(grid, rows=rows).select([at for at, row in enumerate(rows) if row])
+
+
+def _pair(matrices: list[Matrix | None], *, faulty: bool) -> Pair | None:
+    """Titles and cells propose pairs. Of those that fit best, there must be only one."""
+    pairs = [
+        (routes, times)
+        for routes, times in permutations(list(filter(None, matrices))[:_MOST_SHEETS], 2)
+        if routes.title != "times" and times.holds_numbers and not _lists_things(routes)
+        if times.title == "times" or not _holds_routes(times)
+        if routes.title == "machines" or times.title == "times" or _holds_routes(routes)
+    ]
+    titled = [pair for pair in pairs if (pair[0].title, pair[1].title) == ("machines", "times")]
+    for fitting in (
+        [pair for pair in titled if _same_shape(*pair)],
+        [pair for pair in pairs if _same_shape(*pair)],
+        [pair for pair in titled if faulty and _share_labels(*pair) is not False],
+    ):
+        if fitting:
+            return fitting[0] if len(fitting) == 1 else None
+    return None
+
+
+def _holds_routes(matrix: Matrix) -> bool:
+    return not matrix.holds_numbers or any(all(m.counting) for m in (matrix, matrix.turned()))
+
+
+def _lists_things(matrix: Matrix) -> bool:
+    """In a list of machines or orders, each named column has its own kind of value."""
+    names = matrix.across.labels
+    if not names or matrix.across.kind or any(map(str.isdigit, "".join(names))):
+        return False
+    columns = [set(line) - {""} for line in matrix.turned().cells]
+    return not all(matrix.counting) and all(a.isdisjoint(b) for a, b in pairwise(columns))
+
+
+def _same_shape(one: Matrix, other: Matrix) -> bool:
+    other = other.aligned_with(one)
+    same = (len(one.lines), len(one.across)) == (len(other.lines), len(other.across))
+    return same and _share_labels(one, other) is not False
+
+
+def _share_labels(one: Matrix, other: Matrix) -> bool | None:
+    if not (one.lines.labels and other.lines.labels):
+        return None
+    sides = product((one.lines, one.across), (other.lines, other.across))
+    return any(not a.keys.keys().isdisjoint(b.keys) for a, b in sides)

@@ -1,0 +1,148 @@
+"""Which sheets of a workbook hold shops, and whether a grid is a table or lines of numbers."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from enum import IntEnum
+from functools import cache, partial
+from typing import NamedTuple
+
+from orthoshop_core.errors import FormatNeeded, InputError
+from orthoshop_core.tables import Grid, fold, is_number
+from orthoshop_solver.formats import benchmark_text, matrices
+from orthoshop_solver.formats.choices import BENCHMARK_LAYOUTS, TABLE_LAYOUTS, Choices
+from orthoshop_solver.formats.numbered import visits_each_once
+from orthoshop_solver.formats.tables import detection
+from orthoshop_solver.formats.tables.header import alternating
+from orthoshop_solver.formats.vocabulary import code_of, concern, meaning
+from orthoshop_solver.shops.shop import Shop
+
+HEAD_ROWS = 200
+
+# A sheet of these has jobs, machines and times too, but is no shop.
+_SIDE_TOPICS = ("setup", "wait", "calendar")
+
+
+class _Fit(IntEnum):
+    """How surely a sheet is a shop by itself."""
+
+    NONE = 0
+    OF_NUMBERS = 1  # jobs beside columns of numbers, which a list of orders has too
+    OF_MACHINES = 2  # the same, under names such as M1
+    READS = 3
+    PLAIN = 4  # with columns for the job, the machine and the duration
+
+
+class Entry(NamedTuple):
+    """An instance of a file, which is read only if it is picked."""
+
+    name: str | None
+    read: Callable[[], Shop]
+
+
+def workbook_entries(
+    sheets: list[Grid], instance: str | int | None, choices: Choices
+) -> list[Entry]:
+    def entry(name: str | None, used: list[Grid], read: Callable[[], Shop]) -> Entry:
+        return Entry(name, lambda: _account(read(), sheets, used, shops))
+
+    shops: list[Grid] = []
+    readers = {sheet.sheet: cache(partial(_read, sheet, choices)) for sheet in sheets}
+    for sheet in sheets:
+        if len(sheets) == 1 or (instance is not None and fold(sheet.sheet or "") == fold(instance)):
+            return [entry(None if instance is None else sheet.sheet, [sheet], readers[sheet.sheet])]
+
+    main = [s for s in sheets if meaning(s.sheet or "").topic not in _SIDE_TOPICS] or sheets
+    fits = [_fit(sheet, readers[sheet.sheet], choices) for sheet in main]
+    if max(fits) < _Fit.PLAIN and choices.layout in (None, "matrices"):
+        pair = matrices.find_on_sheets(main, faulty=max(fits) < _Fit.READS)
+        if pair:
+            read_pair = partial(matrices.read_matrices, *pair, choices)
+            return [entry(None, [matrix.grid for matrix in pair], read_pair)]
+    least = max(min(max(fits), _Fit.OF_MACHINES), _Fit.OF_NUMBERS)
+    shops += (
+        [sheet for sheet, fit in zip(main, fits, strict=True) if fit >= least]
+        or [sheet for sheet in main if detection.has_known_header(sheet) or is_benchmark(sheet)]
+        or [sheet for sheet in main if max(map(len, sheet.rows)) > 1]
+        or main[:1]
+    )
+    return [entry(s.sheet if shops[1:] else None, [s], readers[s.sheet]) for s in shops]
+
+
+def read_grid(grid: Grid, choices: Choices) -> Shop:
+    """The shop in one sheet or delimited text: a table, or two matrices."""
+    if not grid.rows:
+        raise InputError(f"{grid.source}: the table is empty.")
+    told = choices.layout in TABLE_LAYOUTS or choices.columns
+    if choices.layout == "matrices" or not (told or detection.holds_operations(grid, {})):
+        if pair := matrices.find_on_one_sheet(grid):
+            return matrices.read_matrices(*pair, choices)
+        if choices.layout == "matrices":
+            raise InputError(f"{grid.source}: found no pair of tables for machines and times.")
+    return detection.read_table(grid, choices)
+
+
+def _fit(sheet: Grid, read: Callable[[], Shop], choices: Choices) -> _Fit:
+    if detection.holds_operations(sheet, choices.columns):
+        return _Fit.PLAIN
+    if not (detection.has_known_header(sheet) or detection.has_jobs_in_columns(sheet)):
+        return _Fit.NONE
+    try:
+        read()
+    except FormatNeeded as question:
+        machines = [name for name, role in question.columns.items() if role == "duration"]
+        coded = all(code_of(name) == "machine" for name in machines)
+        return _Fit.OF_MACHINES if coded else _Fit.OF_NUMBERS
+    except InputError:
+        return _Fit.NONE
+    return _Fit.READS
+
+
+def _read(sheet: Grid, choices: Choices) -> Shop:
+    told = choices.layout or choices.columns or choices.ignored
+    if not (choices.layout in BENCHMARK_LAYOUTS or (not told and is_benchmark(sheet))):
+        return read_grid(sheet, choices)
+    text = "".join(";".join(row).replace("\n", " ") + "\n" for row in sheet.rows)
+    section = benchmark_text.Section(None, 0, text)
+    return benchmark_text.read_section(section, sheet.source, choices, sheet.place)
+
+
+def _account(shop: Shop, sheets: list[Grid], used: list[Grid], shops: list[Grid]) -> Shop:
+    """The shop with the names of the other sheets, and a warning of those that matter."""
+    others = [sheet for sheet in sheets if not any(sheet is one for one in used)]
+    notes = [
+        f"{sheet.source} is ignored. The solver does not use {kind}."
+        for sheet in others
+        if not any(sheet is one for one in shops) and (kind := _concern_of(sheet))
+    ]
+    names = (*(sheet.sheet or "" for sheet in others), *sheets[0].hidden)
+    reading = replace(shop.reading, unused_sheets=names)
+    return replace(shop, reading=reading, warnings=(*shop.warnings, *notes))
+
+
+def _concern_of(sheet: Grid) -> str | None:
+    names = [sheet.sheet or "", *(cell for row in sheet.rows[:3] for cell in row[:50])]
+    return next(filter(None, map(concern, names)), None)
+
+
+def is_benchmark(grid: Grid) -> bool:
+    """Whether the rows are lines of numbers, and not a table under a header."""
+    rows = [row for row in grid.rows[:HEAD_ROWS] if not benchmark_text.COMMENT.match(row[0])]
+    lines = [" ".join(row) for row in rows]
+    if any(map(benchmark_text.TAILLARD_HEADING.match, lines)):
+        return True
+    first = next((at for at, line in enumerate(lines) if benchmark_text.is_numbers(line)), None)
+    if first is None or any(map(alternating, rows[: first + 2])):
+        return False
+    width = len(rows[first])
+    if len(lines[first].split()) <= 3 and any(len(row) > width for row in rows[first : first + 3]):
+        return not detection.has_known_header(grid.select(range(first, len(rows))))
+    if first and detection.has_known_header(grid):
+        return False
+    for row in rows[:first] if grid.separator != " " else ():
+        if 2 < width <= len(row) and 2 * sum(map(is_number, row)) <= len(row) - row.count(""):
+            return row.count("") > len(row) / 2  # a title, or else a header of unknown names
+    # Without a header, three or four numbers a row are more likely an operation than a job.
+    numbers = [line.split() for line in lines[first:]]
+    if len(numbers) > 1 and set(map(len, numbers)) in ({3}, {4}):
+        return all(len(row) == 4 and visits_each_once(row[::2]) for row in numbers)
+    return True

@@ -1,0 +1,128 @@
+"""An order of several products is several jobs."""
+
+from itertools import groupby
+
+from orthoshop_core.phrases import quote
+from orthoshop_core.tables import Label, fold, label, whole_number
+from orthoshop_solver.formats.tables.step_column import Routes
+from orthoshop_solver.formats.tables.table import Table
+from orthoshop_solver.formats.vocabulary import says
+
+
+def split_by_product(
+    table: Table, jobs: list[Label], routes: Routes, steps: list[str] | None
+) -> list[Label] | None:
+    """The job of each row, if a column parts the orders. `steps` are given if they are numbers."""
+    index = table.roles.get("product")
+    if index is None:
+        index = _by_repeats(table, routes, steps) if steps else None
+    if index is None:
+        index = _by_names(table, routes, numbered=steps is not None)
+    if index is None:
+        return None
+    table.roles["product"] = index
+    products = _products(table, index, routes)
+    if all(len({fold(products[row]) for row in rows}) == 1 for rows in routes):
+        return None
+    job_name, name = quote(table.names[table.roles["job"]]), quote(table.names[index])
+    table.warn(f"each pair of {job_name} and {name} is read as a job.")
+    spelling = {fold(product): label(product) for product in reversed(products)}
+    return [f"{job} / {spelling[fold(x)]}" for job, x in zip(jobs, products, strict=True)]
+
+
+def _products(table: Table, index: int, routes: Routes) -> list[str]:
+    """A name holds until the next of the same job."""
+    cells = table.column(index)
+    for rows in routes if "" in cells else ():
+        name = next(filter(None, (cells[row] for row in rows)), "")
+        for row in rows:
+            cells[row] = name = cells[row] or name
+    return cells
+
+
+def _by_repeats(table: Table, routes: Routes, steps: list[str]) -> int | None:
+    """The column within whose values the steps are not repeated any more."""
+    repeating = [rows for rows in routes if len({steps[row] for row in rows}) < len(rows)]
+    if not repeating:
+        return None
+
+    def parted(index: int) -> int:
+        cells = _products(table, index, repeating)
+        return sum(len({(steps[r], fold(cells[r])) for r in rows}) for rows in repeating)
+
+    whole = sum(len({steps[row] for row in rows}) for rows in repeating)
+    spare = table.spare_columns()
+    named = [at for at in spare if table.meanings[at].role == "job"]
+    named += [at for at in spare if table.meanings[at].topic == "position"]
+    # A lot or an order that differs on every row is only the row's number.
+    named = [at for at in named if _is_product(table, at) or _has_route(table, at, routes)]
+    if named and parted(best := max(named, key=parted)) > whole:
+        return best
+    for index in (at for at in spare if table.meanings[at].topic in ("", "number", "remark")):
+        cells = _products(table, index, repeating)
+        if any(says("alternative", cell) or says("setup", cell) for cell in set(cells)):
+            continue
+        if all(_starts_again(rows, cells, steps) for rows in repeating):
+            if len({_products(table, index, routes)[rows[0]] for rows in routes[:100]}) > 1:
+                return index
+            raise table.ask_whether(
+                index,
+                "product",
+                "it parts an order into products, each with its own steps",
+                "rows with the same step are alternative machines",
+            )
+    for rows in repeating:
+        runs = [step for step, _ in groupby(steps[row] for row in rows)]
+        if rows[-1] - rows[0] < len(rows) and runs.count(runs[0]) > 1 and runs[-1] != runs[0]:
+            again = next(row for row in reversed(rows) if steps[row] == runs[0])
+            table.warn(
+                "the steps of a job start again, and are read as alternatives to those above. "
+                "If this is another product, give it a job of its own.",
+                again,
+            )
+            break
+    return None
+
+
+def _starts_again(rows: list[int], cells: list[str], steps: list[str]) -> bool:
+    """Whether the rows come in blocks, each a route from the first step."""
+    blocks = [[steps[row] for row in block] for _, block in groupby(rows, cells.__getitem__)]
+    return (
+        len(blocks) == len({cells[row] for row in rows}) > 1
+        and len({block[0] for block in blocks}) == 1
+        and any(len(set(block)) > 1 for block in blocks[:-1] + blocks[-1:] * (len(blocks[0]) > 1))
+    )
+
+
+def _by_names(table: Table, routes: Routes, *, numbered: bool) -> int | None:
+    """A column of products that changes within a job, though no step is repeated."""
+    for index in table.spare_columns():
+        if table.meanings[index].topic not in ("product", "component", "material"):
+            continue
+        cells = _products(table, index, routes)
+        distinct = {cell: fold(cell) for cell in set(cells)}
+        mixed = [rows for rows in routes if len({distinct[cells[row]] for row in rows}) > 1]
+        if not mixed or all(whole_number(cells[rows[0]]) in (1, 10) for rows in routes):
+            continue
+        blocks = [len(list(b)) for rows in mixed for _, b in groupby(rows, cells.__getitem__)]
+        is_product = table.meanings[index].topic == "product"
+        if not numbered and (min(blocks) > 1 or (is_product and max(blocks) > 1)):
+            return index
+        if_so, if_not = "each of an order's products is a job", "all rows of an order are one route"
+        if not numbered and is_product and table.meanings[table.roles["job"]].topic != "job":
+            raise table.ask_whether(index, "product", if_so, if_not)
+        table.warn(
+            f"column {quote(table.names[index])} changes within a job, yet {if_not}. "
+            f"With {table.option('product', index)}, {if_so}.",
+            mixed[0][0],
+        )
+    return None
+
+
+def _is_product(table: Table, index: int) -> bool:
+    return table.meanings[index].topic in ("product", "material")
+
+
+def _has_route(table: Table, index: int, routes: Routes) -> bool:
+    cells = table.filled(index)
+    return any(len({cells[row] for row in rows}) < len(rows) for rows in routes)

@@ -1,0 +1,115 @@
+"""What a table says about the unit and the marks of its times."""
+
+from collections.abc import Callable, Iterator
+
+from orthoshop_core.phrases import quote
+from orthoshop_core.tables import Grid, is_number, unit_seconds, words
+from orthoshop_solver.formats.draft import Draft
+from orthoshop_solver.formats.marks import Custom
+from orthoshop_solver.formats.tables.table import Spot, Table
+from orthoshop_solver.formats.vocabulary import meaning, unit_in
+
+
+def new_draft(table: Table, columns: list[int]) -> Draft[Spot]:
+    """A draft that knows the unit of each cell in these columns of times."""
+    stated = {column: column_unit(table, column) for column in columns}
+    if len(units := set(stated.values()) - {None}) == 1:
+        stated = dict.fromkeys(columns, units.pop())
+    by_row = {column: _row_units(table, column, columns) for column in columns}
+
+    def unit_at(spot: Spot) -> int | None:
+        row, column = spot
+        return (by_row[column] and by_row[column][row]) or stated[column]
+
+    def other_numbers() -> Iterator[str]:
+        for index in table.spare_columns():
+            cells = set(table.column(index)[:1000]) - {""}
+            if table.meanings[index].topic != "after" and all(map(is_number, cells)):
+                yield from cells - body.fractions
+
+    body = table.body
+    custom = custom_of(body, other_numbers)
+    draft = Draft[Spot](body.source, lambda spot: body.place(*spot), table.choices, custom, unit_at)
+    draft.warnings = table.warnings
+    return draft
+
+
+def custom_of(grid: Grid, other_numbers: Callable[[], Iterator[str]] = lambda: iter(())) -> Custom:
+    return Custom(grid.separator, grid.fractions.__contains__, other_numbers)
+
+
+def column_unit(table: Table, column: int) -> int | None:
+    """The unit below a header, in it, or in the heading above it."""
+    header = table.header[column]
+    own = unit_seconds(header) if table.meanings[column].role or len(header) > 1 else None
+    if header.lower() == "h" and table.headings[column]:
+        own = unit_seconds(header)
+    named = unit_in(header) or (None if header == "時間" else own)
+    return unit_seconds(table.units[column]) or named or unit_in(table.headings[column])
+
+
+def _row_units(table: Table, column: int, columns: list[int]) -> list[int | None]:
+    """The unit of each row, if a column gives them. A word that is no unit is refused."""
+    index = _unit_column(table, column, columns)
+    if index is None:
+        return []
+    table.shared[index] = "unit"
+    cells = table.column(index)
+    units = {cell: unit_seconds(cell) for cell in dict.fromkeys(cells) if cell}
+    for cell in (cell for cell, unit in units.items() if unit is None):
+        raise table.fault(
+            cells.index(cell),
+            index,
+            f"{quote(cell)} is no known unit of time. Write s, min, h or d, or drop the column "
+            f"with {table.option('ignore', index)}.",
+        )
+    only = next(iter(units.values())) if len(set(units.values())) == 1 else None
+    return [units.get(cell, only) for cell in cells]
+
+
+def _unit_column(table: Table, column: int, columns: list[int]) -> int | None:
+    """Of the columns that hold units of time, the one that belongs to a column of times."""
+    if "unit" in table.roles:
+        return table.roles["unit"]
+    found = [at for at in table.spare_columns() if _holds_units(table, at)]
+    found += [at for at, role in table.shared.items() if role == "unit"]
+
+    def owner(index: int) -> int | None:
+        """The column whose name it repeats, or else the numbers just before it."""
+        name = words(table.header[index])
+        named = [
+            at
+            for at, header in enumerate(table.header)
+            if at != index and header and f" {words(header)} " in f" {name} "
+        ]
+        timed = [at for at in named if table.holds_times(at)]
+        before = index - 1 if index and table.holds_times(index - 1) else None
+        return max(timed, key=lambda at: len(table.header[at]), default=before)
+
+    if own := [at for at in found if owner(at) == column]:
+        return own[0]
+    # One column of units serves all times, unless it is named after others.
+    general = [at for at in found if owner(at) in columns or not table.meanings[at].ignored]
+    general = [at for at in general if len(found) == 1 or owner(at) is None]
+    if general and column_unit(table, column) and owner(general[0]) not in (None, *columns):
+        return None
+    if len(general) == 1 or all(table.meanings[at].ignored for at in found):
+        return next(iter(general), None)
+    raise table.ask_for_columns(
+        f"several columns could give the unit of {quote(table.names[column])}.",
+        "Choose with --column unit=NAME.",
+    )
+
+
+def _holds_units(table: Table, index: int) -> bool:
+    """One letter may be a class or a size, and so counts only where the header says "unit"."""
+    cells = set(table.column(index)) - {""}
+    if not 0 < len(cells) < 20:
+        return False
+    units = [cell for cell in cells if unit_seconds(cell)]
+    header = table.header[index]
+    if any(meaning(word).topic == "unit" for word in (header, *words(header).split())):
+        return any(cell.lower() != "m" for cell in units) or (
+            bool(units) and len(units) == len(cells) and not table.meanings[index].ignored
+        )
+    return len(units) == len(cells) and any(len(cell) > 2 or not cell.isascii() for cell in cells)

@@ -1,0 +1,177 @@
+"""What the words of a table mean. The words themselves are in words.toml."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+from orthoshop_core.tables import UNIT_SECONDS, unit_seconds, words
+
+_BRACKETS = re.compile(r"[(\[（【]([^)\]）】]*).?")
+# In brackets these are units. As the last word of a header they are too often something else.
+_DOUBTFUL_UNITS = {"d", "tag", "day", "second", "sa", "ora"}
+_FROM_UNIT_ALONE = 4
+
+
+class Meaning(NamedTuple):
+    """A header's topic in words.toml, and the kind of affix that it has."""
+
+    topic: str = ""
+    role: str | None = None
+    rank: float = 0
+    ignored: str | None = None
+    affix: str | None = None
+
+
+class _Phrases(NamedTuple):
+    wholes: frozenset[str]
+    parts: re.Pattern[str]
+
+
+@lru_cache(maxsize=4096)
+def meaning(header: str) -> Meaning:
+    text = words(re.sub(r"[(\[（](incl|inkl|含).*", "", "no" if header == "#" else header))
+    if found := _by_name(text) or _by_part(text, concerns=True):
+        return found
+    bare = words(re.sub(r"[(\[（【].*", "", header)) or text
+    timed = any(map(unit_seconds, _BRACKETS.findall(header)))
+    found = next(filter(None, map(_by_stem, _spellings(header, bare))), None)
+    if found and not (timed and found.role not in (None, "duration", "route")):
+        return found
+    if says("not_work", bare) or re.search(r"\d", bare) or len(bare.split()) > 4:
+        return Meaning()
+    guess = Meaning("some_time", "duration", _FROM_UNIT_ALONE) if timed else Meaning()
+    return _by_part(bare, concerns=False) or guess
+
+
+def concern(header: str) -> str | None:
+    """What a column seems to hold, if it bears on a plan and the solver would ignore it."""
+    return meaning(header).ignored
+
+
+@lru_cache(maxsize=4096)
+def says(kind: str, text: str) -> bool:
+    """Whether a text is, or has, one of the words of a kind in [cells]."""
+    phrases, plain = _phrases("cells", kind), words(text)
+    return plain.replace(" ", "") in phrases.wholes or bool(phrases.parts.search(plain))
+
+
+@lru_cache(maxsize=4096)
+def code_of(name: str) -> str | None:
+    """What a name such as "J1", "Machine B" or "OP10" stands for: "job", "machine" or "step"."""
+    text = words(name)
+    stem = re.sub(r"\d+[a-z]?$|\d+|(?<![a-z])(?<=.)[a-z]$|[一二三四五六七八九十]+", "", text)
+    kinds = ("step", "machine", "job") if stem != text else ()
+    return next((kind for kind in kinds if says(f"{kind}_code", stem)), None)
+
+
+@lru_cache(maxsize=4096)
+def unit_in(header: str) -> int | None:
+    """The seconds in the unit of "Time (min)", "Run hours", "time_s" or "加工时间/分钟"."""
+    for inside in _BRACKETS.findall(header):
+        if clock := re.fullmatch(r"(h+|std|m+|min):\w+(:\w+)?", inside.lower()):
+            return 60 if clock[1][0] == "m" else None
+        if unit := unit_seconds(re.sub(r"(?i)^(in|en|em) |^.*[:：]|/.*", "", inside)):
+            return unit
+    if meaning(header).role != "duration":
+        return None
+    names = re.findall(r"[a-z]+|分钟|小时|[分秒]$", words(header))
+    plain = [name for name in names[:-1] if len(name) > 3 or name == "hrs"] + names[-1:]
+    units = [UNIT_SECONDS.get(name) for name in plain if name not in _DOUBTFUL_UNITS]
+    return next(filter(None, units), None)
+
+
+def known_words(text: str) -> int:
+    """How many cells of a text's lines are headers that are known."""
+    return sum(bool(meaning(cell).topic) for cell in re.split(r"[\n\t,;|]|  ", text)[:200])
+
+
+def _spellings(header: str, bare: str) -> Iterator[str]:
+    """A header whole, then in each of its two scripts, then by the fields of its path."""
+    yield bare
+    eastern, latin = re.sub("[a-z]", "", bare), re.sub(r"[^a-z\d ]", "", bare)
+    if eastern.strip() and latin.replace(" ", "").isalpha():
+        yield from (eastern, latin)
+    if 1 < len(fields := [words(field) for field in header.split("/")]) < 5:
+        first = _by_stem(fields[0])
+        if first and first.role == "duration":  # "Time/piece"
+            yield fields[0]
+        elif not unit_seconds(fields[-1]):  # Odoo's "Work Orders/Work Center"
+            yield " ".join(fields[-2:])
+            yield fields[-1]
+
+
+def _by_name(text: str) -> Meaning | None:
+    topic = _topics_by_name().get(text.replace(" ", ""))
+    return _topic(topic) if topic else None
+
+
+def _by_part(text: str, *, concerns: bool) -> Meaning | None:
+    for topic, keys in _data()["headers"].items():
+        if ("ignored" in keys) == concerns and _phrases("headers", topic).parts.search(text):
+            return _topic(topic)
+    return None
+
+
+def _by_stem(text: str) -> Meaning | None:
+    """A name with an affix, or a duration's name with its unit."""
+    joiners = _phrases("affixes", "joiner").wholes
+    name = "".join(word for word in text.split() if word not in joiners)
+    if found := _by_name(text) or _by_name(name):
+        return found
+    for kind in ("name", "description", "code", "number"):
+        for affix in sorted(_phrases("affixes", kind).wholes):
+            # A short affix could be the first or last letters of any word.
+            if (
+                len(affix) < 3
+                and affix.isascii()
+                and affix not in (*text.split(), "id", "no", "nr")
+            ):
+                continue
+            for stem in {name.removesuffix(affix), name.removeprefix(affix)} - {name}:
+                # German joins its words with these letters.
+                for link in ("", "s", "n", "en"):
+                    if (found := _by_name(stem.removesuffix(link))) and found.role:
+                        # A description is the second choice beside the code that it describes.
+                        rank = found.rank + 2.5 * (kind == "description")
+                        return found._replace(affix=kind, rank=rank)
+    stems = (
+        re.sub(f"(in|en|em)?{unit}$", "", name) for unit in UNIT_SECONDS if name.endswith(unit)
+    )
+    return next((f for f in map(_by_name, stems) if f and f.role == "duration"), None)
+
+
+def _topic(topic: str) -> Meaning:
+    keys = _data()["headers"][topic]
+    return Meaning(topic, keys.get("role"), keys.get("rank", 0), keys.get("ignored"))
+
+
+@cache
+def _topics_by_name() -> dict[str, str]:
+    """A name in two topics belongs to the first."""
+    topics = reversed(_data()["headers"])
+    return {name: topic for topic in topics for name in _phrases("headers", topic).wholes}
+
+
+@cache
+def _phrases(table: str, key: str) -> _Phrases:
+    value = _data()[table][key]
+    if isinstance(value, dict):
+        value = ",".join(x for name, x in value.items() if name not in ("role", "rank", "ignored"))
+    entries = [entry.strip() for entry in value.split(",")]
+    wholes = frozenset(words(entry).replace(" ", "") for entry in entries if entry[0] != "~")
+    parts = [_pattern(entry) for entry in entries if entry[0] == "~"]
+    return _Phrases(wholes, re.compile("|".join(parts) or "(?!)"))
+
+
+def _pattern(entry: str) -> str:
+    """Eastern scripts have no spaces, so only Latin words need their ends marked."""
+    text = " ?".join("[a-z]*".join(map(words, word.split("*"))) for word in entry.split())
+    return f"(?<![a-z]){text}(?![a-z])" if text.isascii() else text
+
+
+@cache
+def _data() -> dict[str, dict[str, Any]]:
+    return tomllib.loads(files(__package__).joinpath("words.toml").read_text("utf-8"))
