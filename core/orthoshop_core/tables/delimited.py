@@ -77,9 +77,12 @@ def _find_separator(sample: str) -> str:
     lines = [line for line in sample.split("\n") if line.strip() and not line.startswith("# ")]
     lines = lines[:200]
 
+    def widths_of(separator: str) -> list[int]:
+        return list(map(len, csv.reader(lines, delimiter=separator, skipinitialspace=True)))
+
     def agreement(separator: str) -> float:
-        rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
-        widths = Counter(len(row) for row in rows if len(row) > 1)
+        rows = widths_of(separator)
+        widths = Counter(width for width in rows if width > 1)
         if not widths:
             return 0
         # Ragged rows earn half. Two columns earn less: a decimal comma or a list gives as many.
@@ -89,4 +92,8 @@ def _find_separator(sample: str) -> str:
     if lines and all(map(_LABELLED_ROUTE.match, lines)):
         return _AFTER_LABEL
     best = max(_SEPARATORS, key=agreement)
+    # Lists in the cells of "job,route" may outvote the one separator that the header has too.
+    top = next((at for at, line in enumerate(lines) if set(line) & set(_SEPARATORS)), 0)
+    if lines and best not in lines[top]:
+        best = next((x for x in _SEPARATORS if set(widths_of(x)[top:]) == {2}), best)
     return best if agreement(best) > 0.25 else " "

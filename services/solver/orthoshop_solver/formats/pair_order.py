@@ -11,7 +11,7 @@ def time_comes_first(
 ) -> bool:
     """Both halves come in groups that seldom name a machine twice: routes, or alternatives.
 
-    The machine comes first by custom, so a tie is no question.
+    The machine comes first by custom, so a tie between good signs is no question.
     """
     if word := choices.among(PAIR_ORDERS):
         return word == "time-machine"
@@ -20,10 +20,11 @@ def time_comes_first(
         return False
     if not any(map(is_duration, right)):
         return any(right)
-    if not _are_dense(right):
+    if not all(whole_number(text) in range(2 * len(right) + 2) for text in right):
         return False
-    lead = _signs_of_machines(seconds, right) - _signs_of_machines(firsts, left)
-    if lead == 1:
+    usual = _signs_of_machines(firsts, left)
+    lead = _signs_of_machines(seconds, right) - usual
+    if lead == 1 or lead == usual == 0:
         raise choices.question(
             f"{source}: both numbers of a pair, as in ({firsts[0][0]}, {seconds[0][0]}), could be "
             "the machine.",
@@ -42,4 +43,4 @@ def _signs_of_machines(groups: Sequence[Sequence[str]], texts: set[str]) -> int:
     recurring = 2 * len(texts) <= sum(map(len, groups))
     once_a_group = len(texts) > 1 and all(len(set(group)) == len(group) for group in groups)
     whole = None not in map(whole_number, texts)
-    return _are_dense(texts) + (recurring and once_a_group) + ("0" in texts) - 2 * (not whole)
+    return _are_dense(texts) + recurring * (1 + once_a_group) + ("0" in texts) - 2 * (not whole)

@@ -12,7 +12,7 @@ from orthoshop_solver.formats import benchmark_text, matrices
 from orthoshop_solver.formats.choices import BENCHMARK_LAYOUTS, TABLE_LAYOUTS, Choices
 from orthoshop_solver.formats.numbered import visits_each_once
 from orthoshop_solver.formats.tables import detection
-from orthoshop_solver.formats.tables.header import alternating
+from orthoshop_solver.formats.tables.header import alternating, known_roles
 from orthoshop_solver.formats.vocabulary import code_of, concern, meaning
 from orthoshop_solver.shops.shop import Shop
 
@@ -61,6 +61,7 @@ def workbook_entries(
     least = max(min(max(fits), _Fit.OF_MACHINES), _Fit.OF_NUMBERS)
     shops += (
         [sheet for sheet, fit in zip(main, fits, strict=True) if fit >= least]
+        or [sheet for sheet in main if detection.essential_roles(sheet, choices.columns) > 1]
         or [sheet for sheet in main if detection.has_known_header(sheet) or is_benchmark(sheet)]
         or [sheet for sheet in main if max(map(len, sheet.rows)) > 1]
         or main[:1]
@@ -134,6 +135,10 @@ def is_benchmark(grid: Grid) -> bool:
     if first is None or any(map(alternating, rows[: first + 2])):
         return False
     width = len(rows[first])
+    named = [row for row in rows[:first] if known_roles([next(filter(None, row))], {})]
+    spans = max(map(len, rows[:first]), default=0) >= max(map(len, rows[first:]))
+    if named and spans and grid.separator != " " and max(map(len, named)) > 1:
+        return False
     if len(lines[first].split()) <= 3 and any(len(row) > width for row in rows[first : first + 3]):
         return not detection.has_known_header(grid.select(range(first, len(rows))))
     if first and detection.has_known_header(grid):

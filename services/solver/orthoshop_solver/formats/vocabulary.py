@@ -94,6 +94,8 @@ def _spellings(header: str, bare: str) -> Iterator[str]:
     eastern, latin = re.sub("[a-z]", "", bare), re.sub(r"[^a-z\d ]", "", bare)
     if eastern.strip() and latin.replace(" ", "").isalpha():
         yield from (eastern, latin)
+    if "\\" in header:  # in a corner, the rows are named first
+        yield words(header.partition("\\")[0])
     if 1 < len(fields := [words(field) for field in header.split("/")]) < 5:
         first = _by_stem(fields[0])
         if first and first.role == "duration":  # "Time/piece"

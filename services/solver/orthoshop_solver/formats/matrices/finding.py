@@ -1,10 +1,10 @@
 """Which two blocks of a file are the routes and the times."""
 
 from dataclasses import replace
-from itertools import pairwise, permutations, product
+from itertools import combinations, permutations, product
 
 from orthoshop_core.tables import Grid
-from orthoshop_solver.formats.matrices.matrix import Matrix, find_matrix, title_of
+from orthoshop_solver.formats.matrices.matrix import Axis, Matrix, find_matrix, title_of
 from orthoshop_solver.formats.vocabulary import concern
 
 Pair = tuple[Matrix, Matrix]
@@ -61,7 +61,7 @@ def _pair(matrices: list[Matrix | None], *, faulty: bool) -> Pair | None:
     pairs = [
         (routes, times)
         for routes, times in permutations(list(filter(None, matrices))[:_MOST_SHEETS], 2)
-        if routes.title != "times" and times.holds_numbers and not _lists_things(routes)
+        if routes.title != "times" and times.holds_numbers and not _lists_things(routes, times)
         if times.title == "times" or not _holds_routes(times)
         if routes.title == "machines" or times.title == "times" or _holds_routes(routes)
     ]
@@ -72,21 +72,36 @@ def _pair(matrices: list[Matrix | None], *, faulty: bool) -> Pair | None:
         [pair for pair in titled if faulty and _share_labels(*pair) is not False],
     ):
         if fitting:
-            return fitting[0] if len(fitting) == 1 else None
+            return _headed(*fitting[0]) if len(fitting) == 1 else None
     return None
+
+
+def _headed(routes: Matrix, times: Matrix) -> Pair:
+    """A first line that counts 1, 2, 3 in both is their header."""
+    top = routes.cells[0]
+    counts = any(top == [str(n) for n in range(a, a + len(top))] for a in (0, 1))
+    if routes.across.labels or top != times.cells[0] or not counts or min(len(top), len(routes.lines)) < 2:
+        return routes, times
+    one, other = (
+        replace(m, lines=Axis(m.lines.places[1:], m.lines.labels[1:]), across=Axis(m.across.places, top))
+        for m in (routes, times)
+    )
+    return one, other
 
 
 def _holds_routes(matrix: Matrix) -> bool:
     return not matrix.holds_numbers or any(all(m.counting) for m in (matrix, matrix.turned()))
 
 
-def _lists_things(matrix: Matrix) -> bool:
+def _lists_things(matrix: Matrix, times: Matrix) -> bool:
     """In a list of machines or orders, each named column has its own kind of value."""
     names = matrix.across.labels
     if not names or matrix.across.kind or any(map(str.isdigit, "".join(names))):
         return False
+    if matrix.across.keys.keys() in (times.across.keys.keys(), times.lines.keys.keys()):
+        return False
     columns = [set(line) - {""} for line in matrix.turned().cells]
-    return not all(matrix.counting) and all(a.isdisjoint(b) for a, b in pairwise(columns))
+    return not all(matrix.counting) and all(a.isdisjoint(b) for a, b in combinations(columns, 2))
 
 
 def _same_shape(one: Matrix, other: Matrix) -> bool:

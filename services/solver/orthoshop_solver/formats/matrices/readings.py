@@ -13,7 +13,7 @@ from orthoshop_core.tables import fold
 from orthoshop_solver.formats.choices import CELLS, DIRECTIONS, Choices, Proposal
 from orthoshop_solver.formats.matrices.building import build_shop, describe
 from orthoshop_solver.formats.matrices.matrix import Axis, Matrix, title_of
-from orthoshop_solver.formats.tables.axes import jobs_in_columns, repeat_free
+from orthoshop_solver.formats.tables.axes import has_holes, jobs_in_columns, repeat_free
 from orthoshop_solver.shops.shop import Shop
 
 _FOR_JOBS = {"job": 1, "step": -1, "machine": -1, None: 0}
@@ -88,7 +88,9 @@ def _meanings(routes: Matrix, times: Matrix, choices: Choices) -> list[bool]:
     if across.kind == "machine":
         # Many files head their steps M1, M2 and so on, and the first release read all so.
         return [False] if choices.layout == "matrices" and not routes.is_turned else [False, True]
-    return [not across.is_numbered]
+    if across.is_numbered:
+        return [False, True] if has_holes(routes.cells) else [False]
+    return [True]
 
 
 def _without(matrix: Matrix, names: set[str]) -> Matrix:

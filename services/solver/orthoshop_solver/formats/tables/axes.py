@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from orthoshop_core.tables import Grid, check_cells, column_letters
 from orthoshop_solver.formats.vocabulary import code_of, meaning
@@ -62,12 +62,19 @@ def repeat_free(lines: Iterable[Sequence[str]]) -> bool:
     return all(len(set(line) - {""}) == len(line) - line.count("") for line in lines)
 
 
+def has_holes(lines: Iterable[Sequence[str]]) -> bool:
+    """Whether a line goes on after an empty cell, which a route seldom does."""
+    return any(after and not cell for line in lines for cell, after in pairwise(line))
+
+
 def jobs_in_columns(machines: Sequence[Sequence[str]]) -> bool | None:
-    """By the machines alone: a job seldom visits one twice. None if that shows too little."""
-    columns = list(zip_longest(*machines, fillvalue=""))
-    by_row, by_column = repeat_free(machines), repeat_free(columns)
-    if by_row or not by_column:
-        return False if by_row and not by_column else None
-    # Short columns can be free of repeats by chance. That each has every machine is no chance.
+    """By the machines alone: in a textbook shop, each job visits each of them once.
+
+    None if that holds both ways round, or neither. With two machines it is too often chance.
+    """
     every = {machine for row in machines for machine in row} - {""}
-    return True if len(every) > 2 and all(every <= set(column) for column in columns) else None
+    by_row, by_column = (
+        len(every) > 2 and all(set(line) == every and len(line) == len(every) for line in lines)
+        for lines in (machines, zip_longest(*machines))
+    )
+    return None if by_row == by_column else by_column

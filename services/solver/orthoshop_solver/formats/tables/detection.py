@@ -34,12 +34,18 @@ def has_known_header(grid: Grid) -> bool:
 
 
 def has_jobs_in_columns(grid: Grid) -> bool:
-    return any(kind_of(row[1:]) == "job" for row in grid.rows[:3])
+    return _lies_sideways(grid) or any(kind_of(row[1:]) == "job" for row in grid.rows[:3])
+
+
+def essential_roles(grid: Grid, columns: Mapping[str, str]) -> int:
+    """How many of job, machine and duration a header names."""
+    rows = grid.rows[:HEADER_DEPTH]
+    return max(len(known_roles(row, columns).intersection(_ESSENTIAL)) for row in rows)
 
 
 def holds_operations(grid: Grid, columns: Mapping[str, str]) -> bool:
     """Whether a sheet is plainly a whole shop."""
-    return any(known_roles(row, columns).issuperset(_ESSENTIAL) for row in grid.rows[:HEADER_DEPTH])
+    return essential_roles(grid, columns) == len(_ESSENTIAL)
 
 
 def read_table(grid: Grid, choices: Choices) -> Shop:
@@ -66,26 +72,33 @@ def _turned(grid: Grid, table: Table) -> tuple[Table, str | None] | None:
         return None
     first = next(at for at in range(len(table.header)) if any(table.column(at)))
     down, across = corner_kinds(table.header[first])
-    labels, roles = table.column(first)[:HEADER_DEPTH], known_roles(table.header[first + 1 :], {})
-    down, across = kind_of(labels) or down, kind_of(table.header[first + 1 :]) or across
-    if not word:
-        named = table.choices.columns.values()
-        if any(name.isdecimal() or fold(name) in map(fold, table.header) for name in named):
-            return None
-        if roles & {"machine", "duration"}:
-            return None
-        # Its first columns may be a header lying on its side.
-        sideways = any(
-            known_roles(table.column(at)[:HEADER_DEPTH], {}) >= {"machine", "duration"}
-            for at in range(first, min(first + 2, len(table.header)))
-        )
-        by_labels = across == "job" or (down in ("machine", "step") and "job" not in roles)
-        if not (sideways or (by_labels and down != "job" and across != "machine")):
-            return None
+    down = kind_of(table.column(first)) or down
+    across = kind_of(table.header[first + 1 :]) or across
+    roles = known_roles(table.header[first + 1 :], {})
+    told = any(
+        name.isdecimal() or fold(name) in map(fold, table.header)
+        for name in table.choices.columns.values()
+    )
+    by_labels = (across == "job" or (down in ("machine", "step") and "job" not in roles)) and not (
+        down == "job" or across == "machine" or roles & {"machine", "duration"}
+    )
+    if not word and (told or not (by_labels or _lies_sideways(grid))):
+        return None
     other = find_table(turn(grid), table.choices)
-    if other.header[0] == table.header[first] and down != "job":
-        other.header[0] = ""  # the corner named what is now the header
+    if alternating(other.header) or (other.header[0] == table.header[first] and down != "job"):
+        other.header[0] = ""  # the corner named what is now the header, or the headings above it
     return other, down
+
+
+def _lies_sideways(grid: Grid) -> bool:
+    """Whether one of the first columns is a header, and no row is."""
+    head = grid.rows[:HEADER_DEPTH]
+    columns = (["".join(row[at : at + 1]) for row in head] for at in range(3))
+    by_row, by_column = (
+        any(known_roles(line, {}) >= {"machine", "duration"} for line in lines)
+        for lines in (head, columns)
+    )
+    return by_column and not by_row
 
 
 def _read(table: Table, layout: str | None, across: str | None) -> Shop:
@@ -155,5 +168,5 @@ def _missing_columns(table: Table) -> ColumnsNeeded:
     if not any(table.header):
         advice += " If each row is a job's pairs of machine and duration, use --format standard."
     elif {"machine", "duration"} <= set(missing):
-        advice += " If each machine has a column of times, use --format machine-columns."
+        advice += " If each machine has a column of times, use --format machine-columns or flow."
     return table.ask_for_columns(f"found no {' or '.join(missing)} column.", advice)

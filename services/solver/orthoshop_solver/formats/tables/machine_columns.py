@@ -43,7 +43,8 @@ def look_like_machines(table: Table, columns: list[int]) -> bool:
         return False
     coded = sum(map(_is_coded, names)) > 1
     of_one_kind = len({re.sub(r"\d+", "", words(name)) for name in names}) == 1
-    with_gaps = sum(not NOTHING.isdisjoint(table.column(index)) for index in columns) > 1
+    gaps = sum(not NOTHING.isdisjoint(table.column(index)) for index in columns)
+    with_gaps = gaps > 1 or len(columns) - gaps < 2
     headed = meaning(table.headings[columns[0]]).role in ("machine", "duration")
     many = len(columns) > 2 and table.has_a_row_a_job()
     return coded or of_one_kind or with_gaps or headed or many

@@ -2,12 +2,12 @@
 
 import re
 
-from orthoshop_core.tables import fold, is_duration, label, words
+from orthoshop_core.tables import fold, is_duration, label, whole_number, words
 from orthoshop_solver.formats.choices import DIRECTIONS, Proposal
 from orthoshop_solver.formats.pair_order import time_comes_first
-from orthoshop_solver.formats.tables.axes import jobs_in_columns, kind_of
+from orthoshop_solver.formats.tables.axes import has_holes, jobs_in_columns, kind_of
 from orthoshop_solver.formats.tables.header import alternating
-from orthoshop_solver.formats.tables.numbering import read_labels
+from orthoshop_solver.formats.tables.numbering import count_exactly, read_labels
 from orthoshop_solver.formats.tables.routes import by_number, read_jobs
 from orthoshop_solver.formats.tables.steps import arrange
 from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table
@@ -86,7 +86,7 @@ def _by_names(table: Table) -> Pairs:
         name = re.sub(r"[(\[（].*", "", table.header[index])
         prefix = _NUMBERED_PREFIX.match(words(name))
         rest = words(name)[prefix.end() :] if prefix and code_of(prefix[1]) else words(name)
-        stem = re.sub(r"\d+", "", rest).strip()
+        stem = rest if _role(rest) else re.sub(r"\d+(?!.*\d)", "", rest).strip()
         if code_of(name) == "step" and _role(stem) not in ("machine", "duration"):
             stem = words(re.sub(r"[(\[（].*", "", table.headings[index]))
         stems.setdefault(_role(stem), {}).setdefault(stem, []).append(index)
@@ -122,9 +122,13 @@ def _jobs_in_columns(table: Table, pairs: Pairs) -> bool | None:
         return True
     if not headings:  # under "Machine 1", "Machine 2" and so on, a row is a job by custom
         return False
-    by_machines = jobs_in_columns(_rows([table.column(machine) for machine, _ in pairs]))
-    named = not any(map(str.isdigit, "".join(headings))) and not _name_column(table, pairs)
-    return True if named and by_machines is None else by_machines
+    rows = _rows([table.column(machine) for machine, _ in pairs])
+    if has_holes(rows) != has_holes(zip(*rows, strict=True)):
+        return has_holes(rows)
+    by_machines = jobs_in_columns(rows)
+    numbers = [whole_number(re.sub(r"\D", "", heading)) or 0 for heading in headings]
+    unlike_steps = not count_exactly([numbers]) and not _name_column(table, pairs)
+    return True if unlike_steps and by_machines is None else by_machines
 
 
 def _headings(table: Table, pairs: Pairs) -> list[str]:
@@ -136,7 +140,7 @@ def _headings(table: Table, pairs: Pairs) -> list[str]:
 def _name_column(table: Table, pairs: Pairs) -> list[int]:
     """A column before the pairs that has no known name, and a different text in each row."""
     before = [at for at in table.spare_columns() if at < min(pairs[0]) and any(table.column(at))]
-    unknown = [at for at in before if not table.meanings[at].topic]
+    unknown = [at for at in before if table.meanings[at].topic in ("", "name")]
     return [at for at in unknown if len(set(table.column(at)) - {""}) == len(table.body.rows)]
 
 

@@ -58,7 +58,9 @@ def _by_repeats(table: Table, routes: Routes, steps: list[str]) -> int | None:
     named = [at for at in named if _is_product(table, at) or _has_route(table, at, routes)]
     if named and parted(best := max(named, key=parted)) > whole:
         return best
-    for index in (at for at in spare if table.meanings[at].topic in ("", "number", "remark")):
+    for index in (
+        at for at in spare if table.meanings[at].topic in ("", "name", "number", "remark")
+    ):
         cells = _products(table, index, repeating)
         if any(says("alternative", cell) or says("setup", cell) for cell in set(cells)):
             continue

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from itertools import pairwise
 
 from orthoshop_core.phrases import quote
-from orthoshop_core.tables import fold, words
+from orthoshop_core.tables import fold, whole_number, words
 from orthoshop_solver.formats.choices import REPEATS
 from orthoshop_solver.formats.tables.step_column import Routes
 from orthoshop_solver.formats.tables.table import Table
@@ -130,6 +130,10 @@ def _by_number(table: Table, repeated: list[Step], labels: list[str]) -> str:
                     f"for {quote(cells[first])} and {quote(cells[row])}.",
                     _MEANINGS,
                 )
+    # An export's default, such as 0 or 100, on every row is no number of a step.
+    if len(set(labels)) == 1 and whole_number(labels[0]) not in (None, 1, 10):
+        doubt = f"{table.body.source}: all rows of a job have the step {quote(labels[0])}."
+        raise table.choices.question(doubt, _MEANINGS)
     return "alternatives"
 
 

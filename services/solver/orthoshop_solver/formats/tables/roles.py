@@ -59,6 +59,10 @@ def _settle_by_context(table: Table) -> None:
                 meanings[index] = Meaning("position", "step", 2)
         elif topic == "work_order" and any(_names_steps(table, index, at) for at in jobs):
             meanings[index] = Meaning("operation", "operation", 2, affix="name")
+        elif topic == "name" and any(
+            meanings[at].topic == "production_order" for at in having("job")
+        ):
+            meanings[index] = Meaning("operation", "operation", _LAST_RESORT, affix="name")
         elif name == "routing" and jobs and not having("machine"):
             meanings[index] = Meaning("route", "route", 1)
         elif topic == "route" and having("machine") and not having("job"):
@@ -89,9 +93,10 @@ def _names_steps(table: Table, work_order: int, other: int) -> bool:
     orders, own = table.filled(other), table.filled(work_order)
     pairs = len(set(zip(orders, own, strict=True)))
     mostly_a_row_each = pairs > 0.75 * len(own) and pairs > len(set(orders))
-    topic = table.meanings[other].topic
-    recurs = pairs > len(set(own)) and topic not in ("product", "component", "material")
-    return mostly_a_row_each and (topic == "production_order" or recurs)
+    in_words = not any(map(str.isdigit, "".join(set(own)))) and len(max(own, key=len)) > 1
+    nested = "" in table.column(other) and "" not in table.column(work_order)
+    is_odoos = table.meanings[other].topic == "production_order"
+    return mostly_a_row_each and (is_odoos or nested or (in_words and pairs > len(set(own))))
 
 
 def _is_sap_time(table: Table, index: int) -> bool:

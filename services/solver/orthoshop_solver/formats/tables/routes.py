@@ -22,9 +22,9 @@ _ARROW = re.compile(r"-{0,2}>|=>|[→⇒➔➜⟶]")
 _BETWEEN_STEPS = (
     _ARROW,
     re.compile(r"[;\n、](?![^(\[]{0,50}[)\]])"),
-    re.compile(r"(?<=[)\]])(?!\s*(?:[/|或]|or\b|[(\[][^,]*?[)\]]))[\s,–—-]*"),
+    re.compile(r"(?<=[)\]])(?!\s*(?:[/|或]|or\b|[(\[][^,;]*?[)\]]))[\s,–—-]*"),
     re.compile(r",(?!\d+(?:,|\s*$)|[^(\[]{0,50}[)\]])"),
-    re.compile(r"(?<=\d)\s+(?=\S+[:=]\d)"),
+    re.compile(r"(?<=\d)\s+(?=[^\s(\[]+[:=]\d)"),
 )
 _BETWEEN_CHOICES = re.compile(r"(?<=[)\]])\s*(?:[/|或]|or\b)|(?<=\d)\s*(?:\||\bor\b)")
 _CHOICE_FORMS = (
@@ -60,8 +60,8 @@ def route_columns(table: Table) -> list[int]:
     others = [index for index in range(len(table.header)) if index not in taken]
     found = [at for at in others if not table.meanings[at].ignored and holds_steps(at)]
     if len(found) > 1:  # one mistyped step must not hide its whole column
-        pattern = re.sub(r"\d+", "", table.header[found[0]])
-        alike = [at for at in others if re.sub(r"\d+", "", table.header[at]) == pattern]
+        pattern = re.sub(r"\d+", "#", table.header[found[0]])
+        alike = [at for at in others if re.sub(r"\d+", "#", table.header[at]) == pattern]
         found = by_number(table.header, sorted({*found, *alike}))
     return found
 

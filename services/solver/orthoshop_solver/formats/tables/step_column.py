@@ -88,8 +88,8 @@ def choose_step(table: Table, routes: Routes) -> Candidate | None:
         table.roles["step"] = unsorted[0].index
     if named:
         table.roles["operation"] = named[0].index
-    elif order in operations and order:  # as the only such column, it keeps its own role
-        table.roles["operation"] = table.roles.pop("step")
+    elif order and "operation" in given:
+        del table.roles["step"]
     for unused in [c for c in (*steps, *operations) if not order and c.form is not None][:1]:
         if not unused.is_sorted:
             table.warn(
