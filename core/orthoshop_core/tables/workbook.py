@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _FILLED_CELL = re.compile(rb'r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>')
 _ERROR_CELL = re.compile(rb'r="([A-Z]+\d+)"[^<>]*t="e"')
+_UNCALCULATED_CELL = re.compile(rb'r="([A-Z]+\d+)"(?: s="\d+")?><f>[^<]*</f><v ?(?:/>|></v>)')
 
 
 def is_workbook(content: bytes) -> bool:
@@ -94,7 +95,7 @@ def _survey(content: bytes, filename: str) -> tuple[list[str], bool]:
                 f"{MAX_UNPACKED_BYTES // MEGABYTE} MB. Save the table as .csv."
             )
         for name in archive.namelist():
-            if not re.search(r"worksheets/[^/]+\.xml$", name):
+            if not re.search(r"worksheets/[^/]+\.xml$|^content\.xml$", name):
                 continue
             width = height = 0
             with archive.open(name) as part:
@@ -106,12 +107,21 @@ def _survey(content: bytes, filename: str) -> tuple[list[str], bool]:
                         width = max(width, *map(_column_number, {cell[0] for cell in cells}))
                         height = max(height, int(cells[-1][1]))
                         check_cells(width * height, filename)
-                    if not warnings and b't="e"' in chunk and (error := _ERROR_CELL.search(chunk)):
-                        warnings.append(
-                            f"{filename}: cells whose formula failed, such as "
-                            f"{error[1].decode()}, are read as empty."
-                        )
+                    warnings = warnings or _lost_values(chunk, filename)
     return warnings, merges
+
+
+def _lost_values(xml: bytes, filename: str) -> list[str]:
+    """calamine gives no sign of a formula that has no value."""
+    if b't="e"' in xml and (error := _ERROR_CELL.search(xml)):
+        cells = f"cells whose formula failed, such as {error[1].decode()},"
+    elif b'value-type="error"' in xml:
+        cells = "cells whose formula failed"
+    elif b"</f><v" in xml and (unsaved := _UNCALCULATED_CELL.search(xml)):
+        cells = f"formulas that were never calculated, such as that in {unsaved[1].decode()},"
+    else:
+        return []
+    return [f"{filename}: {cells} are read as empty."]
 
 
 def _column_number(letters: bytes) -> int:

@@ -9,7 +9,7 @@ from orthoshop_solver.formats import read_shop
 HEADERS = {
     "Auftragsnummer;AG-Nr.;Arbeitsgangbezeichnung;Maschinen-Nr.;Zeit [Min.];Liefertermin": "cp1252",
     "N° OF;N° d'opération;Libellé opération;Poste de charge;Durée (mn);Échéance": "cp1252",
-    "Nº de orden;Secuencia;Operación;Centro de trabajo;Tiempo en minutos;Fecha de entrega": "cp1252",
+    "Nº de orden;Secuencia;Operación;Centro de trabajo;Tiempo en minutos;Entrega": "cp1252",
     "Ordem de produção;Seq.;Operação;Código da máquina;Duração (min);Prazo": "cp1252",
     "Commessa;Fase;Lavorazione;Centro di lavoro;Durata (minuti);Data consegna": "cp1252",
     "İŞ EMRİ NO;Sıra No;İşlem Adı;Tezgâh Kodu;Süre (dk);Teslim Tarihi": "cp1254",

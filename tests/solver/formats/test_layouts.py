@@ -55,7 +55,8 @@ TABLES = {
         NAMED,
     ),
     "a pair a job, beside steps": (
-        "Step,A,,B,,C / ,Machine,Time,Machine,Time,Machine,Time / 2,Mill,2,Saw,4 / 1,Saw,1,Mill,3,Saw,5",
+        "Step,A,,B,,C / ,Machine,Time,Machine,Time,Machine,Time / 2,Mill,2,Saw,4"
+        " / 1,Saw,1,Mill,3,Saw,5",
         NAMED,
     ),
     "a pair a job, in unknown words": (
@@ -63,7 +64,8 @@ TABLES = {
         NAMED,
     ),
     "a pair a numbered job": (
-        "0,,1,,2,,3 / R,T,R,T,R,T,R,T / 1,11,2,21,1,31,3,41 / 2,12,3,22,3,32,1,42 / 3,13,1,23,2,33,2,43",
+        "0,,1,,2,,3 / R,T,R,T,R,T,R,T / 1,11,2,21,1,31,3,41 / 2,12,3,22,3,32,1,42"
+        " / 3,13,1,23,2,33,2,43",
         NUMBERED,
     ),
     "a pair a job, in one header": (
@@ -71,7 +73,8 @@ TABLES = {
         "J1: Saw 1, Mill 2; J2: Mill 3",
     ),
     "two rows a job": (
-        "Job,,1,2 / A,Machine,Saw,Mill / ,Time,1,2 / B,Machine,Mill,Saw / ,Time,3,4 / C,Machine,Saw / ,Time,5",
+        "Job,,1,2 / A,Machine,Saw,Mill / ,Time,1,2 / B,Machine,Mill,Saw / ,Time,3,4"
+        " / C,Machine,Saw / ,Time,5",
         NAMED,
     ),
     "a column an operation": (
@@ -84,7 +87,8 @@ TABLES = {
         NAMED,
     ),
     "side by side": (
-        "Machines,,,,Times / Job,O1,O2,,Job,O1,O2 / A,Saw,Mill,,A,1,2 / B,Mill,Saw,,B,3,4 / C,Saw,,,C,5",
+        "Machines,,,,Times / Job,O1,O2,,Job,O1,O2 / A,Saw,Mill,,A,1,2"
+        " / B,Mill,Saw,,B,3,4 / C,Saw,,,C,5",
         NAMED,
     ),
     "headings that complete names": (
@@ -104,7 +108,8 @@ TABLES = {
 }
 TEXTS = {
     "an empty cell among spaces": (
-        "Job  Op   M1   M2   M3\nA    1     3         5\nA    2         12\nB    1               7\n",
+        "Job  Op   M1   M2   M3\nA    1     3         5\nA    2         12\n"
+        "B    1               7\n",
         "A: M1 3|M3 5, M2 12; B: M3 7",
     ),
     "two header rows among spaces": (

@@ -1,5 +1,7 @@
 """Steps, products and repeated rows."""
 
+from itertools import product
+
 import pytest
 
 from orthoshop_core.errors import ColumnsNeeded, FormatNeeded
@@ -18,8 +20,6 @@ NUMBERINGS = [
     ["Op 5", "op-10", "OP.20", "OP 100 Wash"],
     ["AG10", "AG20", "AG20B", "AG110"],
     ["10 Saw", "20 Turn", "25 Deburr", "100 Wash"],
-    ["I", "II", "III", "IV"],
-    ["A", "B", "C", "D"],
     ["第一道", "第九道", "第十道", "第十一道"],
     ["第1工程", "第2工程", "第9工程", "第10工程"],
     ["1st", "2nd", "3rd", "10th"],
@@ -52,8 +52,12 @@ READINGS = {
         IN_ORDER,
     ),
     "remarks on alternatives": (
-        "Job,Step,Machine,Time,Why\nA,1,M1,1,fast\nA,1,M2,2,long setup\nA,2,M1,3,fast\nA,2,M2,4,old",
+        "Job,Step,Machine,Time,Why\nA,1,M1,1,new\nA,1,M2,2,long setup\nA,2,M1,3,new\nA,2,M2,4,old",
         "A: M1 1|M2 2, M1 3|M2 4",
+    ),
+    "types of machines": (
+        "Job,Step,Machine,Type,Time\nA,1,M1,CNC,1\nA,1,M2,Manual,2\nA,2,M1,CNC,3\n",
+        "A: M1 1|M2 2, M1 3",
     ),
     "a block of second choices": (
         "Job,Type,Step,Machine,Time\nA,main,1,M1,1\nA,main,2,M2,2\nA,alt,1,M3,3\nA,alt,2,M4,4",
@@ -97,7 +101,16 @@ READINGS = {
         "A: M1 1, M2 2, M3 3; B: M4 4",
     ),
     "sizes in front": (NAMED + "A,40 mm bore,M1,1\nA,12 mm bore,M2,2\n", "A: M1 1, M2 2"),
-    "sizes as steps": (HEAD + "A,Bohren 40,M1,1\nA,Bohren 12,M2,2\n", "A: M1 1, M2 2"),
+    "names that count": (NAMED + "A,Shaft_2,M2,2\nA,Shaft_1,M1,1\n", "A: M1 1, M2 2"),
+    "letters as names": (NAMED + "A,B,M1,1\nA,A,M2,2\n", "A: M1 1, M2 2"),
+    "numbered alternatives": (
+        "Job,Operation,Alternative,Machine,Time\nA,Turn,1,M1,1\nA,Turn,2,M2,2\nB,Cut,1,M1,3\n",
+        "A: M1 1|M2 2; B: M1 3",
+    ),
+    "the make of a machine": (
+        "Job,Step,Machine,Model,Time\nA,1,M1,Aa,1\nA,1,M2,Bb,2\nA,2,M1,Aa,3\n",
+        "A: M1 1|M2 2, M1 3",
+    ),
     "a catalogue number": (
         "Job,Operation code,Task,Machine,Time\nA,731,Cut,M1,1\nA,204,Turn,M2,2\nB,731,Cut,M1,3\n",
         "A: M1 1, M2 2; B: M1 3",
@@ -135,6 +148,7 @@ COLUMN_QUESTIONS = {
     "a rank": ("Job,rank,Machine,Time\nA,2,M1,1\nA,1,M2,2\n", "step", "rank"),
     "keys of a database": (NAMED + "A,1043,M1,1\nA,877,M2,2\n", "step", "Operation"),
     "sizes that count": (NAMED + "A,Bore 20,M1,1\nA,Bore 10,M2,2\n", "step", "Operation"),
+    "sizes as steps": (HEAD + "A,Bohren 40,M1,1\nA,Bohren 12,M2,2\n", "step", "Step"),
     "variants": (
         "Job,Var,Step,Machine,Time\nA,x1,1,M1,1\nA,x1,2,M2,2\nA,x2,1,M3,3\nA,x2,2,M4,4\n",
         "product",
@@ -147,15 +161,13 @@ def read(text, **choices):
     return read_shop(text.encode(), "jobs.csv", **choices)
 
 
-@pytest.mark.parametrize("head", [HEAD, NAMED])
-@pytest.mark.parametrize("steps", NUMBERINGS, ids=" ".join)
+@pytest.mark.parametrize(
+    ("head", "steps"),
+    [*product([HEAD, NAMED], NUMBERINGS), (HEAD, ["I", "II", "III", "IV"]), (HEAD, "ABCD")],
+)
 def test_steps_sort_as_people_number_them(head, steps, spell):
     rows = [f"A,{steps[at - 1]},M{at},{at}\n" for at in (4, 1, 3, 2)]
-    if head == NAMED and steps[0] in ("I", "A"):  # these could be names of operations
-        with pytest.raises(ColumnsNeeded, match="--column step=Operation"):
-            read(head + "".join(rows))
-    else:
-        assert spell(read(head + "".join(rows))) == IN_ORDER
+    assert spell(read(head + "".join(rows))) == IN_ORDER
 
 
 @pytest.mark.parametrize(("text", "expected"), READINGS.values(), ids=READINGS)

@@ -1,11 +1,12 @@
 import io
 import zipfile
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 
 from orthoshop_core.errors import InputError, InstanceNeeded
-from orthoshop_solver.formats import read_shop
+from orthoshop_solver.formats import read_shop, read_shop_file
 
 HEAD = ["Job", "Step", "Machine", "Time"]
 ROWS = [HEAD, ["A", 1, "Saw", 3], [None, 2, "Mill", 0.1 + 0.2], ["B", 1, "Mill", 4]]
@@ -121,3 +122,18 @@ def test_other_archives_and_cut_workbooks_are_refused(workbook):
     for content in (buffer.getvalue(), workbook({"S": ROWS})[:-300]):
         with pytest.raises(InputError, match="damaged workbook"):
             read_shop(content, "plan.xlsx")
+
+
+def test_a_formula_that_was_never_calculated_is_announced(workbook):
+    rows = [["Job", "Op", "M1", "M2"], ["A", 1, 3, "=2*3"]]
+    assert (
+        "never calculated, such as that in D2" in read_shop(workbook({"S": rows}), "p").warnings[0]
+    )
+
+
+@pytest.mark.parametrize("name", ["plan.xls", "plan.ods"])
+def test_reads_what_libreoffice_saves(name, spell):
+    """Times of the day, durations and a formula, under a merged heading and beside two sheets."""
+    shop = read_shop_file(Path(__file__).with_name(name))
+    assert spell(shop) == "Welle: Säge 90|Fräse 1565, Fräse 1560; 軸: Säge 30"
+    assert (shop.reading.unit, shop.reading.unused) == ("min", ["Kunde", "Hallen", "Alt"])

@@ -32,7 +32,7 @@ class _Phrases(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def meaning(header: str) -> Meaning:
-    text = words(re.sub(r"[(\[（](incl|inkl|含).*", "", "no" if header == "#" else header))
+    text = words(re.sub(r"[(\[（](incl|inkl|含).*", "", "no" if header in ("#", "N°") else header))
     if found := _by_name(text) or _by_part(text, concerns=True):
         return found
     bare = words(re.sub(r"[(\[（【].*", "", header)) or text

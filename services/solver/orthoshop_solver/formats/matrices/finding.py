@@ -80,10 +80,17 @@ def _headed(routes: Matrix, times: Matrix) -> Pair:
     """A first line that counts 1, 2, 3 in both is their header."""
     top = routes.cells[0]
     counts = any(top == [str(n) for n in range(a, a + len(top))] for a in (0, 1))
-    if routes.across.labels or top != times.cells[0] or not counts or min(len(top), len(routes.lines)) < 2:
+    if (
+        routes.across.labels
+        or top != times.cells[0]
+        or not counts
+        or min(len(top), len(routes.lines)) < 2
+    ):
         return routes, times
     one, other = (
-        replace(m, lines=Axis(m.lines.places[1:], m.lines.labels[1:]), across=Axis(m.across.places, top))
+        replace(
+            m, lines=Axis(m.lines.places[1:], m.lines.labels[1:]), across=Axis(m.across.places, top)
+        )
         for m in (routes, times)
     )
     return one, other

@@ -195,7 +195,7 @@ def _bare(name: str) -> str:
 
 def _is_header(row: list[str]) -> bool:
     names = [cell for cell in row if cell]
-    named = meaning(names[0]).role and meaning(names[0]).topic not in ("material", "department")
+    named = meaning(names[0]).role and meaning(names[0]).topic not in ("reference", "department")
     coded = sum(code_of(name) in ("step", "job") for name in names)
     return bool(named) or (2 * coded >= len(names) and coded > 1)
 
@@ -222,6 +222,6 @@ def _name_column(grid: Grid, rows: list[int], header: list[str], margin: int) ->
         recurs = {fold(cell) for at in rows for cell in grid.rows[at][margin + 1 :]} & set(names)
         return margin if named and not recurs and len(set(names)) == len(names) else None
     for at, name in enumerate(header):
-        if meaning(name).role == "job" and meaning(name).topic != "material":
+        if meaning(name).role == "job" and meaning(name).topic != "reference":
             return at
     return None if code_of(header[margin]) else margin

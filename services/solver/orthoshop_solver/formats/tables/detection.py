@@ -72,8 +72,9 @@ def _turned(grid: Grid, table: Table) -> tuple[Table, str | None] | None:
         return None
     first = next(at for at in range(len(table.header)) if any(table.column(at)))
     down, across = corner_kinds(table.header[first])
-    down = kind_of(table.column(first)) or down
     across = kind_of(table.header[first + 1 :]) or across
+    if down != "job" or across == "job":
+        down = kind_of(table.column(first)) or down
     roles = known_roles(table.header[first + 1 :], {})
     told = any(
         name.isdecimal() or fold(name) in map(fold, table.header)

@@ -32,7 +32,9 @@ def alternating(row: list[str]) -> range:
     while start > 1 and row[start - 2 : start] == row[-2:]:
         start -= 2
     names = row[-2:]
-    fits = len(set(names)) == 2 and all(name and (meaning(name).role or not re.search(r"\d", name)) for name in names)
+    fits = len(set(names)) == 2 and all(
+        name and (meaning(name).role or not re.search(r"\d", name)) for name in names
+    )
     return range(start, len(row)) if fits and len(row) - start > 2 else range(0)
 
 
@@ -126,7 +128,11 @@ def _find_header(grid: Grid, columns: Mapping[str, str]) -> int | None:
     is_data = any(is_duration(cell) or _TIMED_STEP.search(cell) for cell in head[first])
     numbers = head[first][1:]
     counts = len(numbers) > 2 and numbers == [str(n) for n in range(1, len(numbers) + 1)]
-    return first if scores[first] or not is_data or (counts and not is_duration(head[first][0])) else None
+    return (
+        first
+        if scores[first] or not is_data or (counts and not is_duration(head[first][0]))
+        else None
+    )
 
 
 def _header_rows(grid: Grid, at: int) -> tuple[list[str], list[str], int]:

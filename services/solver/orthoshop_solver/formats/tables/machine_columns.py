@@ -14,18 +14,25 @@ from orthoshop_solver.formats.vocabulary import code_of, meaning
 from orthoshop_solver.shops.shop import Shop
 
 # Under these topics, numbers may still be a machine's times: "Time on saw", or "Assembly".
-_OPEN_TOPICS = ("", "duration", "time", "some_time", "material")
+_OPEN_TOPICS = ("", "duration", "time", "some_time", "reference")
 
 
 def time_columns(table: Table) -> list[int]:
     """The columns that could be machines: those with a name of no other meaning, and numbers."""
-    found = [
+    timed = [
         index
         for index in table.spare_columns()
-        if (name := table.header[index]) and table.meanings[index].topic in _OPEN_TOPICS
+        if (name := table.header[index]) and (table.holds_times(index) or _is_coded(name))
         if not (is_summary(name) or re.fullmatch(r"unnamed \d+", words(name)))
-        if table.holds_times(index) or _is_coded(name)
     ]
+    found = [at for at in timed if table.meanings[at].topic in _OPEN_TOPICS]
+    # "Mould" or "Tool room" is a machine too, if it has the only time of a row.
+    idle = [row for row in table.body.rows if all(_cell(row, at) in NOTHING for at in found)]
+    if found and idle:
+        spare = [at for at in timed if not NOTHING.isdisjoint(table.column(at))]
+        found = sorted(
+            {*found, *(at for at in spare for row in idle if _cell(row, at) not in NOTHING)}
+        )
     # A merged heading such as "Times on the machines" spans them all, and no other column.
     spanned = [at for at in found if table.headings[at] not in ("", table.header[at])]
     if len(spanned) > 1 and table.headings[0] != table.headings[spanned[0]]:
@@ -85,6 +92,10 @@ def read_wide(table: Table, columns: list[int]) -> Shop:
             Proposal("machine-columns", "a choice of just one of them", choice),
         ],
     )
+
+
+def _cell(row: list[str], column: int) -> str:
+    return row[column].lower() if column < len(row) else ""
 
 
 def _is_coded(name: str) -> bool:

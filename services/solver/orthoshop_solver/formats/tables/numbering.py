@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 from decimal import Decimal
 from enum import IntEnum
+from string import ascii_lowercase
 from typing import Any, NamedTuple
 
 from orthoshop_core.tables import fold, natural, parse_number, words
@@ -18,6 +19,7 @@ _FIRST_STEPS = {0, 1, 5, 10, 100}
 class Form(IntEnum):
     """How surely the number in a label counts steps."""
 
+    LETTER = -1  # A, B, C
     NAME = 0  # Bore 40
     CODE = 1  # 40, A40, 40 Saw
     STEP = 2  # OP40
@@ -40,10 +42,10 @@ def read_labels(labels: Collection[str]) -> dict[str, Numbered | None]:
     if None not in numbers.values() and not outline:  # in an outline, 1.10 comes after 1.9
         return {label: Numbered(Form.CODE, "", n or 0, n) for label, n in numbers.items()}
     folded = {label: fold(label).removesuffix(".") for label in labels}
-    for series in (_ROMAN, ["", *"abcdefghijklmnopqrstuvwxyz"]):
+    for form, series in (Form.NAME, _ROMAN), (Form.LETTER, ["", *ascii_lowercase]):
         if set(folded.values()) == set(series[1 : len(set(folded.values())) + 1]):
             places = {label: series.index(text) for label, text in folded.items()}
-            return {label: Numbered(Form.NAME, "", n, n) for label, n in places.items()}
+            return {label: Numbered(form, "", n, n) for label, n in places.items()}
     return {label: _read(label) for label in labels}
 
 

@@ -38,7 +38,8 @@ def _by_turns(table: Table) -> Pairs:
     ]
     if not pairs or not any(map(table.holds_times, pairs[0])):
         return []
-    if any(table.meanings[at].ignored for at in pairs[0]):
+    others = {found.role for at, found in enumerate(table.meanings) if at not in turns}
+    if others >= {"machine", "duration"} or any(table.meanings[at].ignored for at in pairs[0]):
         return []
     halves = ([table.column(pair[half]) for pair in pairs] for half in (0, 1))
     firsts, seconds = map(_routes_either_way, halves)

@@ -1,5 +1,6 @@
 """An order of several products is several jobs."""
 
+from collections import Counter
 from itertools import groupby
 
 from orthoshop_core.phrases import quote
@@ -54,19 +55,22 @@ def _by_repeats(table: Table, routes: Routes, steps: list[str]) -> int | None:
     spare = table.spare_columns()
     named = [at for at in spare if table.meanings[at].role == "job"]
     named += [at for at in spare if table.meanings[at].topic == "position"]
-    # A lot or an order that differs on every row is only the row's number.
-    named = [at for at in named if _is_product(table, at) or _has_route(table, at, routes)]
+    named = [at for at in named if _may_part(table, at, repeating)]
     if named and parted(best := max(named, key=parted)) > whole:
         return best
-    for index in (
-        at for at in spare if table.meanings[at].topic in ("", "name", "number", "remark")
-    ):
+    for index in spare:
+        topic = table.meanings[index].topic
+        if topic not in ("", "name", "number", "remark", "reference", "material"):
+            continue
         cells = _products(table, index, repeating)
         if any(says("alternative", cell) or says("setup", cell) for cell in set(cells)):
             continue
-        if all(_starts_again(rows, cells, steps) for rows in repeating):
-            if len({_products(table, index, routes)[rows[0]] for rows in routes[:100]}) > 1:
-                return index
+        in_blocks = all(_starts_again(rows, cells, steps) for rows in repeating)
+        # A word such as "first choice" would open every job.
+        firsts = _products(table, index, routes) if in_blocks else []
+        if in_blocks and (topic == "reference" or len({firsts[rows[0]] for rows in routes}) > 1):
+            return index
+        if in_blocks or (topic == "material" and parted(index) > whole):
             raise table.ask_whether(
                 index,
                 "product",
@@ -92,7 +96,7 @@ def _starts_again(rows: list[int], cells: list[str], steps: list[str]) -> bool:
     return (
         len(blocks) == len({cells[row] for row in rows}) > 1
         and len({block[0] for block in blocks}) == 1
-        and any(len(set(block)) > 1 for block in blocks[:-1] + blocks[-1:] * (len(blocks[0]) > 1))
+        and any(len(set(block)) > 1 for block in blocks[:-1])
     )
 
 
@@ -121,10 +125,12 @@ def _by_names(table: Table, routes: Routes, *, numbered: bool) -> int | None:
     return None
 
 
-def _is_product(table: Table, index: int) -> bool:
-    return table.meanings[index].topic in ("product", "material")
-
-
-def _has_route(table: Table, index: int, routes: Routes) -> bool:
-    cells = table.filled(index)
-    return any(len({cells[row] for row in rows}) < len(rows) for rows in routes)
+def _may_part(table: Table, index: int, routes: Routes) -> bool:
+    """Whether a column's name and cells allow that each of its values has a route."""
+    topic, cells = table.meanings[index].topic, _products(table, index, routes)
+    sizes = [size for rows in routes for size in Counter(cells[row] for row in rows).values()]
+    if topic == "material":
+        blocks = sum(1 for rows in routes for _ in groupby(rows, cells.__getitem__))
+        return blocks == len(sizes) or min(sizes) > 1
+    # A lot or an order that differs on every row is only the row's number.
+    return topic == "product" or (topic != "reference" and max(sizes) > 1)

@@ -69,7 +69,7 @@ def interpret(
         if phases := _phases(table, repeated):
             machines = table.cells("machine")
             return lambda rows: _by_phase(rows, phases, machines)
-        word = _by_number(table, repeated, labels) if numbered else _by_name(table, steps, labels)
+        word = (_by_number if numbered else _by_name)(table, steps, labels)
     if word == "sequence":
         return lambda rows: [[[row]] for row in rows]
     return lambda rows: [[[row] for row in rows]]
@@ -112,12 +112,19 @@ def _by_phase(rows: Step, phases: list[int], machines: list[str] | None) -> Oper
     return [[[row] for row in group] for group in groups]
 
 
-def _by_number(table: Table, repeated: list[Step], labels: list[str]) -> str:
-    """Rows with one number are alternatives, unless they are described as different work."""
+def _by_number(table: Table, steps: list[Step], labels: list[str]) -> str:
+    """Rows with one number are alternatives, unless they are named as different work.
+
+    A type or a description may just be that of the machine. It casts doubt if it parts every step.
+    """
+    repeated = [rows for rows in steps if len(rows) > 1]
     kinds = [at for at in table.spare_columns() if table.meanings[at].topic == "kind"]
     if {"step", "operation"} <= table.roles.keys():
         kinds.insert(0, table.roles["operation"])
     for index in kinds:
+        is_name = index in table.roles.values() and table.meanings[index].affix != "description"
+        if not is_name and len(repeated) < len(steps):
+            continue
         cells = table.column(index)
         if any(says("alternative", cell) for cell in {cells[r] for rows in repeated for r in rows}):
             continue
@@ -131,7 +138,8 @@ def _by_number(table: Table, repeated: list[Step], labels: list[str]) -> str:
                     _MEANINGS,
                 )
     # An export's default, such as 0 or 100, on every row is no number of a step.
-    if len(set(labels)) == 1 and whole_number(labels[0]) not in (None, 1, 10):
+    declared = "step" in table.roles and table.meanings[table.roles["step"]].topic == "step"
+    if declared and len(set(labels)) == 1 and whole_number(labels[0]) not in (None, 1, 10):
         doubt = f"{table.body.source}: all rows of a job have the step {quote(labels[0])}."
         raise table.choices.question(doubt, _MEANINGS)
     return "alternatives"
@@ -153,8 +161,9 @@ def _by_name(table: Table, steps: list[Step], labels: list[str]) -> str:
         or table.meanings[table.roles["machine"]].topic == "eligible_machines"
         or not any(cells[at] for rows in repeated for at in rows[1:])  # a merged cell
         or len(names) < len(repeated) == same_name  # wherever the name stands, it has several rows
-        or 2 * len(repeated) > len(steps) > 2
+        or 2 * len(repeated) > len(steps) > 1
         or any(says("alternative", x[at]) for x in spare for at in repeated[0])
+        or any(says("alternative", table.header[at]) for at in table.spare_columns())
     ):
         raise table.choices.question(
             f"{table.body.place(row)}: {quote(labels[row])} stands on two neighbouring rows of a "

@@ -22,6 +22,7 @@ from orthoshop_solver.formats.tables.numbering import (
 )
 from orthoshop_solver.formats.tables.roles import ask_which, rivals
 from orthoshop_solver.formats.tables.table import Table
+from orthoshop_solver.formats.vocabulary import says
 
 Routes = Sequence[list[int]]
 
@@ -57,8 +58,21 @@ class Candidate:
     def form(self) -> Form | None:
         """None, unless most jobs are numbered. Numbers inside names must be so in all."""
         forms = {step.form for route in self.numbered for step in route}
-        needed = len(self.routes) if Form.NAME in forms else len(self.routes) / 2
+        needed = len(self.routes) if forms & {Form.NAME, Form.LETTER} else len(self.routes) / 2
         return min(forms) if forms and len(self.numbered) >= needed else None
+
+    @property
+    def topic(self) -> str:
+        return self.table.meanings[self.index].topic
+
+    @property
+    def is_coded(self) -> bool:
+        return self.form in (Form.CODE, Form.STEP)
+
+    @property
+    def has_digits(self) -> bool:
+        """Whether most cells begin with one, so that the others are slips."""
+        return self.form is None and 2 * sum(x[:1].isdigit() for x in self.cells) > len(self.cells)
 
     @cached_property
     def is_sorted(self) -> bool:
@@ -67,6 +81,12 @@ class Candidate:
     @cached_property
     def steps(self) -> int:
         return sum(len({self.cells[row] for row in rows}) for rows in self.routes)
+
+    def is_coarser_than(self, other: "Candidate") -> bool:
+        """Whether the other column changes while this one does not."""
+        return self.steps < len(self.cells) and self.steps < sum(
+            len({(self.cells[row], other.cells[row]) for row in rows}) for rows in self.routes
+        )
 
 
 def choose_step(table: Table, routes: Routes) -> Candidate | None:
@@ -78,23 +98,27 @@ def choose_step(table: Table, routes: Routes) -> Candidate | None:
         [Candidate(table, at, routes) for at in _columns(table, role)]
         for role in ("step", "operation")
     )
-    order = steps[0] if "step" in given else _numbering(table, steps, operations, routes)
-    if order:
-        table.roles["step"] = order.index
+    if "step" not in given:
+        steps = [each for each in steps if not _spans_operations(each, steps, operations)]
+    order = (
+        steps[0]
+        if "step" in given
+        else _declared(steps) or _shown(table, steps, operations, routes)
+    )
+
     # Names give no order, but they tell which rows are one operation.
-    named = sorted((c for c in operations if c is not order), key=lambda c: c.form is Form.CODE)
-    unsorted = [c for c in steps if not order and c.form in (None, Form.NAME)]
-    if unsorted and not (named and table.meanings[unsorted[0].index].topic == "position"):
-        table.roles["step"] = unsorted[0].index
-    if named:
-        table.roles["operation"] = named[0].index
-    elif order and "operation" in given:
-        del table.roles["step"]
-    for unused in [c for c in (*steps, *operations) if not order and c.form is not None][:1]:
-        if not unused.is_sorted:
+    names = sorted((c for c in operations if c is not order), key=lambda c: c.form is Form.CODE)
+    if names:
+        table.roles["operation"] = names[0].index
+    if order and order.index != table.roles.get("operation"):
+        table.roles["step"] = order.index
+    elif not order and steps and not (names and steps[0].topic == "position"):
+        table.roles["step"] = steps[0].index
+    for each in () if order else (*steps, *operations):
+        if each.form not in (None, Form.LETTER) and not each.is_sorted:
             table.warn(
-                f"the numbers in column {quote(table.names[unused.index])} do not count steps, so "
-                f"the rows give the order. {table.option('step', unused.index)} sorts by them."
+                f"the numbers in column {quote(table.names[each.index])} do not count steps, so "
+                f"the rows give the order. {table.option('step', each.index)} sorts by them."
             )
     return order
 
@@ -103,67 +127,67 @@ def _columns(table: Table, role: str) -> list[int]:
     return [table.roles[role]] if role in table.roles else rivals(table, role)
 
 
-def _numbering(
+def _spans_operations(step: Candidate, steps: list[Candidate], operations: list[Candidate]) -> bool:
+    """SAP's "Sequence" is 0 all along a route, and its "Position" is a line of the order."""
+    coded = [each for each in operations if each.is_coded]
+    if step.steps == len(step.routes):
+        others = [*steps, *operations] if step.routes[1:] else coded
+        return any(each.steps > step.steps for each in others)
+    return step.topic != "step" and any(_counts(x) and step.is_coarser_than(x) for x in coded)
+
+
+def _declared(steps: list[Candidate]) -> Candidate | None:
+    """A column called "Step" is trusted with any numbers. Two of them must agree."""
+    declared = [each for each in steps if each.topic == "step"]
+    trusted = [each for each in declared if each.is_coded or _counts(each) or each.has_digits]
+    for one, other in pairwise(trusted):
+        for ours, theirs in zip(one.numbered, other.numbered, strict=False):
+            pairs = sorted(zip((x.key for x in ours), (x.key for x in theirs), strict=False))
+            if any((a < c) != (b < d) for (a, b), (c, d) in pairwise(pairs)):
+                raise ask_which(one.table, "step", [each.index for each in trusted])
+    return next(iter(trusted), None)
+
+
+def _shown(
     table: Table, steps: list[Candidate], operations: list[Candidate], routes: Routes
 ) -> Candidate | None:
-    # SAP's "Sequence" is 0 all along a route, and its "Position" is a line of the order.
-    coded = [each for each in operations if each.form]
-    steps = [each for each in steps if not any(_is_finer(other, each) for other in coded)]
-    if any(each.steps > len(routes) for each in (*steps, *operations)) and (coded or routes[1:]):
-        steps = [each for each in steps if each.steps > len(routes)]
-    declared = [each for each in steps if table.meanings[each.index].topic == "step"]
-    trusted = [each for each in declared if each.form or (each.numbered and _counts(each))]
-    if trusted:
-        return _agreed(table, trusted)
-    if any(
-        each.form is None and each.numbered == [] and _has_stray_word(each) for each in declared
-    ):
-        return declared[0]
-
-    doubted = []
-    proposed = [each for each in (*steps, *operations) if each.form is not None]
-    for each in proposed:
-        catalogue = _is_catalogue(each, operations)
-        if each.form is Form.NAME:
-            if count_exactly(each.numbers) and each.is_sorted:
-                return each
-            doubted += [each] * count_exactly(each.numbers)
-        elif not _counts(each):
-            doubted += [each] * (not catalogue)
-        elif catalogue and table.meanings[each.index].affix == "code" and not each.is_sorted:
-            doubted.append(each)
-        else:
-            return each
+    """The column whose cells show that it counts the steps."""
+    numbered = [each for each in (*steps, *operations) if each.form not in (None, Form.LETTER)]
+    verdicts = [(each, _judge(each, operations)) for each in numbered]
+    if proven := [each for each, verdict in verdicts if verdict]:
+        return proven[0]
+    doubted = [each for each, verdict in verdicts if verdict is None]
     for each in _unnamed(table, routes):
-        if table.meanings[each.index].topic == "number":
+        if each.topic == "number":
             return each
+        if any(each.is_coarser_than(other) for other in operations):
+            continue  # it numbers the alternatives of each operation, if anything
         if each.is_sorted and each.steps == len(each.cells):
             # It agrees with the rows, and so matters only where names or codes leave doubt.
-            if proposed or any(other.steps < each.steps for other in (*steps, *operations)):
+            if numbered or any(other.steps < each.steps for other in (*steps, *operations)):
                 return each
-        elif not any(other.is_sorted or other.form is Form.STEP for other in doubted):
+        elif not any(other.is_sorted for other in doubted):
             raise _ask(each)
-    for each in doubted[:1]:
-        if not (each.is_sorted or (each.form is Form.STEP and not _is_catalogue(each, operations))):
-            raise _ask(each)
-        return each
-    return None
+    if doubted and not doubted[0].is_sorted:
+        raise _ask(doubted[0])
+    return next(iter(doubted), None)
+
+
+def _judge(each: Candidate, operations: list[Candidate]) -> bool | None:
+    """Whether the numbers under "Operation" or "Position" are steps. None if they may be."""
+    if each.form is Form.NAME:
+        if not count_exactly(each.numbers):
+            return None if each.topic == "step" and not each.is_sorted else False
+        # Sizes can be 10, 20, 30, but hardly 1, 2, 3 in every job.
+        return (run_on(each.numbers) and bool(each.numbered[0][0].pattern)) or None
+    catalogue = _is_catalogue(each, operations)
+    if not _counts(each):
+        return False if catalogue else each.form is Form.STEP or None
+    return not (catalogue and each.table.meanings[each.index].affix == "code") or None
 
 
 def _counts(each: Candidate) -> bool:
     return each.form is not None and (count_roughly(each.numbers) or run_on(each.numbers))
-
-
-def _is_finer(operation: Candidate, step: Candidate) -> bool:
-    """Whether numbered operations start again within each so-called step."""
-    if step.table.meanings[step.index].topic == "step" or step.steps == len(step.cells):
-        return False
-    both = sum(len({(step.cells[r], operation.cells[r]) for r in rows}) for rows in step.routes)
-    return both > step.steps and _counts(operation)
-
-
-def _has_stray_word(each: Candidate) -> bool:
-    return 2 * sum(cell[:1].isdigit() for cell in each.cells) > len(each.cells)
 
 
 def _is_catalogue(each: Candidate, operations: list[Candidate]) -> bool:
@@ -180,7 +204,9 @@ def _unnamed(table: Table, routes: Routes) -> Iterator[Candidate]:
     """Columns such as "No." that count each job's rows, and not just those of the table."""
     for index in sorted(table.spare_columns(), key=lambda at: not table.meanings[at].topic):
         topic = table.meanings[index].topic
-        if topic not in ("", "number", "identifier"):
+        if topic not in ("", "number", "identifier", "department") or says(
+            "alternative", table.header[index]
+        ):
             continue
         cells = table.column(index)
         if any(cell and whole_number(cell) is None for cell in cells) or not cells[0]:
@@ -192,17 +218,6 @@ def _unnamed(table: Table, routes: Routes) -> Iterator[Candidate]:
         roughly = topic == "number" and count_roughly(each.numbers) and not counts_rows
         if roughly or (count_exactly(each.numbers) and not (counts_rows and each.is_sorted)):
             yield each
-
-
-def _agreed(table: Table, trusted: list[Candidate]) -> Candidate:
-    """Two columns of steps may both be right, as 1, 2, 3 and 10, 20, 30 are."""
-    first, *others = trusted
-    for other in others:
-        for one, two in zip(first.numbered, other.numbered, strict=False):
-            pairs = sorted(zip((s.key for s in one), (s.key for s in two), strict=False))
-            if any((a < c) != (b < d) for (a, b), (c, d) in pairwise(pairs)):
-                raise ask_which(table, "step", [each.index for each in trusted])
-    return first
 
 
 def _ask(each: Candidate) -> Exception:

@@ -1,12 +1,13 @@
 """Puts the rows of a table in order: into jobs, then steps, then alternatives."""
 
 from collections.abc import Callable, Hashable
-from itertools import groupby, repeat
+from itertools import groupby, pairwise, repeat
 
 from orthoshop_core.phrases import quote
 from orthoshop_core.tables import Label, fold, label
 from orthoshop_solver.formats.draft import Draft
 from orthoshop_solver.formats.tables import repeats
+from orthoshop_solver.formats.tables.numbering import Form, Numbered
 from orthoshop_solver.formats.tables.products import split_by_product
 from orthoshop_solver.formats.tables.step_column import Candidate, Routes, choose_step
 from orthoshop_solver.formats.tables.table import Choice, Spot, Table
@@ -93,9 +94,20 @@ def _steps(rows: list[int], labels: list[str] | None, order: Candidate | None) -
     if len(found) == len(rows) and len({step.pattern for step in found.values()}) == 1:
         rows = sorted(rows, key=lambda row: found[row].key)
         keys = {row: step.key for row, step in found.items()}
+    elif order and (late := _out_of_order(found)) is not None:
+        odd = next((row for row in rows if row not in found), late)
+        raise order.table.fault(
+            odd, order.index, f"step {quote(labels[odd])} is not numbered like the others."
+        )
     else:
         keys = {row: fold(labels[row]) for row in rows}
     return [list(step) for _, step in groupby(rows, keys.__getitem__)]
+
+
+def _out_of_order(found: dict[int, Numbered]) -> int | None:
+    pairs = pairwise(found.items())
+    sure = (row for (_, a), (row, b) in pairs if a.form is b.form is Form.STEP and a.key > b.key)
+    return next(sure, None)
 
 
 def _names(table: Table, labels: list[str] | None) -> list[Label]:
