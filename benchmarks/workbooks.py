@@ -1,4 +1,4 @@
-"""All of `orthoshop inspect` on planners' workbooks, beside pandas, which only parses them."""
+"""Reading planners' workbooks, beside pandas, which only parses them."""
 
 import argparse
 import json
@@ -16,7 +16,9 @@ from benchmarks._common import print_machine, print_table
 from orthoshop_solver.formats import generate
 
 MACHINES = 20
-PANDAS = "import sys, pandas; pandas.read_excel(sys.argv[1], None, engine='calamine')"
+TIMED = "import sys, time; {}; t = time.perf_counter(); {}; print(time.perf_counter() - t)"
+OURS = TIMED.format("from orthoshop import read", "read(sys.argv[1])")
+PANDAS = TIMED.format("import pandas", "pandas.read_excel(sys.argv[1], None, engine='calamine')")
 
 Routes = list[list[tuple[int, int]]]
 Sheets = dict[str, Iterator[list[object]]]
@@ -105,8 +107,11 @@ def measure(routes: Routes, folder: Path, repeats: int) -> Iterator[list[object]
         found = json.loads(output)
         if (found["operations"], found["total_time"], found["jobs"]) != (*right, len(routes)):
             raise SystemExit(f"The workbook with {name} was misread.")
-        bare = min(run("-c", PANDAS, str(path))[0] for _ in range(repeats))
-        yield [name, f"{seconds:.2f}", f"{peak:.0f}", f"{seconds / bare:.2f}"]
+        ours, bare = (
+            min(float(run("-c", code, str(path))[2]) for _ in range(repeats))
+            for code in (OURS, PANDAS)
+        )
+        yield [name, f"{ours:.2f}", f"{ours / bare:.1f}", f"{seconds:.2f}", f"{peak:.0f}"]
 
 
 def main() -> None:
@@ -119,7 +124,9 @@ def main() -> None:
     print_machine()
     with tempfile.TemporaryDirectory() as folder:
         rows = measure(routes, Path(folder), options.repeats)
-        print_table(["workbook", "seconds", "peak MB", "time ÷ pandas"], rows)
+        print_table(
+            ["workbook", "reading, s", "÷ pandas", "all of inspect, s", "its peak MB"], rows
+        )
 
 
 if __name__ == "__main__":

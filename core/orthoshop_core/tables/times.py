@@ -46,7 +46,7 @@ def amounts(text: str) -> list[tuple[str, int]]:
         hours, minutes, *rest = clock.groups()
         return [(hours, 3600), (minutes, 60), *((s, 1) for s in rest if s not in (None, "00"))]
     if iso := _ISO_DURATION.fullmatch(text):
-        text = (iso[1] or "") + iso[2]
+        text = (iso[1] or "") + re.sub(r"(?<=[HM])0+S$", "", iso[2])
     if _AMOUNT.sub("", text):
         return []
     found = [(number, unit_seconds(unit) or 0) for number, unit in _AMOUNT.findall(text)]

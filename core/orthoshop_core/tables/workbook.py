@@ -4,22 +4,22 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, time, timedelta
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from orthoshop_core.errors import InputError
 from orthoshop_core.files import MEGABYTE, check_size
-from orthoshop_core.tables.grid import Grid, trim
-from orthoshop_core.tables.limits import MAX_UNPACKED_BYTES, check_cells
+from orthoshop_core.tables.grid import Grid
+from orthoshop_core.tables.limits import MAX_CELLS, MAX_UNPACKED_BYTES, check_cells
 from orthoshop_core.tables.times import time_text
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
 
 _FILLED_CELL = re.compile(rb'r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>')
+_ROW = re.compile(rb'<row r="(\d{1,9})"')
+_WIDE = re.compile(rb'r="[A-Z]{2}')
 _ERROR_CELL = re.compile(rb'r="([A-Z]+\d+)"[^<>]*t="e"')
 _UNCALCULATED_CELL = re.compile(rb'r="([A-Z]+\d+)"(?: s="\d+")?><f>[^<]*</f><v ?(?:/>|></v>)')
 
@@ -67,16 +67,16 @@ def _grid(sheet: "CalamineSheet", filename: str, *, merges: bool) -> Grid:
     if sheet.start is None:
         return Grid(filename, [], [])
     margin = [""] * sheet.start[1]
-    values: set[object] = set()
-
-    def lines() -> Iterator[tuple[int, list[str]]]:
-        for number, cells in enumerate(sheet.iter_rows(), 1):
-            if cells.count("") < len(cells):
-                values.update(cells)
-                yield number, [*margin, *map(_text, cells)]
-
-    rows, numbers = trim(lines())
-    fractions = frozenset(_text(x) for x in values if isinstance(x, float) and not x.is_integer())
+    texts = _Texts()
+    rows, numbers = [], []
+    for number, cells in enumerate(sheet.iter_rows(), 1):
+        row = [*margin, *map(texts.__getitem__, cells)]
+        while row and not row[-1]:
+            row.pop()
+        if row:
+            rows.append(row)
+            numbers.append(number)
+    fractions = frozenset(text for x, text in texts.items() if isinstance(x, float) and x % 1)
     merged = (merges and sheet.merged_cell_ranges) or ()
     return Grid(filename, rows, numbers, sheet.name, merged=merged, fractions=fractions)
 
@@ -103,12 +103,18 @@ def _survey(content: bytes, filename: str) -> tuple[list[str], bool]:
                 while chunk := part.read(MEGABYTE):
                     chunk, tail = tail + chunk, chunk[-200:]
                     merges = merges or b"mergeCell " in chunk
-                    if cells := _FILLED_CELL.findall(chunk):
+                    if not _is_small(chunk, width) and (cells := _FILLED_CELL.findall(chunk)):
                         width = max(width, *map(_column_number, {cell[0] for cell in cells}))
                         height = max(height, int(cells[-1][1]))
                         check_cells(width * height, filename)
                     warnings = warnings or _lost_values(chunk, filename)
     return warnings, merges
+
+
+def _is_small(xml: bytes, width: int) -> bool:
+    """A quick test that a part of a sheet is far from the limit. Rows come in order."""
+    last = _ROW.match(xml, max(xml.rfind(b"<row "), 0))
+    return bool(last and int(last[1]) * max(width, 26) <= MAX_CELLS and not _WIDE.search(xml))
 
 
 def _lost_values(xml: bytes, filename: str) -> list[str]:
@@ -128,10 +134,16 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(letters[::-1]))
 
 
-@lru_cache(maxsize=4096, typed=True)
-def _text(cell: object) -> str:
-    if isinstance(cell, str):
-        return cell
-    if isinstance(cell, float):
-        return f"{cell:.15g}"  # the digits that a spreadsheet shows, without binary noise
-    return time_text(cell) if isinstance(cell, date | time | timedelta) else str(cell)
+class _Texts(dict[object, str]):
+    """The text of each distinct value, made once."""
+
+    def __missing__(self, cell: object) -> str:
+        if isinstance(cell, float):
+            text = f"{cell:.15g}"  # the digits that a spreadsheet shows, without binary noise
+        else:
+            text = (
+                time_text(cell) if isinstance(cell, date | time | timedelta) else str(cell).strip()
+            )
+        if cell not in (0, 1):  # as keys, these are the same as False and True
+            self[cell] = text
+        return text

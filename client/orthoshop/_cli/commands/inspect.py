@@ -1,6 +1,6 @@
 """`orthoshop inspect`"""
 
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import TYPE_CHECKING
 
 from rich.table import Table
@@ -78,10 +78,10 @@ def _uses(reading: "Reading") -> Table:
 
 
 def _machines(shop: "Shop") -> dict[str, list[list[int | str]]]:
-    return {
-        str(job): [[shop.machine_labels[machine] for machine, _ in step] for step in route]
-        for job, route in zip(shop.job_labels, shop.routes(), strict=True)
-    }
+    machines = [shop.machine_labels[machine] for machine in shop.choice_machine.tolist()]
+    steps = [machines[first:end] for first, end in pairwise(shop.choice_start.tolist())]
+    routes = (steps[first:end] for first, end in pairwise(shop.job_start.tolist()))
+    return dict(zip(map(str, shop.job_labels), routes, strict=True))
 
 
 def _route(shop: "Shop", job: int) -> str:

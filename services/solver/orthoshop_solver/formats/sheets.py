@@ -29,7 +29,6 @@ class _Fit(IntEnum):
     OF_NUMBERS = 1  # jobs beside columns of numbers, which a list of orders has too
     OF_MACHINES = 2  # the same, under names such as M1
     READS = 3
-    PLAIN = 4  # with columns for the job, the machine and the duration
 
 
 class Entry(NamedTuple):
@@ -52,12 +51,15 @@ def workbook_entries(
             return [entry(None if instance is None else sheet.sheet, [sheet], readers[sheet.sheet])]
 
     main = [s for s in sheets if meaning(s.sheet or "").topic not in _SIDE_TOPICS] or sheets
-    fits = [_fit(sheet, readers[sheet.sheet], choices) for sheet in main]
-    if max(fits) < _Fit.PLAIN and choices.layout in (None, "matrices"):
-        pair = matrices.find_on_sheets(main, faulty=max(fits) < _Fit.READS)
-        if pair:
-            read_pair = partial(matrices.read_matrices, *pair, choices)
-            return [entry(None, [matrix.grid for matrix in pair], read_pair)]
+    plain = any(detection.holds_operations(sheet, choices.columns) for sheet in main)
+    paired = not plain and choices.layout in (None, "matrices")
+    pair = matrices.find_on_sheets(main, faulty=False) if paired else None
+    fits = [] if pair else [_fit(sheet, readers[sheet.sheet], choices) for sheet in main]
+    if paired and not pair and max(fits) < _Fit.READS:
+        pair = matrices.find_on_sheets(main, faulty=True)
+    if pair:
+        read_pair = partial(matrices.read_matrices, *pair, choices)
+        return [entry(None, [matrix.grid for matrix in pair], read_pair)]
     least = max(min(max(fits), _Fit.OF_MACHINES), _Fit.OF_NUMBERS)
     shops += (
         [sheet for sheet, fit in zip(main, fits, strict=True) if fit >= least]
@@ -84,7 +86,7 @@ def read_grid(grid: Grid, choices: Choices) -> Shop:
 
 def _fit(sheet: Grid, read: Callable[[], Shop], choices: Choices) -> _Fit:
     if detection.holds_operations(sheet, choices.columns):
-        return _Fit.PLAIN
+        return _Fit.READS
     if not (detection.has_known_header(sheet) or detection.has_jobs_in_columns(sheet)):
         return _Fit.NONE
     try:

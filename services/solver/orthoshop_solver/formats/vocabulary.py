@@ -13,6 +13,7 @@ _BRACKETS = re.compile(r"[(\[（【]([^)\]）】]*).?")
 # In brackets these are units. As the last word of a header they are too often something else.
 _DOUBTFUL_UNITS = {"d", "tag", "day", "second", "sa", "ora"}
 _FROM_UNIT_ALONE = 4
+_CACHED = 65_536
 
 
 class Meaning(NamedTuple):
@@ -30,7 +31,7 @@ class _Phrases(NamedTuple):
     parts: re.Pattern[str]
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_CACHED)
 def meaning(header: str) -> Meaning:
     text = words(re.sub(r"[(\[（](incl|inkl|含).*", "", "no" if header in ("#", "N°") else header))
     if found := _by_name(text) or _by_part(text, concerns=True):
@@ -51,14 +52,14 @@ def concern(header: str) -> str | None:
     return meaning(header).ignored
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_CACHED)
 def says(kind: str, text: str) -> bool:
     """Whether a text is, or has, one of the words of a kind in [cells]."""
     phrases, plain = _phrases("cells", kind), words(text)
     return plain.replace(" ", "") in phrases.wholes or bool(phrases.parts.search(plain))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_CACHED)
 def code_of(name: str) -> str | None:
     """What a name such as "J1", "Machine B" or "OP10" stands for: "job", "machine" or "step"."""
     text = words(name)
@@ -67,7 +68,7 @@ def code_of(name: str) -> str | None:
     return next((kind for kind in kinds if says(f"{kind}_code", stem)), None)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_CACHED)
 def unit_in(header: str) -> int | None:
     """The seconds in the unit of "Time (min)", "Run hours", "time_s" or "加工时间/分钟"."""
     for inside in _BRACKETS.findall(header):
@@ -75,12 +76,11 @@ def unit_in(header: str) -> int | None:
             return 60 if clock[1][0] == "m" else None
         if unit := unit_seconds(re.sub(r"(?i)^(in|en|em) |^.*[:：]|/.*", "", inside)):
             return unit
-    if meaning(header).role != "duration":
-        return None
     names = re.findall(r"[a-z]+|分钟|小时|[分秒]$", words(header))
     plain = [name for name in names[:-1] if len(name) > 3 or name == "hrs"] + names[-1:]
     units = [UNIT_SECONDS.get(name) for name in plain if name not in _DOUBTFUL_UNITS]
-    return next(filter(None, units), None)
+    unit = next(filter(None, units), None)
+    return unit if unit and meaning(header).role == "duration" else None
 
 
 def known_words(text: str) -> int:
@@ -121,7 +121,7 @@ def _by_stem(text: str) -> Meaning | None:
     """A name with an affix, or a duration's name with its unit."""
     joiners = _phrases("affixes", "joiner").wholes
     name = "".join(word for word in text.split() if word not in joiners)
-    if found := _by_name(text) or _by_name(name):
+    if (found := _by_name(text) or _by_name(name)) or re.search(r"\d", name):
         return found
     for kind in ("name", "description", "code", "number"):
         for affix in sorted(_phrases("affixes", kind).wholes):

@@ -92,7 +92,13 @@ class Matrix:
 
     @cached_property
     def cells(self) -> list[list[str]]:
-        return [[self.cell(line, at) for at in self.across.places] for line in self.lines.places]
+        rows, columns = (self.across, self.lines) if self.is_turned else (self.lines, self.across)
+        padding = [""] * (max(columns.places, default=0) + 1)
+        upright = [
+            ["" if row[at].lower() in NOTHING else row[at] for at in columns.places]
+            for row in (self.grid.rows[index] + padding for index in rows.places)
+        ]
+        return [*map(list, zip(*upright, strict=True))] if self.is_turned else upright
 
     @cached_property
     def holds_numbers(self) -> bool:
@@ -176,7 +182,7 @@ def find_matrix(grid: Grid, name: str) -> Matrix | None:
         Axis(kept, [_bare(header[at]) for at in kept if header], across),
         next(filter(None, map(unit_in, titles)), None),
         units,
-        [header[at] or str(at + 1) for at in others if at not in kept],
+        [header[at] or str(at + 1) for at in sorted({*others} - {*kept})],
     )
 
 
@@ -204,7 +210,9 @@ def _data_columns(header: list[str], columns: list[int]) -> list[int]:
     """Those that are named alike, as "Step 1" and "Step 2" are, or else all but the known ones."""
     patterns = {at: re.sub(r"\d+", "#", fold(_bare(header[at]))) for at in columns}
     for pattern, count in Counter(patterns.values()).most_common(1):
-        coded = any(code_of(_bare(header[at])) == "step" for at in columns) or pattern == "#"
+        coded = (
+            any(code_of(_bare(header[at])) in ("step", "job") for at in columns) or pattern == "#"
+        )
         if "#" in pattern and count > len(columns) / 2 and coded:
             return [at for at in columns if patterns[at] == pattern]
     aside = ("remark", "number", "identifier", "unit")
@@ -222,6 +230,6 @@ def _name_column(grid: Grid, rows: list[int], header: list[str], margin: int) ->
         recurs = {fold(cell) for at in rows for cell in grid.rows[at][margin + 1 :]} & set(names)
         return margin if named and not recurs and len(set(names)) == len(names) else None
     for at, name in enumerate(header):
-        if meaning(name).role == "job" and meaning(name).topic != "reference":
+        if not code_of(name) and meaning(name).role == "job" and meaning(name).topic != "reference":
             return at
     return None if code_of(header[margin]) else margin

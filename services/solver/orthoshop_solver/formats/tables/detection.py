@@ -68,7 +68,7 @@ def read_table(grid: Grid, choices: Choices) -> Shop:
 def _turned(grid: Grid, table: Table) -> tuple[Table, str | None] | None:
     """The table the other way round, if its jobs are in columns, and what its header then lists."""
     word = table.choices.among(DIRECTIONS)
-    if word == "jobs-in-rows" or pairs.find_pairs(replace(table, shared={})):
+    if word == "jobs-in-rows" or pairs.has_pairs(table):
         return None
     first = next(at for at in range(len(table.header)) if any(table.column(at)))
     down, across = corner_kinds(table.header[first])

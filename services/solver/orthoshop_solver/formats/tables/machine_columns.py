@@ -1,6 +1,7 @@
 """Tables with a column of times for each machine."""
 
 import re
+from itertools import compress
 
 from orthoshop_core.phrases import quote, quote_all
 from orthoshop_core.tables import is_summary, unit_seconds, words
@@ -27,12 +28,11 @@ def time_columns(table: Table) -> list[int]:
     ]
     found = [at for at in timed if table.meanings[at].topic in _OPEN_TOPICS]
     # "Mould" or "Tool room" is a machine too, if it has the only time of a row.
-    idle = [row for row in table.body.rows if all(_cell(row, at) in NOTHING for at in found)]
-    if found and idle:
-        spare = [at for at in timed if not NOTHING.isdisjoint(table.column(at))]
-        found = sorted(
-            {*found, *(at for at in spare for row in idle if _cell(row, at) not in NOTHING)}
-        )
+    others = [at for at in timed if at not in found and not NOTHING.isdisjoint(table.column(at))]
+    if found and others:
+        idle = [row for row in table.body.rows if all(_cell(row, at) in NOTHING for at in found)]
+        needed = (at for at in others if any(_cell(row, at) not in NOTHING for row in idle))
+        found = sorted([*found, *needed])
     # A merged heading such as "Times on the machines" spans them all, and no other column.
     spanned = [at for at in found if table.headings[at] not in ("", table.header[at])]
     if len(spanned) > 1 and table.headings[0] != table.headings[spanned[0]]:
@@ -116,8 +116,8 @@ def _times(table: Table, columns: list[int]) -> list[list[Choice]]:
     for index, row in enumerate(table.body.rows):
         choices: list[Choice] = [
             (names[column], row[column], (index, column))
-            for column in columns
-            if column < len(row) and row[column].lower() not in NOTHING
+            for column in compress(range(len(row)), row)
+            if column in names and row[column].lower() not in NOTHING
         ]
         if not choices:
             raise table.fault(index, None, "the duration is missing: no machine has a time.")

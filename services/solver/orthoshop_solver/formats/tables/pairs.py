@@ -1,6 +1,7 @@
 """Tables in which a column of machines and a column of times take turns."""
 
 import re
+from collections import Counter
 
 from orthoshop_core.tables import fold, is_duration, label, whole_number, words
 from orthoshop_solver.formats.choices import DIRECTIONS, Proposal
@@ -20,6 +21,10 @@ Pairs = list[tuple[int, int]]
 _NUMBERED_PREFIX = re.compile(r"([^\W\d]+ ?\d+) ?(?=\D)")
 
 
+def has_pairs(table: Table) -> bool:
+    return bool(_by_names(table) or _by_turns(table))
+
+
 def find_pairs(table: Table) -> Pairs:
     """The columns of the machine and the time in each pair, which get these roles."""
     pairs = _by_names(table) or _by_turns(table)
@@ -31,7 +36,8 @@ def find_pairs(table: Table) -> Pairs:
 def _by_turns(table: Table) -> Pairs:
     """Under names of no known meaning, or none, the cells tell which half is the time."""
     # Totals or remarks may follow the pairs.
-    repeats = [at for at, name in enumerate(table.header) if name and table.header.count(name) > 1]
+    counts = Counter(table.header)
+    repeats = [at for at, name in enumerate(table.header) if name and counts[name] > 1]
     turns = alternating(table.header[: repeats[-1] + 1]) if repeats else _bare(table)
     pairs = [
         pair for pair in zip(turns[::2], turns[1::2], strict=True) if table.ignored.isdisjoint(pair)

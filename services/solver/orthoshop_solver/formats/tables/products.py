@@ -23,18 +23,20 @@ def split_by_product(
         return None
     table.roles["product"] = index
     products = _products(table, index, routes)
-    if all(len({fold(products[row]) for row in rows}) == 1 for rows in routes):
+    if all(len({products[row] for row in rows}) == 1 for rows in routes):
         return None
     job_name, name = quote(table.names[table.roles["job"]]), quote(table.names[index])
     table.warn(f"each pair of {job_name} and {name} is read as a job.")
-    spelling = {fold(product): label(product) for product in reversed(products)}
-    return [f"{job} / {spelling[fold(x)]}" for job, x in zip(jobs, products, strict=True)]
+    return [f"{job} / {product}" for job, product in zip(jobs, products, strict=True)]
 
 
 def _products(table: Table, index: int, routes: Routes) -> list[str]:
-    """A name holds until the next of the same job."""
+    """Each in its first spelling. A name holds until the next of the same job."""
     cells = table.column(index)
-    for rows in routes if "" in cells else ():
+    first: dict[str, str] = {}
+    spelling = {x: first.setdefault(fold(x), str(label(x))) for x in dict.fromkeys(cells)}
+    cells = list(map(spelling.__getitem__, cells))
+    for rows in routes if "" in first else ():
         name = next(filter(None, (cells[row] for row in rows)), "")
         for row in rows:
             cells[row] = name = cells[row] or name
@@ -49,15 +51,16 @@ def _by_repeats(table: Table, routes: Routes, steps: list[str]) -> int | None:
 
     def parted(index: int) -> int:
         cells = _products(table, index, repeating)
-        return sum(len({(steps[r], fold(cells[r])) for r in rows}) for rows in repeating)
+        return sum(len({(steps[r], cells[r]) for r in rows}) for rows in repeating)
 
     whole = sum(len({steps[row] for row in rows}) for rows in repeating)
     spare = table.spare_columns()
     named = [at for at in spare if table.meanings[at].role == "job"]
     named += [at for at in spare if table.meanings[at].topic == "position"]
     named = [at for at in named if _may_part(table, at, repeating)]
-    if named and parted(best := max(named, key=parted)) > whole:
-        return best
+    counts = {index: parted(index) for index in named}
+    if max(counts.values(), default=0) > whole:
+        return max(counts, key=counts.__getitem__)
     for index in spare:
         topic = table.meanings[index].topic
         if topic not in ("", "name", "number", "remark", "reference", "material"):
@@ -106,8 +109,7 @@ def _by_names(table: Table, routes: Routes, *, numbered: bool) -> int | None:
         if table.meanings[index].topic not in ("product", "component", "material"):
             continue
         cells = _products(table, index, routes)
-        distinct = {cell: fold(cell) for cell in set(cells)}
-        mixed = [rows for rows in routes if len({distinct[cells[row]] for row in rows}) > 1]
+        mixed = [rows for rows in routes if len({cells[row] for row in rows}) > 1]
         if not mixed or all(whole_number(cells[rows[0]]) in (1, 10) for rows in routes):
             continue
         blocks = [len(list(b)) for rows in mixed for _, b in groupby(rows, cells.__getitem__)]

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from operator import itemgetter
+from itertools import zip_longest
 
 from orthoshop_core.errors import ColumnsNeeded, InputError
 from orthoshop_core.phrases import quote, quote_all
@@ -36,12 +36,12 @@ class Table:
     roles: dict[str, int] = field(default_factory=dict)
     shared: dict[int, str] = field(default_factory=dict)
     ignored: set[int] = field(default_factory=set)
+    _turned: tuple[Grid | None, list[tuple[str, ...]]] = field(default_factory=lambda: (None, []))
 
     def column(self, index: int) -> list[str]:
-        try:
-            return list(map(itemgetter(index), self.body.rows))
-        except IndexError:
-            return [row[index] if index < len(row) else "" for row in self.body.rows]
+        if self._turned[0] is not self.body:
+            self._turned = self.body, list(zip_longest(*self.body.rows, self.header, fillvalue=""))
+        return list(self._turned[1][index][:-1])
 
     def filled(self, index: int) -> list[str]:
         """A column in which each text holds until the next, as merged cells leave it."""
