@@ -55,6 +55,15 @@ def test_uploads_ask_what_the_command_line_would_and_refuse_plainly(visit, empty
     user.choose("Instance", "two")
     expect(user.tile("Total time")).to_have_text("15")
 
+    twice = b"Job,Operation,Machine,Hours,*Real*\nA,Cut,M1,1,2\nA,Mill,M2,2,3\nA,Mill,M3,4,5\n"
+    user.upload("Your shop", "twice.csv", twice)
+    user.choose("Format", "sequence")
+    user.sees('duration "Hours"; times in hours. Not used: "*Real*".')
+    expect(user.tile("Total time")).to_have_text("7")
+    user.choose("Role of column 5", "duration")
+    user.sees('Not used: "Hours".')
+    expect(user.tile("Total time")).to_have_text("10")
+
     user.upload("Your shop", "jobs.csv", b"job,machine,duration\nA,M1,3\nA,M2,1O\n")
     user.sees('jobs.csv, line 3: duration "1O"', "[role=alert]")
     expect(user.page.get_by_role("button", name="Solve", exact=True)).to_be_disabled()

@@ -26,11 +26,11 @@ InstanceOption = Annotated[
     ),
 ]
 FormatOption = Annotated[
-    list[str] | None,
+    str | None,
     typer.Option(
         "--format",
-        metavar="WORD",
-        help="The layout, or the word that settles a question about the file. Repeatable.",
+        metavar="WORDS",
+        help="The layout, or what settles a question about the file. Commas join several words.",
         rich_help_panel=_PANEL,
     ),
 ]
@@ -58,7 +58,7 @@ UnitOption = Annotated[
 def load_instance(
     source: str,
     instance: str | None,
-    format: list[str] | None,
+    format: str | None,
     column: list[str] | None,
     unit: str | None,
 ) -> "Instance":
@@ -72,8 +72,7 @@ def load_instance(
             raise InputError(f'--column takes ROLE=NAME, such as job=Order, not "{pair}".')
         earlier = columns.get(role, []) if role.strip().lower() == "ignore" else []
         columns[role] = [*earlier, name]
-    words = ",".join(format or ())
-    found = find_instance(source, instance=instance, format=words, columns=columns, unit=unit)
+    found = find_instance(source, instance=instance, format=format, columns=columns, unit=unit)
     for warning in found.shop.warnings:
         tell(f"Warning: {warning}")
     return found

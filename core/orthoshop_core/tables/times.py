@@ -20,7 +20,9 @@ _UNITS = {
 UNIT_SECONDS = {word: seconds for (_, seconds), names in _UNITS.items() for word in names.split()}
 UNIT_NAMES = {seconds: name for name, seconds in _UNITS}
 UNIT_SYMBOLS = {seconds: names.split()[0] for (_, seconds), names in _UNITS.items()}
-_AMOUNT = re.compile(r"([-+]?[\d.,]{1,40}(?:[ '’]\d{3}[\d.,]{0,20}){0,4}) ?([^\W\d]+)\.? ?")
+_AMOUNT = re.compile(
+    r"([-+]?[\d.,]{1,40}(?:[ '’]\d{3}[\d.,]{0,20}){0,4}(?:[eE][-+]?\d{1,3})?) ?([^\W\d]+)\.? ?"
+)
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?(?: ?h)?")
 _HOURS_AND_MINUTES = re.compile(r"(\d{1,9}) ?[hH] ?([0-5]\d)")
 _ISO_DURATION = re.compile(r"P(\d+D)?T((?:[\d.]+[HMS])+)")

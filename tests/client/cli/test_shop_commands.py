@@ -16,8 +16,26 @@ def test_inspect_asks_for_columns_and_warns_on_standard_error(cli, tmp_path):
     (tmp_path / "jobs.csv").write_text("Ticket,Machine,Time,Due\n[b]A,Saw,1.5,9\n")
     assert "--column job=NAME" in cli("inspect", "jobs.csv", status=2).stderr
     done = cli("inspect", "jobs.csv", "--column", "job=Ticket", "--json")
-    assert json.loads(done.stdout) == {"jobs": 1, "machines": 1, "operations": 1, "total_time": 1.5}
+    assert json.loads(done.stdout) == {
+        "jobs": 1, "machines": 1, "operations": 1, "total_time": 1.5,
+        "columns": {"Ticket": "job", "Machine": "machine", "Time": "duration", "Due": None},
+        "unused": ["Due"], "unit": None, "routes": {"[b]A": [["Saw"]]},
+    }
     assert '"Due" is ignored' in done.stderr
+
+
+def test_solve_takes_the_choices_and_says_how_it_read_the_file(cli, tmp_path):
+    (tmp_path / "jobs.csv").write_text(
+        "Job,Position,Rank,Operation,Machine,Minutes\nA,7,2,Mill,M1,90\nA,2,1,Mill,M2,30\n"
+    )
+    choices = ["--column", "ignore=Position", "--column", "ignore=Rank", "--unit", "h"]
+    assert "--format sequence" in cli("solve", "jobs.csv", *choices, status=2).stderr
+    done = cli("solve", "jobs.csv", *choices, "--format", "sequence", "--evaluations", 10)
+    assert "makespan     2.0 h" in done.stdout
+    assert (
+        'Read jobs.csv as a row an operation: job "Job"; operation "Operation"; machine "Machine"; '
+        'duration "Minutes"; times in hours. Not used: "Position", "Rank".'
+    ) in " ".join(done.stderr.split())
 
 
 def test_a_generated_shop_survives_conversion(cli, tmp_path):

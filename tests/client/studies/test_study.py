@@ -132,3 +132,46 @@ def test_a_study_picks_among_the_instances_of_a_file(tmp_path):
     assert [each.shop.total_time for each in study._shops.values()] == [11, 7]
     with pytest.raises(InputError, match=r'"one", "two".*In a study, write "FILE#NAME"'):
         Study(instances=[file], **keys)
+
+
+TICKETS = "Ticket;Shelf;Saw;Mill\nA;7;90;30\n"
+READING = """
+[reading."*.csv"]
+format = "flow"
+columns = { job = 1, ignore = ["Shelf"] }
+unit = "min"
+"""
+
+
+def test_a_study_file_says_how_its_shops_are_read(tmp_path):
+    (tmp_path / "plant.csv").write_text(TICKETS)
+    text = GOOD.replace('"ft06"', '"ft06", "plant.csv"')
+    with pytest.raises(InputError, match=r'columns = .* under \[reading."plant.csv"\]'):
+        load(tmp_path, text)
+    study = load(tmp_path, text + READING)
+    shop = study._shops["plant.csv"].shop
+    assert (shop.operations, shop.total_time, shop.reading.unit) == (2, 120, "min")
+    assert 'plant.csv: not used: "Shelf".' in study.warnings
+    assert load(tmp_path, study.to_toml()).definition.reading == study.definition.reading
+    for_all = load(tmp_path, text + READING.replace('."*.csv"', ""))
+    assert for_all._shops["plant.csv"].shop.routes() == shop.routes()
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ('[reading."plant.csv"]\nunit = "h"', '"plant.csv" matches no file'),
+        ('[reading]\nunit = "weeks"', r'\[reading\]: Unknown unit "weeks"'),
+        ('[reading]\nunits = "h"', 'Did you mean "unit"'),
+    ],
+)
+def test_a_wrong_reading_is_refused(tmp_path, table, message):
+    with pytest.raises(InputError, match=message):
+        load(tmp_path, GOOD + table)
+
+
+def test_solve_takes_the_same_choices(tmp_path, capsys):
+    (tmp_path / "plant.csv").write_text(TICKETS)
+    choices = {"format": "flow", "columns": {"job": "Ticket", "ignore": "Shelf"}}
+    assert orthoshop.solve(tmp_path / "plant.csv", evaluations=10, **choices).makespan == 120
+    assert 'not used: "Shelf"' in capsys.readouterr().err

@@ -43,6 +43,7 @@ COMPARISON = {
     "cores": 2,
     "stop": {"seconds": 1, "grace": 0},
     "paths": {"a": "/f/a.txt"},
+    "reading": {"unit": "h", "a": {"format": "flow", "columns": {"job": 1, "ignore": ["x", ""]}}},
     "solvers": {
         "z": {"algorithm": "ga", "settings": {"MUTR": 0.0}, "version": 0},
         "cpsat": {},
@@ -82,3 +83,9 @@ def test_large_results_travel_in_small_batches_with_their_gaps():
     batches = list(to_batches(rows))
     assert rows.nbytes > 4 * 2**20 > max(batch.ByteSize() for batch in batches)
     assert from_batches(batches) == pa.table(rows)
+
+
+def test_a_shop_that_is_sent_is_read_as_its_study_says():
+    definition = make_definition({"reading": {"a": {"columns": {"job": "Ticket"}, "unit": "h"}}})
+    sent = definition_pb2.Shop(name="a", content=b"Ticket,Machine,Minutes\nA,Saw,90\n")
+    assert messages.from_shops([sent], definition)["a"].shop.total_time == 1.5

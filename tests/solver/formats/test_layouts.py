@@ -237,3 +237,13 @@ def test_setups_below_flexible_jobs_are_named(setups, spell):
     shop = read_shop(f"2 2 1.3\n2 2 1 5 2 6 1 2 7\n1 1 1 8\n\n{setups}".encode(), "shop.fjs")
     assert spell(shop) == "0: 1 5|2 6, 2 7; 1: 1 8"
     assert "line 5: the matrices of setup times" in shop.warnings[0]
+
+
+def test_a_slip_among_pairs_does_not_turn_them():
+    with pytest.raises(InputError, match='duration "NaN"'):
+        read_shop(b"[[[NaN, 0], [11, 1]], [[22, 1], [25, 0]]]", "shop.json")
+
+
+def test_remarks_may_follow_the_pairs(spell):
+    shop = read_shop(b"A,,B\nR,T,R,T,Note\n1,5,2,6,x\n2,7,1,8,y\n", "plan.csv")
+    assert (spell(shop), shop.reading.unused) == ("A: 1 5, 2 7; B: 2 6, 1 8", ["Note"])

@@ -16,7 +16,7 @@ def time_comes_first(
     if word := choices.among(PAIR_ORDERS):
         return word == "time-machine"
     left, right = ({text for group in half for text in group} for half in (firsts, seconds))
-    if not all(map(is_duration, left)):
+    if 2 * sum(map(is_duration, left)) <= len(left):
         return False
     if not any(map(is_duration, right)):
         return any(right)
@@ -42,5 +42,5 @@ def _are_dense(texts: set[str]) -> bool:
 def _signs_of_machines(groups: Sequence[Sequence[str]], texts: set[str]) -> int:
     recurring = 2 * len(texts) <= sum(map(len, groups))
     once_a_group = len(texts) > 1 and all(len(set(group)) == len(group) for group in groups)
-    whole = None not in map(whole_number, texts)
+    whole = None not in map(whole_number, filter(is_duration, texts))
     return _are_dense(texts) + recurring * (1 + once_a_group) + ("0" in texts) - 2 * (not whole)

@@ -69,7 +69,7 @@ def _pair(matrices: list[Matrix | None], *, faulty: bool) -> Pair | None:
     for fitting in (
         [pair for pair in titled if _same_shape(*pair)],
         [pair for pair in pairs if _same_shape(*pair)],
-        [pair for pair in titled if faulty and _share_labels(*pair) is not False],
+        [pair for pair in titled if faulty and (_share_labels(*pair) or _are_bare(*pair))],
     ):
         if fitting:
             return _headed(*fitting[0]) if len(fitting) == 1 else None
@@ -115,6 +115,10 @@ def _same_shape(one: Matrix, other: Matrix) -> bool:
     other = other.aligned_with(one)
     same = (len(one.lines), len(one.across)) == (len(other.lines), len(other.across))
     return same and _share_labels(one, other) is not False
+
+
+def _are_bare(one: Matrix, other: Matrix) -> bool:
+    return not (one.lines.labels or other.lines.labels)
 
 
 def _share_labels(one: Matrix, other: Matrix) -> bool | None:

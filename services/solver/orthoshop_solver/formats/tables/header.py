@@ -9,11 +9,12 @@ from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import quote
 from orthoshop_core.tables import Grid, check_cells, fold, is_duration, is_summary, is_unit
 from orthoshop_solver.formats.choices import Choices
-from orthoshop_solver.formats.tables.table import Table
+from orthoshop_solver.formats.tables.table import NOTHING, Table
 from orthoshop_solver.formats.vocabulary import meaning
 
 HEADER_DEPTH = 50
 
+_MARGIN = 10
 _TIMED_STEP = re.compile(r"\d ?[)\]）]|[:=] ?\d|\d ?(-*>|→)|\w \d+ ?[,;]")
 
 
@@ -27,15 +28,22 @@ def known_roles(row: list[str], columns: Mapping[str, str]) -> set[str]:
 
 
 def alternating(row: list[str]) -> range:
-    """The columns at the end of a header whose two names take turns, as in R, T, R, T."""
-    start = len(row) - 2
-    while start > 1 and row[start - 2 : start] == row[-2:]:
-        start -= 2
-    names = row[-2:]
-    fits = len(set(names)) == 2 and all(
-        name and (meaning(name).role or not re.search(r"\d", name)) for name in names
+    """The columns of a header in which two names take turns, as in R, T, R, T."""
+    start = next((at for at in range(min(len(row), _MARGIN)) if _is_pair(row[at : at + 4])), None)
+    if start is None or any(map(is_duration, row[:start])):
+        return range(0)
+    end = start
+    while row[end : end + 2] == row[start : start + 2]:
+        end += 2
+    return range(0) if any(map(is_duration, row[end:])) else range(start, end)
+
+
+def _is_pair(cells: list[str]) -> bool:
+    return (
+        cells[:2] == cells[2:]
+        and len(set(cells) - NOTHING) == 2
+        and all(meaning(name).role or not re.search(r"\d", name) for name in cells)
     )
-    return range(start, len(row)) if fits and len(row) - start > 2 else range(0)
 
 
 def find_table(grid: Grid, choices: Choices) -> Table:

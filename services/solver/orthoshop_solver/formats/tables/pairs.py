@@ -1,7 +1,6 @@
 """Tables in which a column of machines and a column of times take turns."""
 
 import re
-from collections import Counter
 
 from orthoshop_core.tables import fold, is_duration, label, whole_number, words
 from orthoshop_solver.formats.choices import DIRECTIONS, Proposal
@@ -35,10 +34,7 @@ def find_pairs(table: Table) -> Pairs:
 
 def _by_turns(table: Table) -> Pairs:
     """Under names of no known meaning, or none, the cells tell which half is the time."""
-    # Totals or remarks may follow the pairs.
-    counts = Counter(table.header)
-    repeats = [at for at, name in enumerate(table.header) if name and counts[name] > 1]
-    turns = alternating(table.header[: repeats[-1] + 1]) if repeats else _bare(table)
+    turns = alternating(table.header) or _bare(table)
     pairs = [
         pair for pair in zip(turns[::2], turns[1::2], strict=True) if table.ignored.isdisjoint(pair)
     ]
@@ -127,9 +123,9 @@ def _jobs_in_columns(table: Table, pairs: Pairs) -> bool | None:
     titled = "job" in {meaning(heading).role for heading in table.headings[: min(pairs[0])]}
     if titled or {"step", "operation"} & table.roles.keys():
         return True
-    if not headings:  # under "Machine 1", "Machine 2" and so on, a row is a job by custom
-        return False
     rows = _rows([table.column(machine) for machine, _ in pairs])
+    if not headings:  # under "Machine 1", "Machine 2" and so on, a row is a job by custom
+        return None if jobs_in_columns(rows) else False
     if has_holes(rows) != has_holes(zip(*rows, strict=True)):
         return has_holes(rows)
     by_machines = jobs_in_columns(rows)

@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import groupby
 
 from orthoshop_core.phrases import quote
-from orthoshop_core.tables import Label, fold, label, whole_number
+from orthoshop_core.tables import Label, fold, label, unify, whole_number
 from orthoshop_solver.formats.tables.step_column import Routes
 from orthoshop_solver.formats.tables.table import Table
 from orthoshop_solver.formats.vocabulary import says
@@ -26,6 +26,7 @@ def split_by_product(
     if all(len({products[row] for row in rows}) == 1 for rows in routes):
         return None
     job_name, name = quote(table.names[table.roles["job"]]), quote(table.names[index])
+    table.warnings += unify(filter(None, table.column(index)), "product", table.body.source)[1]
     table.warn(f"each pair of {job_name} and {name} is read as a job.")
     return [f"{job} / {product}" for job, product in zip(jobs, products, strict=True)]
 

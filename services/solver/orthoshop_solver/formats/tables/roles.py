@@ -111,7 +111,7 @@ def _best(table: Table, found: Sequence[int]) -> int:
     """A number and a name for the same thing: the name reads better, if it is as exact."""
     best = table.meanings[found[0]]
     tied = [index for index in found if table.meanings[index].rank == best.rank]
-    if len(tied) > 1:
+    if len({table.header[index] for index in tied}) == len(tied) > 1:
         cells = [table.column(index) for index in tied]
         together = len(set(zip(*cells, strict=True)))
         exact = [at for at, own in zip(tied, cells, strict=True) if len(set(own)) == together]
