@@ -1,11 +1,14 @@
 import csv
 import io
+from dataclasses import replace
 
 import duckdb
 import pytest
 from playwright.sync_api import expect
+from streamlit.testing.v1 import AppTest
 
 from orthoshop import Client
+from orthoshop_ui import backend
 
 
 def sql(database, query):
@@ -112,3 +115,14 @@ def test_one_click_takes_the_best_levels_to_solve(visit, site, database):
     user.page.get_by_role("link", name="Solve a shop with these levels").click()
     user.sees(f"From study 2: SUBPOP = 2, MUTR = {best['MUTR']}, NIND = {best['NIND']}.")
     expect(user.page.get_by_label("NIND")).to_have_value(str(best["NIND"]))
+
+
+def test_a_study_that_ends_while_its_page_loads_is_shown_as_finished(database, monkeypatch):
+    client = Client(database)
+    finished = client.status(2)
+    lists = [[finished], [replace(finished, state="running")]]
+    monkeypatch.setattr(client, "studies", lambda: lists.pop() if lists[1:] else lists[0])
+    monkeypatch.setattr(backend, "client", client, raising=False)
+    page = AppTest.from_string("from orthoshop_ui.views.results import show; show()")
+    heading = page.run(timeout=90).get("html")[0].proto.body
+    assert ("finished" in heading, "partial" in heading) == (True, False)

@@ -17,9 +17,14 @@ def test_inspect_asks_for_columns_and_warns_on_standard_error(cli, tmp_path):
     assert "--column job=NAME" in cli("inspect", "jobs.csv", status=2).stderr
     done = cli("inspect", "jobs.csv", "--column", "job=Ticket", "--json")
     assert json.loads(done.stdout) == {
-        "jobs": 1, "machines": 1, "operations": 1, "total_time": 1.5,
+        "jobs": 1,
+        "machines": 1,
+        "operations": 1,
+        "total_time": 1.5,
         "columns": {"Ticket": "job", "Machine": "machine", "Time": "duration", "Due": None},
-        "unused": ["Due"], "unit": None, "routes": {"[b]A": [["Saw"]]},
+        "unused": ["Due"],
+        "unit": None,
+        "routes": {"[b]A": [["Saw"]]},
     }
     assert '"Due" is ignored' in done.stderr
 
@@ -33,8 +38,8 @@ def test_solve_takes_the_choices_and_says_how_it_read_the_file(cli, tmp_path):
     done = cli("solve", "jobs.csv", *choices, "--format", "sequence", "--evaluations", 10)
     assert "makespan     2.0 h" in done.stdout
     assert (
-        'Read jobs.csv as a row an operation: job "Job"; operation "Operation"; machine "Machine"; '
-        'duration "Minutes"; times in hours. Not used: "Position", "Rank".'
+        'Read jobs.csv as one row per operation: job "Job"; operation "Operation"; '
+        'machine "Machine"; duration "Minutes"; times in hours. Not used: "Position", "Rank".'
     ) in " ".join(done.stderr.split())
 
 

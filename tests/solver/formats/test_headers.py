@@ -87,7 +87,7 @@ def test_every_column_and_sheet_is_accounted_for(workbook):
     reading = read_shop(content, "plan.xlsx").reading
     assert reading.unused == ["Mould", "6", "Empty", "Moulds", "Old"]
     assert str(reading) == (
-        'a row an operation: job "Job"; machine "Machine"; duration "Hours"; times in hours. '
+        'one row per operation: job "Job"; machine "Machine"; duration "Hours"; times in hours. '
         'Not used: "Mould", "6", "Empty", sheet "Moulds", sheet "Old".'
     )
 

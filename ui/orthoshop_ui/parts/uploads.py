@@ -66,7 +66,10 @@ def _answered(
     asked: list[tuple[str, ...]] = []
     while isinstance(outcome := _read(key, instance, reading, upload), InputError):
         if not isinstance(outcome, InstanceNeeded | FormatNeeded) or outcome.options in asked:
-            notice(str(outcome), "warning" if isinstance(outcome, ColumnsNeeded) else "error")
+            if isinstance(outcome, ColumnsNeeded):
+                notice(f"{outcome} Here, the menus below do the same.", "warning")
+            else:
+                notice(str(outcome), "error")
             break
         asked.append(outcome.options)
         is_instance = isinstance(outcome, InstanceNeeded)
@@ -93,7 +96,7 @@ def _column_menus(found: Mapping[str, str | None], roles: dict[str, str], key: s
     options = [*ROLES, _IGNORE]
     row = st.container(horizontal=True)
     for position, name in enumerate(list(found)[:_MOST_MENUS], 1):
-        with row.container(gap=None, width=185):
+        with row.container(gap=None, width=164):
             remark(name)  # a label would read it as Markdown
             chosen = roles.get(name)
             st.session_state[f"{key}-column-{name}"] = chosen if chosen in options else None

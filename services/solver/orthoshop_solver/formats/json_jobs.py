@@ -67,7 +67,7 @@ class NestedJobs:
         self._layout = "JSON with a matrix of machines and one of times"
         if self._is_turned(machines, times):
             machines, times = ([*map(list, zip(*x, strict=True))] for x in (machines, times))
-            self._layout += ", a column a job"
+            self._layout += ", one column per job"
         for job, (route, durations) in enumerate(zip(machines, times, strict=True)):
             self._draft.add_job()
             self._add_lists(route, durations, f"{times_key}[{job}]")

@@ -12,7 +12,7 @@ class Reading:
     """What became of each part of a file. As text, it is a line for people.
 
     Attributes:
-        layout: The layout in words, such as "a row an operation". Empty for a built-in shop.
+        layout: The layout in words, such as "one row per operation". Empty for a built-in shop.
         columns: The role of each column, or of each key of JSON. None marks an unused one.
         unused_sheets: The other sheets of a workbook.
         unit: "s", "min", "h" or "d", if the file or the user named one.

@@ -21,8 +21,8 @@ from orthoshop_solver.shops.shop import Shop
 def describe(routes: Matrix, *, by_machine: bool) -> str:
     job, other = ("column", "row") if routes.is_turned else ("row", "column")
     if by_machine:
-        return f"a {job} a job and a {other} a machine, with the step in each cell"
-    return f"a {job} a job and a {other} a step, with the machine in each cell"
+        return f"one {job} per job and one {other} per machine, with the step in each cell"
+    return f"one {job} per job and one {other} per step, with the machine in each cell"
 
 
 def build_shop(routes: Matrix, times: Matrix, choices: Choices, *, by_machine: bool) -> Shop:

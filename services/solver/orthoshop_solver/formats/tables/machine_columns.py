@@ -73,11 +73,13 @@ def read_wide(table: Table, columns: list[int]) -> Shop:
             draft.add_job(job)
             for choice in choices:
                 draft.add_operation([choice])
-        return draft.with_named_machines("a row a job, through the machines in order", names)
+        return draft.with_named_machines("one row per job, through the machines in order", names)
 
     def choice() -> Shop:
         draft = arrange(table, columns, times.__getitem__)
-        return draft.with_named_machines("a row an operation, with a column a machine", names)
+        return draft.with_named_machines(
+            "one row per operation, with one column per machine", names
+        )
 
     layout = table.choices.layout
     if layout == "flow":

@@ -69,7 +69,7 @@ def count_roughly(routes: Collection[Collection[Decimal | int]]) -> bool:
     begin_alike = first in _FIRST_STEPS and 2 * sum(first in route for route in routes) > len(
         routes
     )
-    return begin_alike or all(number % 5 == 0 for number in numbers)
+    return begin_alike or all(float(number) % 5 == 0 for number in numbers)
 
 
 def run_on(routes: Collection[Collection[Decimal | int]]) -> bool:

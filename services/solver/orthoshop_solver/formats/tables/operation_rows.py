@@ -41,7 +41,7 @@ def read_operation_rows(table: Table) -> Shop:
         return [choice for option, time in pairs for choice in ((option, time, spot), *more)]
 
     single = None if lists or parts[1:] else (machines, durations)
-    return arrange(table, parts, choices_of, single).with_named_machines("a row an operation")
+    return arrange(table, parts, choices_of, single).with_named_machines("one row per operation")
 
 
 def split_list(cell: str) -> list[str]:

@@ -66,8 +66,8 @@ def read_pairs(table: Table, pairs: Pairs) -> Shop:
     if not in_columns and "job" not in table.roles and (names := _name_column(table, pairs)):
         table.roles["job"] = names[0]
     proposals = [
-        Proposal(DIRECTIONS[0], "a row a job", lambda: _by_row(table, pairs)),
-        Proposal(DIRECTIONS[1], "a pair of columns a job", lambda: _by_column(table, pairs)),
+        Proposal(DIRECTIONS[0], "one row per job", lambda: _by_row(table, pairs)),
+        Proposal(DIRECTIONS[1], "two columns per job", lambda: _by_column(table, pairs)),
     ]
     return table.choices.only_fit(
         f"{table.body.source}: nothing names the jobs.",
@@ -162,10 +162,10 @@ def _by_row(table: Table, pairs: Pairs) -> Shop:
     times = [time for _, time in pairs]
     if "job" in table.roles and {"step", "operation"} & table.roles.keys():
         draft = arrange(table, times, choices_of)
-        return draft.with_named_machines("a row an operation, with a pair of columns a machine")
+        return draft.with_named_machines("one row per operation, with two columns per machine")
     steps = ([[choice] for choice in choices_of(row)] for row in range(len(table.body.rows)))
     draft = read_jobs(table, times, steps)
-    return draft.with_named_machines("a row a job, with a pair of columns a step")
+    return draft.with_named_machines("one row per job, with two columns per step")
 
 
 def _by_column(table: Table, pairs: Pairs) -> Shop:
@@ -181,4 +181,4 @@ def _by_column(table: Table, pairs: Pairs) -> Shop:
         draft.add_job(label(names[position]) if len(set(names)) == len(pairs) else None)
         for choices in filter(None, (_choice(table, row, pair) for row in rows)):
             draft.add_operation(choices)
-    return draft.with_named_machines("a pair of columns a job, with a row a step")
+    return draft.with_named_machines("two columns per job, with one row per step")

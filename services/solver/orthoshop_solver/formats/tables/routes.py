@@ -95,7 +95,7 @@ def read_routes(table: Table, columns: list[int]) -> Shop:
     draft = read_jobs(table, columns, map(steps_of, range(len(table.body.rows))))
     # Only in "(3, 1)" does nothing but the order mark the time.
     swapped = bool(_CHOICE_FORMS[0].match(text.removeprefix("["))) and draft.settle_pair_order()
-    return draft.with_named_machines(f"a row a job, with its route{', time first' * swapped}")
+    return draft.with_named_machines(f"one row per job, with its route{', time first' * swapped}")
 
 
 def holds_lists(table: Table) -> bool:
@@ -133,7 +133,9 @@ def read_lists(table: Table) -> Shop:
             )
         routes.append([[(m, t, (row, time_column))] for m, t in zip(machines, times, strict=True)])
     draft = read_jobs(table, [time_column], routes)
-    return draft.with_named_machines("a row a job, with lists of its machines and times in order")
+    return draft.with_named_machines(
+        "one row per job, with lists of its machines and times in order"
+    )
 
 
 def by_number(header: list[str], columns: list[int]) -> list[int]:
