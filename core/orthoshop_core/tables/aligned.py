@@ -8,12 +8,21 @@ from itertools import groupby
 RULE = re.compile(r"[-=+:| ]*[-=]{3}[-=+:| ]*")
 
 _GAP = re.compile(r"\S  +(?=\S)")
+_WIDE = re.compile("[\u2e80-\ud7a3\uff01-\uff60]")
 _LONGEST_LINE = 500
 _SAMPLE = 1000
 
 
 def split_spaced(text: str) -> Iterator[tuple[int, list[str]]]:
     """The cells of each line, with its number."""
+    if not _WIDE.search(text):
+        return _split(text)
+    # On a screen, these letters take two places each.
+    rows = _split(_WIDE.sub(lambda letter: letter[0] + "\0", text))
+    return ((number, [cell.replace("\0", "") for cell in cells]) for number, cells in rows)
+
+
+def _split(text: str) -> Iterator[tuple[int, list[str]]]:
     lines = text.split("\n")
     sample = [line for line in lines[:_SAMPLE] if line.strip() and not RULE.fullmatch(line)]
     # Columns aligned with several spaces may hold names of several words.

@@ -13,7 +13,10 @@ _UNITS = {
     "segundos secondo secondi sn saniye 秒",
     ("minutes", 60): "min m mins minute minutes minuten mn minuto minutos minuti dk dak dakika "
     "分 分钟 分鐘 分間",
-    ("hours", 3600): "h hr hrs hour hours hur std stunde stunden heure heures hora horas ora ore "
+    (
+        "hours",
+        3600,
+    ): "h hh hr hs hrs hour hours hur std stunde stunden heure heures hora horas ora ore "
     "sa saat 时 小时 小時 時間",
     ("days", 86400): "d day days tag tage jour jours dia dias giorno giorni gun 天 日",
 }
@@ -32,7 +35,7 @@ _DAY_ZERO, _FALSE_LEAP_DAY = datetime(1899, 12, 31), datetime(1900, 2, 28)
 
 def unit_seconds(text: str) -> int | None:
     """The seconds in a unit such as "min", "Std." or "(h)"."""
-    return UNIT_SECONDS.get(words(text))
+    return UNIT_SECONDS.get(words(re.sub(r"(?<=\w)\(\w{1,2}\)", "", text)))  # "Hour(s)" too
 
 
 def is_duration(text: str) -> bool:

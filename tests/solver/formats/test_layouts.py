@@ -104,6 +104,10 @@ TABLES = {
         "A: Saw 1, Mill 2",
     ),
     "a column that is no machine": ("Job,Op,Length,M1,M2 / A,1,80,1 / A,2,80,,2", "A: M1 1, M2 2"),
+    "a number of each job": (
+        "Job,Op,C1,X1,Slack / A,1,1,,9 / A,2,,2,9",
+        "A: C1 1, X1 2",
+    ),
     "time first": ("Job,Route / A,(3; Saw) (4; Mill)", "A: Saw 3, Mill 4"),
 }
 TEXTS = {
@@ -117,6 +121,16 @@ TEXTS = {
         "A    Mill 1   7     Saw      3\nB    Mill 2   4\n",
         "A: Mill 1 7, Saw 3; B: Mill 2 4",
     ),
+    "wide letters among spaces": (
+        "工件  工序1       工序2\n      机器  时间  机器  时间\n"
+        "甲    车床  7     铣床  3\n乙    铣床  4\n",
+        "甲: 车床 7, 铣床 3; 乙: 铣床 4",
+    ),
+    "German keys": (
+        '{"auftraege": [{"auftrag": "A", "vorgaenge": [{"maschine": "M1", "dauer": 3}]}]}',
+        "A: M1 3",
+    ),
+    "setups below pairs": ("3 1\n0 5\n0 6\n0 7\n0 1 2\n3 0 4\n5 6 0\n", "0: 0 5; 1: 0 6; 2: 0 7"),
     "time first in JSON": (
         "[[[14, 1], [9, 2]], [[22, 2], [17, 1]]]",
         "0: 1 14, 2 9; 1: 2 22, 1 17",

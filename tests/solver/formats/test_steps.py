@@ -22,6 +22,7 @@ NUMBERINGS = [
     ["10 Saw", "20 Turn", "25 Deburr", "100 Wash"],
     ["第一道", "第九道", "第十道", "第十一道"],
     ["第1工程", "第2工程", "第9工程", "第10工程"],
+    ["Ph.10", "Ph.20", "Ph.20bis", "Ph.100"],
     ["1st", "2nd", "3rd", "10th"],
     ["A-10", "A-20", "A-20A", "A-100"],
 ]
@@ -42,6 +43,11 @@ READINGS = {
         "Order,Thing,Step,Machine,Time\n7,Ring,1,M1,1\n7,Ring,2,M2,2\n7,Pin,1,M3,3\n7,Pin,2,M4,4\n"
         "8,Cap,1,M1,5\n",
         "7 / Ring: M1 1, M2 2; 7 / Pin: M3 3, M4 4; 8 / Cap: M1 5",
+    ),
+    "products under a description": (
+        "Order,Description,Step,Machine,Time\n7,Ring,1,M1,1\n7,Ring,2,M2,2\n7,Pin,1,M3,3\n"
+        "8,Cap,1,M1,5\n",
+        "7 / Ring: M1 1, M2 2; 7 / Pin: M3 3; 8 / Cap: M1 5",
     ),
     "lines of an order": (
         "Auftrag;Position;Vorgang;Maschine;Zeit\n7;1;10;M1;1\n7;1;20;M2;2\n7;2;10;M3;3\n7;2;20;M4;4",
@@ -127,6 +133,32 @@ READINGS = {
         "Order,Sequence,Activity,Work center,Duration\nA,0,0020,M2,2\nA,0,0010,M1,1\n",
         "A: M1 1, M2 2",
     ),
+    "round codes of a catalogue": (
+        "Job,Operation code,Machine,Time\nA,30,M1,1\nA,10,M2,2\nB,30,M1,3\nB,20,M3,4\n",
+        "A: M1 1, M2 2; B: M1 3, M3 4",
+    ),
+    "orders under an unknown header": (
+        "Ticket,Part,Step,Machine,Time\n71,P,1,M1,1\n71,P,2,M2,2\n72,P,1,M1,1\n72,P,2,M2,2\n",
+        "71: M1 1, M2 2; 72: M1 1, M2 2",
+    ),
+    "two references for one product": (
+        "Reference,Product,Machine,Time\nMO1,Desk,M1,1\n,,M2,2\nMO2,Desk,M1,3\n",
+        "MO1: M1 1, M2 2; MO2: M1 3",
+    ),
+    "a second sequence": (
+        "Auftrag;Folge;Vorgang;Maschine;Zeit\nA;0;10;M1;1\nA;0;20;M2;2\nA;1;30;M3;3\nA;0;40;M4;4",
+        IN_ORDER,
+    ),
+    "substeps": (
+        "Job,Step,Substep,Machine,Time\nA,1,2,M3,3\nA,2,,M4,4\nA,1,,M1,1\nA,1,1,M2,2\n",
+        IN_ORDER,
+    ),
+    "steps within stages": (
+        "Job,Stage,Step,Machine,Time\nA,2,1,M3,3\nA,2,2,M4,4\nA,1,1,M1,1\nA,1,2,M2,2\n",
+        IN_ORDER,
+    ),
+    "axes": (NAMED + "A,5-axis milling,M1,1\nA,3-axis milling,M2,2\n", "A: M1 1, M2 2"),
+    "subtotals": (HEAD + "A (2),,,3\nA,1,M1,1\nA,2,M2,2\n*,,,3\n", "A: M1 1, M2 2"),
     "a phase of several operations": (
         "Job,Phase,Operation,Machine,Time\nA,Rough,Cut,M1,1\nA,Rough,Turn,M2,2\nA,Fine,Lap,M3,3\n",
         "A: M1 1, M2 2, M3 3",
@@ -137,6 +169,10 @@ FORMAT_QUESTIONS = {
     "one name twice": (
         NAMED + "A,Cut,M1,1\nA,Mill,M2,2\nA,Mill,M3,3\nB,Mill,M3,4\n",
         ["A: M1 1, M2 2|M3 3; B: M3 4", "A: M1 1, M2 2, M3 3; B: M3 4"],
+    ),
+    "the same two marks in every step": (
+        "Job,Step,Mark,Machine,Time\nA,1,S,M1,1\nA,1,P,M2,2\nA,2,S,M1,3\nA,2,P,M3,4\n",
+        ["A: M1 1|M2 2, M1 3|M3 4", "A: M1 1, M2 2, M1 3, M3 4"],
     ),
     "two kinds of row": (
         "Job,Step,Type,Machine,Time\nA,1,Heat,M1,1\nA,1,Press,M2,2\n",
@@ -149,6 +185,8 @@ COLUMN_QUESTIONS = {
     "keys of a database": (NAMED + "A,1043,M1,1\nA,877,M2,2\n", "step", "Operation"),
     "sizes that count": (NAMED + "A,Bore 20,M1,1\nA,Bore 10,M2,2\n", "step", "Operation"),
     "sizes as steps": (HEAD + "A,Bohren 40,M1,1\nA,Bohren 12,M2,2\n", "step", "Step"),
+    "temperatures": (HEAD + "A,Oven 900,M1,1\nA,Oven 200,M2,2\n", "step", "Step"),
+    "tickets": ("Ticket,Part,Machine,Time\n1,P,M1,1\n1,P,M2,2\n2,P,M1,3\n", "job", "Ticket"),
     "variants": (
         "Job,Var,Step,Machine,Time\nA,x1,1,M1,1\nA,x1,2,M2,2\nA,x2,1,M3,3\nA,x2,2,M4,4\n",
         "product",
@@ -163,7 +201,12 @@ def read(text, **choices):
 
 @pytest.mark.parametrize(
     ("head", "steps"),
-    [*product([HEAD, NAMED], NUMBERINGS), (HEAD, ["I", "II", "III", "IV"]), (HEAD, "ABCD")],
+    [
+        *product([HEAD, NAMED], NUMBERINGS),
+        (HEAD, ["I", "V", "VI", "IX"]),
+        (HEAD, "ABCD"),
+        (HEAD, ["First", "Second", "Third", "Fourth"]),
+    ],
 )
 def test_steps_sort_as_people_number_them(head, steps, spell):
     rows = [f"A,{steps[at - 1]},M{at},{at}\n" for at in (4, 1, 3, 2)]

@@ -29,6 +29,8 @@ READINGS = [
     ("加工時間", ["5", "7"], [5, 7], None),
     ("時間", ["5", "7"], [5, 7], None),
     ("工时/小时", ["5", "7"], [5, 7], "h"),
+    ("Time,Unit", ["30,Minute(s)", "2,Hour(s)"], [30, 120], "min"),
+    ("Expected Duration", ["07:00", "90:00"], [420, 5400], "s"),
     ("time_sec", ["5", "7"], [5, 7], "s"),
 ]
 # The separator, the times, and what they mean.
@@ -43,7 +45,9 @@ NUMBERS = [
     (";", ["1.125", "0.5"], [1.125, 0.5]),
     (";", ["1.125", "2"], [1.125, 2]),
     (";", ["1,250", "950,000"], [1.25, 950]),
-    ("\t", ["950", "1.200"], [950, 1200]),
+    ("\t", ["950 s", "1.200 s"], [950, 1200]),
+    (";", ["1.500 h", "2.750 h"], [1.5, 2.75]),
+    (";", ["120", "12,500"], [120, 12.5]),
     ("\t", ["950", "1,200"], [950, 1200]),
     (",", ["950", '"1,200"'], [950, 1200]),
     (",", ["1.200", "2.450"], [1.2, 2.45]),
@@ -139,7 +143,10 @@ def test_the_users_unit_is_that_of_bare_numbers_and_of_the_result():
     [
         ("Time,Unit", ["2,h", "1,shift"], 'line 3: "shift" is no known unit of time'),
         ("Time,Unit", ["2,h", "1,min", "4,"], 'line 4: duration "4" has no unit'),
-        ("Minutes", ["45", "1:30"], 'line 3: among minutes, duration "1:30" could be'),
+        ("Minutes", ["45", "1:30"], "line 3: .*--format hours-minutes or --format minutes-seconds"),
+        ("Time,X", ["30,MIN", "2,ZZ"], 'line 3: "ZZ" is no known unit'),
+        ("Time,Lead time,Unit", ["7,2,days", "4,3,hours"], "--column unit=Unit.*ignore=Unit"),
+        ("Time per piece,Total time", ["3.5,7"], 'each of "Time per piece", "Total time"'),
         ("Hours,Minutes", ["1.5,20", "2,300"], 'each of "Hours", "Minutes" could be the duration'),
     ],
 )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import quote
 from orthoshop_core.tables import UNIT_NAMES, amounts, parse_number
-from orthoshop_solver.formats.choices import Choices
+from orthoshop_solver.formats.choices import CLOCKS, Choices
 from orthoshop_solver.formats.limits import MAX_DECIMALS
 from orthoshop_solver.formats.marks import Custom, decimal_marks
 
@@ -45,7 +45,7 @@ def read_durations(
     bare = stated or choices.unit or 0
     # The usual case needs no fractions, which are slow.
     if all(map(_PLAIN.fullmatch, distinct)) and choices.unit in (None, bare):
-        marks, warnings = decimal_marks(distinct, custom, choices, place)
+        marks, warnings = decimal_marks(distinct, bare, custom, choices, place)
         grouped = {text: text[:-4] + text[-3:] for text, mark in marks.items() if mark not in text}
         split = [grouped.get(text, text).replace(",", ".").partition(".") for text in distinct]
         decimals = max(len(fraction.rstrip("0")) for _, _, fraction in split)
@@ -53,8 +53,8 @@ def read_durations(
         ticks = dict(zip(distinct, map(int, digits), strict=True))
         return Durations(ticks, decimals, bare or None, warnings)
 
-    terms = _terms(distinct, place, stated, bare)
-    values, warnings = _values(terms, place, custom, choices)
+    terms, warnings = _terms(distinct, place, choices, stated)
+    values = _values(terms, place, custom, choices, warnings)
     units = {unit for text, parts in terms.items() if values[text] for _, unit in parts}
     if 0 in units and len(units) > 1:
         text = next(text for text, parts in terms.items() if values[text] and not parts[0][1])
@@ -94,29 +94,45 @@ def format_ticks(ticks: int, decimals: int) -> str:
 
 
 def _terms(
-    texts: list[str], place: Callable[[str], str], stated: int | None, bare: int
-) -> dict[str, _Terms]:
+    texts: list[str], place: Callable[[str], str], choices: Choices, stated: int | None
+) -> tuple[dict[str, _Terms], list[str]]:
     """A time such as 1:30 is hours and minutes, unless its column is one of minutes."""
     found = {text: amounts(text) for text in texts}
     clocks = [text for text in texts if _SHORT_CLOCK.fullmatch(text) and found[text]]
-    if clocks and stated == _MINUTE:
-        if len(clocks) == len(texts):
-            return {text: [(n, unit // 60) for n, unit in parts] for text, parts in found.items()}
-        if any(text.strip("0") and not parts for text, parts in found.items()):
-            raise InputError(
-                f"{place(clocks[0])}: among minutes, duration {quote(clocks[0])} could be hours "
-                'and minutes, or minutes and seconds. Write it as "1h30" or "1 min 30 s".'
+    word, warnings = choices.among(CLOCKS), []
+    if clocks and not word:
+        if stated == _MINUTE and any(text.strip("0") and not found[text] for text in texts):
+            raise choices.question(
+                f"{place(clocks[0])}: duration {quote(clocks[0])} stands among minutes.",
+                {word: word.replace("-", " and ") for word in CLOCKS},
             )
-    return {t: parts or [(unicodedata.normalize("NFKC", t), bare)] for t, parts in found.items()}
+        short = stated == _MINUTE and len(clocks) == len(texts)
+        word = CLOCKS[short]
+        warnings.append(
+            f"{place(clocks[0])}: {quote(clocks[0])} is read as {word.replace('-', ' and ')}. "
+            f"If that is wrong, give --format {CLOCKS[not short]}."
+        )
+    if word == "minutes-seconds":
+        found |= {text: [(n, unit // _MINUTE) for n, unit in found[text]] for text in clocks}
+    bare = stated or choices.unit or 0
+    plain = {text: [(unicodedata.normalize("NFKC", text), bare)] for text in texts}
+    return {text: found[text] or plain[text] for text in texts}, warnings
 
 
 def _values(
-    terms: dict[str, _Terms], place: Callable[[str], str], custom: Custom, choices: Choices
-) -> tuple[dict[str, Fraction], list[str]]:
+    terms: dict[str, _Terms],
+    place: Callable[[str], str],
+    custom: Custom,
+    choices: Choices,
+    warnings: list[str],
+) -> dict[str, Fraction]:
     """Each duration in seconds, or as it stands if it has no unit."""
     text_of = {number: text for text, parts in reversed(terms.items()) for number, _ in parts}
     numbers = list(reversed(text_of))
-    marks, warnings = decimal_marks(numbers, custom, choices, lambda n: place(text_of[n]))
+    units = {unit for parts in terms.values() for _, unit in parts}
+    unit = units.pop() if len(units) == 1 else 0
+    marks, assumed = decimal_marks(numbers, unit, custom, choices, lambda n: place(text_of[n]))
+    warnings += assumed
 
     def value(number: str, text: str) -> Fraction:
         if not text:
@@ -128,8 +144,7 @@ def _values(
             raise InputError(f"{place(text)}: duration {quote(text)} is negative.")
         return Fraction(parsed)
 
-    values = {
+    return {
         text: sum((value(number, text) * (unit or 1) for number, unit in parts), Fraction())
         for text, parts in terms.items()
     }
-    return values, warnings

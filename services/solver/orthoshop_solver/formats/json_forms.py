@@ -18,6 +18,7 @@ from orthoshop_solver.formats.json_jobs import (
     find_key,
     has_data,
     matrix_keys,
+    only_list,
 )
 from orthoshop_solver.formats.limits import check_operations
 from orthoshop_solver.formats.tables.detection import read_table
@@ -82,7 +83,7 @@ def read_document(document: Any, filename: str, choices: Choices) -> Shop:
         if matrices := matrix_keys(document):
             nested.add_matrices(document, *matrices)
             return _checked(nested.shop(), document, matrices, filename)
-        key = find_key(document, _JOB_LISTS, (list, dict)) or ""
+        key = find_key(document, _JOB_LISTS, (list, dict)) or _only_jobs(document)
         jobs = document[key] if key else document
     entries = list(jobs.values() if isinstance(jobs, dict) else jobs) if has_data(jobs) else []
     if not entries or not all(isinstance(job, list | dict) for job in entries):
@@ -97,6 +98,12 @@ def read_document(document: Any, filename: str, choices: Choices) -> Shop:
         nested.add_jobs(entries, list(jobs) if isinstance(jobs, dict) else None, key)
         shop = nested.shop()
     return _checked(shop, document if key else {}, [key], filename)
+
+
+def _only_jobs(document: dict[str, Any]) -> str:
+    """Under an unknown key, a list of operations could also be a job of that name."""
+    key = only_list(document)
+    return key if key and only_list(document[key][0]) else ""
 
 
 def _is_own(document: Any) -> bool:

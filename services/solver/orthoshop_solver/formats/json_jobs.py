@@ -97,7 +97,12 @@ class NestedJobs:
 
     def route_key(self, job: dict[str, Any]) -> str | None:
         given = self.field(job, "route") if "route" in self._choices.columns else None
-        return given if isinstance(job.get(given or ""), list) else find_key(job, _ROUTES, list)
+        if isinstance(job.get(given or ""), list):
+            return given
+        is_record = (
+            self.field(job, "machine") or self.field(job, "operation") or self.field(job, "step")
+        )
+        return find_key(job, _ROUTES, list) or (None if is_record else only_list(job))
 
     def _is_turned(self, machines: list[Any], times: list[Any]) -> bool:
         if not all(isinstance(row, list) and len(row) == len(times[0]) for row in times + machines):
@@ -206,6 +211,12 @@ def find_key(entry: dict[str, Any], names: list[str], kind: Any) -> str | None:
     """The first of `names` that the entry has, in any spelling, with a value of that kind."""
     keys = {compact(key): key for key, value in entry.items() if isinstance(value, kind) and value}
     return next((keys[name] for name in names if name in keys), None)
+
+
+def only_list(entry: dict[str, Any]) -> str | None:
+    """Whatever it is called, the one list of objects is what an object holds."""
+    keys = [key for key, x in entry.items() if isinstance(x, list) and x and isinstance(x[0], dict)]
+    return keys[0] if len(keys) == 1 else None
 
 
 def as_text(value: Any) -> str:

@@ -10,7 +10,8 @@ from orthoshop_solver.formats.choices import MARKS, Choices
 
 _DOUBTFUL = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")
 _OTHER = {".": ",", ",": "."}
-_CUSTOMARY = {";": ",", ",": "."}
+# How much a separator speaks for a mark being one of thousands.
+_CUSTOM = {(";", "."): 1, (";", ","): -2, (",", "."): -1, (",", ","): 1, ("\t", "."): -1}
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,13 @@ class Custom:
 
 
 def decimal_marks(
-    numbers: Collection[str], custom: Custom, choices: Choices, place: Callable[[str], str]
+    numbers: Collection[str],
+    unit: int,
+    custom: Custom,
+    choices: Choices,
+    place: Callable[[str], str],
 ) -> tuple[dict[str, str], list[str]]:
-    """The decimal mark of each number that has two readings, and warnings."""
+    """The decimal mark of each number that has two readings, and warnings. `unit` is in seconds."""
     word = choices.among(MARKS)
     doubtful = [text for text in numbers if _DOUBTFUL.fullmatch(text) and not custom.is_exact(text)]
     if word or not doubtful:
@@ -43,7 +48,7 @@ def decimal_marks(
     if len(clear) == 1:
         (decimal,) = clear
     elif not clear and all(text[-4] == mark for text in doubtful):
-        decimal = _weigh(first, largest, custom)
+        decimal = _weigh(first, largest, unit, custom)
     if decimal is None:
         raise choices.question(
             f"{place(first)}: duration {quote(first)} could have decimals or grouped thousands.",
@@ -65,14 +70,17 @@ def _clear_marks(numbers: Iterable[str]) -> set[str]:
     return {marks[0] for marks in fitting if len(marks) == 1}
 
 
-def _weigh(text: str, largest: int, custom: Custom) -> str | None:
+def _weigh(text: str, largest: int, unit: int, custom: Custom) -> str | None:
     """The decimal mark, if the signs agree. `largest` is the largest number that has no mark."""
     mark = text[-4]
+    usual = mark == "." or custom.separator == ";"
     if largest >= 1000:  # where thousands are grouped, they all are
-        return mark if mark == _CUSTOMARY.get(custom.separator, ".") else None
+        return mark if usual else None
     around = _clear_marks(custom.other_numbers())
     signs_of_thousands = (
-        {mark: -1, _OTHER[mark]: 1}.get(_CUSTOMARY.get(custom.separator, ""), 0)
+        _CUSTOM.get((custom.separator, mark), 0)
+        + (unit == 1)  # few time their work in thousandths of a second
+        - (unit >= 3600)
         + 2 * ((_OTHER[mark] in around) - (mark in around))
         + (largest >= 100)
         - (0 < largest < 10)
@@ -81,5 +89,4 @@ def _weigh(text: str, largest: int, custom: Custom) -> str | None:
     )
     if signs_of_thousands >= 2:
         return _OTHER[mark]
-    usual = mark == "." or custom.separator == ";"
     return mark if signs_of_thousands < 0 or (signs_of_thousands == 0 and usual) else None

@@ -61,11 +61,11 @@ class Block:
 
 def read_standard(block: Block) -> Shop:
     """A job a line, as pairs of machine and duration."""
-    block = _unwrap_standard(block)
+    draft = block.draft()
+    block = _unwrap_standard(_without_setups(block, draft, flexible=False))
     lines = block.lines
     counted = all(len(words) == 2 * (whole_number(words[0]) or 0) + 1 for _, words in lines)
     closed = [words[-2:] == ["-1", "-1"] for _, words in lines]
-    draft = block.draft()
     swapped = _times_first(block)
     for line in lines[: block.jobs]:
         words = line.words[1:] if counted else line.words.copy()
@@ -134,7 +134,7 @@ def visits_each_once(machines: list[str]) -> bool:
 def read_flexible(block: Block) -> Shop:
     """For each job its number of operations, and for each of those its number of pairs."""
     draft = block.draft()
-    jobs = _unwrap_flexible(_without_setups(block, draft))
+    jobs = _unwrap_flexible(_without_setups(block, draft, flexible=True))
     for line in jobs.lines[: block.jobs]:
         draft.add_job()
         words, at = line.words, 1
@@ -153,18 +153,21 @@ def read_flexible(block: Block) -> Shop:
     return draft.with_numbered_machines("the flexible layout", block.machines, usual_base=1)
 
 
-def _without_setups(block: Block, draft: Draft[int]) -> Block:
+def _without_setups(block: Block, draft: Draft[int], *, flexible: bool) -> Block:
     """Square matrices may follow the jobs, with the setup times between operations or jobs."""
     jobs, rest = block.lines[: block.jobs], block.lines[block.jobs :]
-    if not rest or any(flexible_end(words) != len(words) for _, words in jobs):
+    if not rest or (flexible and any(flexible_end(words) != len(words) for _, words in jobs)):
         return block
     size = len(rest[-1].words)
     rest = [line for line in rest if len(line.words) > 1 or size == 1]  # a number may head each
-    operations = sum(whole_number(words[0]) or 0 for _, words in jobs)
+    operations = sum(whole_number(w[0]) or 0 if flexible else len(w) // 2 for _, w in jobs)
     # A further row or column gives the setup before a machine's first operation.
     fits = size - operations in (0, 1) or size - block.jobs in (0, 1)
     counts = {count * rows for count in (1, block.machines or 1) for rows in (size, size + 1)}
-    are_jobs = all(flexible_end(words) == len(words) for _, words in rest)
+    if flexible:
+        are_jobs = all(flexible_end(words) == len(words) for _, words in rest)
+    else:  # lines of pairs can look like anything, but a job needs no setup after itself
+        are_jobs = size < 3 or any(w[at % size :][:1] != ["0"] for at, (_, w) in enumerate(rest))
     if are_jobs or not fits or len(rest) not in counts or any(len(w) != size for _, w in rest):
         return block
     draft.warnings.append(

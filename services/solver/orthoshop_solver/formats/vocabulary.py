@@ -11,7 +11,7 @@ from orthoshop_core.tables import UNIT_SECONDS, unit_seconds, words
 
 _BRACKETS = re.compile(r"[(\[（【]([^)\]）】]*).?")
 # In brackets these are units. As the last word of a header they are too often something else.
-_DOUBTFUL_UNITS = {"d", "tag", "day", "second", "sa", "ora"}
+_DOUBTFUL_UNITS = {"d", "hs", "tag", "day", "second", "sa", "ora"}
 _FROM_UNIT_ALONE = 4
 _CACHED = 65_536
 

@@ -1,10 +1,11 @@
 """Which column of a table has the durations, or which two share them."""
 
 from orthoshop_core.phrases import quote, quote_all
-from orthoshop_core.tables import parse_number
+from orthoshop_core.tables import is_summary, parse_number
 from orthoshop_solver.formats.tables.roles import ask_which, rivals
 from orthoshop_solver.formats.tables.table import Table
 from orthoshop_solver.formats.tables.units import column_unit
+from orthoshop_solver.formats.vocabulary import says
 
 
 def choose_duration(table: Table) -> None:
@@ -19,6 +20,10 @@ def choose_duration(table: Table) -> None:
         tied = timed
     elif any(_seconds(table, at) != _seconds(table, tied[0]) for at in tied[1:]):
         raise ask_which(table, "duration", tied)
+    if says("per_piece", table.header[tied[0]]):
+        totals = [at for at in table.spare_columns() if is_summary(table.header[at])]
+        if totals := list(filter(table.holds_times, totals)):
+            raise ask_which(table, "duration", [tied[0], *totals])
     table.roles["duration"] = tied[0]
     if others := [table.names[at] for at in found if at not in tied]:
         table.warn(

@@ -15,6 +15,7 @@ from orthoshop_solver.formats.vocabulary import meaning
 HEADER_DEPTH = 50
 
 _MARGIN = 10
+_SUBTOTAL = re.compile(r"\*+|.+ \(\d+\)")  # as SAP and Odoo mark them
 _TIMED_STEP = re.compile(r"\d ?[)\]）]|[:=] ?\d|\d ?(-*>|→)|\w \d+ ?[,;]")
 
 
@@ -55,7 +56,11 @@ def find_table(grid: Grid, choices: Choices) -> Table:
         units, start = grid.rows[start], start + 1
 
     repeated = [] if at is None else grid.rows[at:start]
-    totals = {cell for cell in set(map(_first, grid.rows[start:])) if is_summary(cell)}
+    totals = {
+        cell
+        for cell in set(map(_first, grid.rows[start:]))
+        if is_summary(cell) or _SUBTOTAL.fullmatch(cell)
+    }
     kept, skipped = [], []
     for index in range(start, len(grid.rows)):
         row = grid.rows[index]
@@ -185,6 +190,8 @@ def _is_total(row: list[str], header: list[str]) -> bool:
     """A job may be called "Total", but then its row names a machine."""
     first = row.index(_first(row))
     machines = [at for at, name in enumerate(header) if meaning(name).role == "machine"]
+    if not is_summary(row[first]) and (first in machines or not machines):
+        return False
     return not any(at != first and at < len(row) and row[at] for at in machines)
 
 

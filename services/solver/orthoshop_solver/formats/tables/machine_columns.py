@@ -38,9 +38,17 @@ def time_columns(table: Table) -> list[int]:
     if len(spanned) > 1 and table.headings[0] != table.headings[spanned[0]]:
         found = spanned
     gaps = [at for at in found if not NOTHING.isdisjoint(table.column(at))]
-    if sum(_is_coded(table.header[at]) for at in gaps) > 1:  # no machine can do every operation
-        found = [at for at in found if at in gaps or _is_coded(table.header[at])]
-    return found
+    coded = sum(_is_coded(table.header[at]) for at in gaps) > 1
+    jobs = table.filled(table.roles["job"]) if "job" in table.roles and len(gaps) > 1 else []
+
+    def describes_jobs(index: int) -> bool:
+        """No machine can do every operation, and in one time for each job."""
+        if not jobs or index in gaps or _is_coded(table.header[index]):
+            return False
+        values = set(zip(jobs, table.column(index), strict=True))
+        return coded or len(values) == len(set(jobs)) < len(jobs)
+
+    return [at for at in found if not describes_jobs(at)]
 
 
 def look_like_machines(table: Table, columns: list[int]) -> bool:

@@ -13,16 +13,20 @@ from orthoshop_solver.formats.vocabulary import says
 _CHINESE = "一二三四五六七八九"
 _ROMAN_ONES = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 _ROMAN = ["x" * tens + ones for tens in range(3) for ones in _ROMAN_ONES]
+_ORDINALS = ["", "first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth"]
+_LETTERS = ["", *ascii_lowercase]
+_WORD = re.compile(r"[^\W\d_]{3}|[^\x00-\x7f]")
 _FIRST_STEPS = {0, 1, 5, 10, 100}
 
 
 class Form(IntEnum):
     """How surely the number in a label counts steps."""
 
-    LETTER = -1  # A, B, C
-    NAME = 0  # Bore 40
-    CODE = 1  # 40, A40, 40 Saw
-    STEP = 2  # OP40
+    LETTER = 0  # A, B, C
+    NAME = 1  # Bore 40
+    TITLE = 2  # 40 Saw, but also 5-axis milling
+    CODE = 3  # 40, A40
+    STEP = 4  # OP40
 
 
 class Numbered(NamedTuple):
@@ -42,8 +46,11 @@ def read_labels(labels: Collection[str]) -> dict[str, Numbered | None]:
     if None not in numbers.values() and not outline:  # in an outline, 1.10 comes after 1.9
         return {label: Numbered(Form.CODE, "", n or 0, n) for label, n in numbers.items()}
     folded = {label: fold(label).removesuffix(".") for label in labels}
-    for form, series in (Form.NAME, _ROMAN), (Form.LETTER, ["", *ascii_lowercase]):
-        if set(folded.values()) == set(series[1 : len(set(folded.values())) + 1]):
+    for form, series in (Form.NAME, _ROMAN), (Form.NAME, _ORDINALS), (Form.LETTER, _LETTERS):
+        used = set(folded.values())
+        if series[1] in used and used <= set(
+            series[1 : len(used) + 1 if form is Form.LETTER else None]
+        ):
             places = {label: series.index(text) for label, text in folded.items()}
             return {label: Numbered(form, "", n, n) for label, n in places.items()}
     return {label: _read(label) for label in labels}
@@ -62,14 +69,15 @@ def count_exactly(routes: Iterable[Collection[Decimal | int]]) -> bool:
     return longest > 1
 
 
+def begin_alike(routes: Collection[Collection[Decimal | int]]) -> bool:
+    """Whether most jobs begin at the same first step, whatever was inserted later."""
+    first = min(map(min, routes))
+    return first in _FIRST_STEPS and 2 * sum(first in route for route in routes) > len(routes)
+
+
 def count_roughly(routes: Collection[Collection[Decimal | int]]) -> bool:
-    """As above, but steps may have been inserted, or finished and left out."""
-    numbers = {number for route in routes for number in route}
-    first = min(numbers)
-    begin_alike = first in _FIRST_STEPS and 2 * sum(first in route for route in routes) > len(
-        routes
-    )
-    return begin_alike or all(float(number) % 5 == 0 for number in numbers)
+    """Steps may also have been finished and left out, as in 30, 40, 45."""
+    return begin_alike(routes) or all(float(n) % 5 == 0 for route in routes for n in route)
 
 
 def run_on(routes: Collection[Collection[Decimal | int]]) -> bool:
@@ -87,12 +95,16 @@ def _read(label: str) -> Numbered | None:
     is_step = says("step_code", stem + after) or (stem and says("step_code", stem))
     if is_step or not stem:
         key = natural(re.sub(r"^(\d+)[.,]0$", r"\1", text[len(before) :]))
-        measure = re.match(r"(mm|cm|in|°|x\d)", after) and not is_step
-        form = Form.STEP if is_step else Form.NAME if measure else Form.CODE
-        return Numbered(form, "", int(numbers[0]), key)
-    pattern = re.sub(r"\d+([a-z]$)?", "#", text)
-    wordy = re.search(r"[^\W\d_]{3}|[^\x00-\x7f]", pattern)
+        return Numbered(Form.STEP if is_step else _form_by_tail(after), "", int(numbers[0]), key)
+    pattern = re.sub(r"\d+(([a-z]|bis|ter)$)?", "#", text)
+    wordy = _WORD.search(pattern)
     return Numbered(Form.NAME if wordy else Form.CODE, pattern, int(numbers[-1]), natural(text))
+
+
+def _form_by_tail(tail: str) -> Form:
+    if re.match(r"mm|cm|in|°|x\d", tail):
+        return Form.NAME
+    return Form.TITLE if _WORD.search(tail.removeprefix("bis")) else Form.CODE
 
 
 def _in_digits(numeral: re.Match[str]) -> str:

@@ -1,5 +1,6 @@
 """An order of several products is several jobs."""
 
+import operator
 from collections import Counter
 from itertools import groupby
 
@@ -8,6 +9,8 @@ from orthoshop_core.tables import Label, fold, label, unify, whole_number
 from orthoshop_solver.formats.tables.step_column import Routes
 from orthoshop_solver.formats.tables.table import Table
 from orthoshop_solver.formats.vocabulary import says
+
+_MAY_BE_PRODUCTS = ("", "name", "number", "remark", "kind", "department", "reference", "material")
 
 
 def split_by_product(
@@ -29,6 +32,42 @@ def split_by_product(
     table.warnings += unify(filter(None, table.column(index)), "product", table.body.source)[1]
     table.warn(f"each pair of {job_name} and {name} is read as a job.")
     return [f"{job} / {product}" for job, product in zip(jobs, products, strict=True)]
+
+
+def find_orders(table: Table) -> None:
+    """A product is the job only for want of an order. One may stand under an unknown header."""
+    column = table.roles["job"]
+    if "job" in table.choices.columns or table.meanings[column].topic not in (
+        "product",
+        "material",
+    ):
+        return
+    products = table.filled(column)
+    steps = table.cells("step") or table.cells("operation")
+    codes = [table.roles["operation"]] if {"step", "operation"} <= table.roles.keys() else []
+    for index in (*table.spare_columns(), *codes):
+        topic = table.meanings[index].topic
+        if index not in codes and topic not in ("", "name", "identifier", "number", "reference"):
+            continue
+        cells = table.filled(index)
+        orders = set(cells)
+        blocks = sum(1 for _ in groupby(cells))
+        if not len(set(products)) < len(orders) == blocks < len(cells):
+            continue
+        if len(set(zip(cells, products, strict=True))) > blocks or not _all_numbered(orders):
+            continue
+        pairs = (len(set(zip(x, steps or x, strict=True))) for x in (products, cells))
+        if topic == "reference" or (steps and operator.lt(*pairs)):
+            table.roles = {role: at for role, at in table.roles.items() if at != index}
+            table.roles["job"] = index
+            return
+        if not steps:
+            if_not = f"all rows of one {quote(table.names[column])} are one job"
+            raise table.ask_whether(index, "job", "it names the jobs", if_not)
+
+
+def _all_numbered(names: set[str]) -> bool:
+    return all(any(map(str.isdigit, name)) for name in names)
 
 
 def _products(table: Table, index: int, routes: Routes) -> list[str]:
@@ -64,7 +103,7 @@ def _by_repeats(table: Table, routes: Routes, steps: list[str]) -> int | None:
         return max(counts, key=counts.__getitem__)
     for index in spare:
         topic = table.meanings[index].topic
-        if topic not in ("", "name", "number", "remark", "reference", "material"):
+        if topic not in _MAY_BE_PRODUCTS:
             continue
         cells = _products(table, index, repeating)
         if any(says("alternative", cell) or says("setup", cell) for cell in set(cells)):
@@ -115,10 +154,11 @@ def _by_names(table: Table, routes: Routes, *, numbered: bool) -> int | None:
             continue
         blocks = [len(list(b)) for rows in mixed for _, b in groupby(rows, cells.__getitem__)]
         is_product = table.meanings[index].topic == "product"
-        if not numbered and (min(blocks) > 1 or (is_product and max(blocks) > 1)):
+        of_order = table.meanings[table.roles["job"]].topic != "job"
+        if not numbered and (max(blocks) > 1 if is_product else of_order and min(blocks) > 1):
             return index
         if_so, if_not = "each of an order's products is a job", "all rows of an order are one route"
-        if not numbered and is_product and table.meanings[table.roles["job"]].topic != "job":
+        if not numbered and is_product and of_order:
             raise table.ask_whether(index, "product", if_so, if_not)
         table.warn(
             f"column {quote(table.names[index])} changes within a job, yet {if_not}. "

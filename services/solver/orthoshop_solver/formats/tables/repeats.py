@@ -16,7 +16,11 @@ Step = list[int]
 Operations = list[list[list[int]]]
 
 _MEANINGS = dict(
-    zip(REPEATS, ("a choice of machines", "operations that follow each other"), strict=True)
+    zip(
+        REPEATS,
+        ("a choice of machines", "work in sequence, such as a setup and a run"),
+        strict=True,
+    )
 )
 _SETUP, _RUN, _TEARDOWN = range(3)
 
@@ -79,8 +83,8 @@ def _phases(table: Table, repeated: list[Step]) -> list[int] | None:
     """The phase of each row, if a column marks setups. A remark must say no more than that."""
     for index in [*filter(None, [table.roles.get("operation")]), *table.spare_columns()]:
         found, cells = table.meanings[index], table.column(index)
-        loosely = found.role == "operation" or found.topic == "kind"
-        phase = {cell: _phase(cell, loosely=loosely) for cell in set(cells)}
+        most = None if found.role == "operation" else 2 if found.topic == "kind" else 0
+        phase = {cell: _phase(cell, most) for cell in set(cells)}
         if any(len({phase[cells[row]] for row in rows}) > 1 for rows in repeated):
             if index not in table.roles.values():
                 table.shared[index] = "phase"
@@ -92,13 +96,14 @@ def _phases(table: Table, repeated: list[Step]) -> list[int] | None:
     return None
 
 
-def _phase(cell: str, *, loosely: bool) -> int:
-    parts = words(cell).split() if loosely else []
-    texts = [cell, *parts, *map("".join, pairwise(parts))]
+def _phase(cell: str, most_words: int | None) -> int:
+    """By the whole cell, or by its first words."""
+    parts = words(cell).split()[:most_words]
+    texts = [cell, *(parts if most_words is None else parts[:1]), *map("".join, pairwise(parts))]
     if any(says("teardown", text) for text in texts):
         return _TEARDOWN
     is_setup = any(says("setup", text) for text in texts)
-    return _SETUP if is_setup or (loosely and meaning(cell).topic == "setup") else _RUN
+    return _SETUP if is_setup or (len(parts) == 1 and meaning(cell).topic == "setup") else _RUN
 
 
 def _by_phase(rows: Step, phases: list[int], machines: list[str] | None) -> Operations:
@@ -118,7 +123,7 @@ def _by_number(table: Table, steps: list[Step], labels: list[str]) -> str:
     A type or a description may just be that of the machine. It casts doubt if it parts every step.
     """
     repeated = [rows for rows in steps if len(rows) > 1]
-    kinds = [at for at in table.spare_columns() if table.meanings[at].topic == "kind"]
+    kinds = [at for at in table.spare_columns() if _tells_kinds(table, at, steps)]
     if {"step", "operation"} <= table.roles.keys():
         kinds.insert(0, table.roles["operation"])
     for index in kinds:
@@ -145,6 +150,17 @@ def _by_number(table: Table, steps: list[Step], labels: list[str]) -> str:
     return "alternatives"
 
 
+def _tells_kinds(table: Table, index: int, steps: list[Step]) -> bool:
+    """Whether a column is called a type, or has the same few words for every step."""
+    topic = table.meanings[index].topic
+    if topic or len(steps) < 2 or says("alternative", table.header[index]):
+        return topic == "kind"
+    cells = table.column(index)
+    first = {cells[row] for row in steps[0]}
+    in_words = len(first) > 1 and not any(map(str.isdigit, "".join(first)))
+    return in_words and all({cells[row] for row in rows} == first for rows in steps)
+
+
 def _by_name(table: Table, steps: list[Step], labels: list[str]) -> str:
     """A name can recur in a route, so it takes a pattern to show that it means a choice."""
     repeated = [rows for rows in steps if len(rows) > 1]
@@ -154,14 +170,17 @@ def _by_name(table: Table, steps: list[Step], labels: list[str]) -> str:
     column = table.roles.get("step", table.roles.get("operation", 0))
     cells, names = table.column(column), {fold(labels[rows[0]]) for rows in repeated}
     same_name = sum(fold(labels[rows[0]]) in names for rows in steps)
+    # Wherever such a name stands it has several rows, or else most names have.
+    is_pattern = len(names) < len(repeated) == same_name or 2 * len(repeated) > len(steps) > 1
+    kinds = (table.column(at) for at in table.spare_columns() if table.meanings[at].topic == "kind")
+    described = any(len({x[row] for row in rows}) > 1 for x in kinds for rows in repeated)
     spare = (table.column(at) for at in table.spare_columns())
     if not (
         "step" in table.choices.columns
         or table.meanings[column].topic == "step"
         or table.meanings[table.roles["machine"]].topic == "eligible_machines"
         or not any(cells[at] for rows in repeated for at in rows[1:])  # a merged cell
-        or len(names) < len(repeated) == same_name  # wherever the name stands, it has several rows
-        or 2 * len(repeated) > len(steps) > 1
+        or (is_pattern and not described)
         or any(says("alternative", x[at]) for x in spare for at in repeated[0])
         or any(says("alternative", table.header[at]) for at in table.spare_columns())
     ):

@@ -82,7 +82,7 @@ def _counts_steps(cells: list[str], parts: list[str]) -> bool:
     """Whether "Order" numbers the steps of each part, rather than the customers' orders."""
     numbers_of: dict[str, list[int | None]] = {}
     for cell, part in zip(cells, parts, strict=True):
-        numbers_of.setdefault(part, []).append(whole_number(cell))
+        numbers_of.setdefault(part, []).append(whole_number(cell.rstrip("ºª°.")))
     repeats = sum(len(numbers) - len(set(numbers)) for numbers in numbers_of.values())
     starts = all({0, 1, 10} & set(numbers) for numbers in numbers_of.values())
     return starts and repeats < len(cells) / 2
@@ -114,11 +114,20 @@ def _best(table: Table, found: Sequence[int]) -> int:
     if len({table.header[index] for index in tied}) == len(tied) > 1:
         cells = [table.column(index) for index in tied]
         together = len(set(zip(*cells, strict=True)))
-        exact = [at for at, own in zip(tied, cells, strict=True) if len(set(own)) == together]
+        gaps = min(own.count("") for own in cells)
+        exact = [
+            at
+            for at, own in zip(tied, cells, strict=True)
+            if own.count("") == gaps and (len(set(own)) == together or _alone_full(own, cells))
+        ]
         tied = sorted(exact, key=lambda at: table.meanings[at].affix != "name")[:1] or tied
     if len(tied) > 1:
         raise ask_which(table, str(best.role), tied)
     return tied[0]
+
+
+def _alone_full(own: list[str], columns: list[list[str]]) -> bool:
+    return all(other is own or other.count("") > own.count("") for other in columns)
 
 
 def ask_which(table: Table, role: str, tied: Sequence[int]) -> Exception:

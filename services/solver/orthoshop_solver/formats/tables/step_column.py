@@ -5,7 +5,7 @@ Every column is a candidate. The less its header says, the more its cells must p
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
@@ -15,6 +15,7 @@ from orthoshop_core.tables import whole_number
 from orthoshop_solver.formats.tables.numbering import (
     Form,
     Numbered,
+    begin_alike,
     count_exactly,
     count_roughly,
     read_labels,
@@ -34,10 +35,15 @@ class Candidate:
     table: Table
     index: int
     routes: Routes
+    # The columns that number a step together, as a stage and a step within it do.
+    levels: tuple[int, ...] = ()
 
     @cached_property
     def cells(self) -> list[str]:
-        return self.table.filled(self.index)
+        if not self.levels:
+            return self.table.filled(self.index)
+        outer, inner = self.table.filled(self.levels[0]), self.table.column(self.levels[1])
+        return [f"{a}-{b or 0}" for a, b in zip(outer, inner, strict=True)]
 
     @cached_property
     def labels(self) -> dict[str, Numbered | None]:
@@ -68,6 +74,10 @@ class Candidate:
     @property
     def is_coded(self) -> bool:
         return self.form in (Form.CODE, Form.STEP)
+
+    @property
+    def is_called_a_code(self) -> bool:
+        return self.table.meanings[self.index].affix == "code"
 
     @property
     def has_digits(self) -> bool:
@@ -106,13 +116,17 @@ def choose_step(table: Table, routes: Routes) -> Candidate | None:
         else _declared(steps) or _shown(table, steps, operations, routes)
     )
 
+    order = order and _with_second_level(order)
+
     # Names give no order, but they tell which rows are one operation.
-    names = sorted((c for c in operations if c is not order), key=lambda c: c.form is Form.CODE)
+    names = sorted(
+        (c for c in operations if not order or c.index != order.index), key=lambda c: c.is_coded
+    )
     if names:
         table.roles["operation"] = names[0].index
     if order and order.index != table.roles.get("operation"):
         table.roles["step"] = order.index
-    elif not order and steps and not (names and steps[0].topic == "position"):
+    elif not order and steps and not (names and steps[0].topic != "step"):
         table.roles["step"] = steps[0].index
     for each in () if order else (*steps, *operations):
         if each.form not in (None, Form.LETTER) and not each.is_sorted:
@@ -133,7 +147,24 @@ def _spans_operations(step: Candidate, steps: list[Candidate], operations: list[
     if step.steps == len(step.routes):
         others = [*steps, *operations] if step.routes[1:] else coded
         return any(each.steps > step.steps for each in others)
-    return step.topic != "step" and any(_counts(x) and step.is_coarser_than(x) for x in coded)
+    return any(
+        count_roughly(each.numbers) and step.is_coarser_than(each)
+        for each in coded
+        if step.topic != "step" or step.steps < each.steps == len(each.cells)
+    )
+
+
+def _with_second_level(order: Candidate) -> Candidate:
+    """Repeated steps may be told apart by their stages, or by their substeps."""
+    table = order.table
+    for index in table.spare_columns():
+        other = Candidate(table, index, order.routes)
+        is_level = other.topic == "substep" or (other.topic == "stage" and other.is_coded)
+        if is_level and index != order.index and order.is_coarser_than(other):
+            table.shared[index] = "step"
+            levels = (index, order.index) if other.topic == "stage" else (order.index, index)
+            return replace(order, levels=levels)
+    return order
 
 
 def _declared(steps: list[Candidate]) -> Candidate | None:
@@ -182,12 +213,18 @@ def _judge(each: Candidate, operations: list[Candidate]) -> bool | None:
         return (run_on(each.numbers) and bool(each.numbered[0][0].pattern)) or None
     catalogue = _is_catalogue(each, operations)
     if not _counts(each):
-        return False if catalogue else each.form is Form.STEP or None
-    return not (catalogue and each.table.meanings[each.index].affix == "code") or None
+        if catalogue or (each.form is Form.TITLE and each.topic != "step"):
+            return False
+        return each.form is Form.STEP or None
+    return not (catalogue and each.is_called_a_code) or None
 
 
 def _counts(each: Candidate) -> bool:
-    return each.form is not None and (count_roughly(each.numbers) or run_on(each.numbers))
+    """Round numbers are enough, unless they may be sizes or the codes of a catalogue."""
+    if each.form is None:
+        return False
+    roughly = count_roughly if each.is_coded and not each.is_called_a_code else begin_alike
+    return roughly(each.numbers) or run_on(each.numbers)
 
 
 def _is_catalogue(each: Candidate, operations: list[Candidate]) -> bool:
@@ -195,7 +232,8 @@ def _is_catalogue(each: Candidate, operations: list[Candidate]) -> bool:
     if len(set(each.cells)) == each.steps:
         return False
     kinds = [other.cells for other in operations if other is not each and other.form is None]
-    if not kinds and not _counts(each) and "machine" in each.table.roles:
+    doubted = not _counts(each) or (each.is_called_a_code and not count_exactly(each.numbers))
+    if not kinds and doubted and "machine" in each.table.roles:
         kinds = [each.table.filled(each.table.roles["machine"])]
     return any(len(set(zip(each.cells, x, strict=True))) == len(set(each.cells)) for x in kinds)
 

@@ -8,7 +8,7 @@ from orthoshop_core.tables import Label, fold, label
 from orthoshop_solver.formats.draft import Draft
 from orthoshop_solver.formats.tables import repeats
 from orthoshop_solver.formats.tables.numbering import Form, Numbered
-from orthoshop_solver.formats.tables.products import split_by_product
+from orthoshop_solver.formats.tables.products import find_orders, split_by_product
 from orthoshop_solver.formats.tables.step_column import Candidate, Routes, choose_step
 from orthoshop_solver.formats.tables.table import Choice, Spot, Table
 from orthoshop_solver.formats.tables.units import new_draft
@@ -27,11 +27,15 @@ def arrange(
     """
     table.keep_roles("job", "step", "operation", "machine", "duration", "product", "unit")
     draft = new_draft(table, time_columns)
+    find_orders(table)
     jobs = table.jobs()
     routes = _rows_by_job(jobs)
     order = choose_step(table, routes)
     column = table.roles.get("step", table.roles.get("operation"))
     labels = None if column is None else _labels(table, column, jobs, numbered=bool(order))
+    names = _names(table, labels)
+    if order and order.levels:
+        labels = order.cells
     numbers = labels if order else None
     routes = repeats.drop_pasted(table, routes, numbers)
     if parted := split_by_product(table, jobs, routes, numbers):
@@ -44,7 +48,6 @@ def arrange(
     steps = [_steps(rows, labels, order) for rows in routes]
     every = [step for route in steps for step in route]
     operations_of = repeats.interpret(table, every, labels or [], numbered=bool(order))
-    names = _names(table, labels)
     for rows, route in zip(routes, steps, strict=True):
         draft.add_job(jobs[rows[0]])
         if single and len(route) == len(rows):

@@ -16,7 +16,7 @@ Spot = tuple[int, int]
 Choice = tuple[str | None, str, Spot]
 
 NOTHING = {"", "-", "--", "–", "—", "/", "x", "×", "na", "n/a", "inf", "∞", "none", "null", "无"}
-NOTHING |= {"なし", "ー"}
+NOTHING |= {"なし", "ー", "－"}
 
 
 @dataclass

@@ -41,6 +41,8 @@ def custom_of(grid: Grid, other_numbers: Callable[[], Iterator[str]] = lambda: i
 def column_unit(table: Table, column: int) -> int | None:
     """The unit below a header, in it, or in the heading above it."""
     header = table.header[column]
+    if table.meanings[column].topic == "odoo_duration" and ":" in table.column(column)[0]:
+        return unit_in(header) or unit_seconds("min")
     own = unit_seconds(header) if table.meanings[column].role or len(header) > 1 else None
     if header.lower() == "h" and table.headings[column]:
         own = unit_seconds(header)
@@ -88,17 +90,27 @@ def _unit_column(table: Table, column: int, columns: list[int]) -> int | None:
 
     if own := [at for at in found if owner(at) == column]:
         return own[0]
-    # One column of units serves all times, unless it is named after others.
-    general = [at for at in found if owner(at) in columns or not table.meanings[at].ignored]
+    # One column of units serves all times that are work, unless it is named after others.
+    general = [at for at in found if not table.meanings[at].ignored or owner(at) in columns]
     general = [at for at in general if len(found) == 1 or owner(at) is None]
-    if general and column_unit(table, column) and owner(general[0]) not in (None, *columns):
+    if not general and all(table.meanings[at].ignored for at in found):
         return None
-    if len(general) == 1 or all(table.meanings[at].ignored for at in found):
-        return next(iter(general), None)
-    raise table.ask_for_columns(
-        f"several columns could give the unit of {quote(table.names[column])}.",
-        "Choose with --column unit=NAME.",
-    )
+    if len(general) != 1:
+        raise table.ask_for_columns(
+            f"several columns could give the unit of {quote(table.names[column])}.",
+            "Choose with --column unit=NAME.",
+        )
+    index, other = general[0], owner(general[0])
+    if other is None or other in columns:
+        return index
+    if column_unit(table, column):
+        return None
+    if table.meanings[other].topic in ("setup", "tools", "wait") or table.meanings[other].role:
+        return index
+    if len(set(table.column(index)) - {""}) == 1:
+        return None
+    ours, its = quote(table.names[column]), quote(table.names[other])
+    raise table.ask_whether(index, "unit", f"it gives the unit of {ours}", f"only that of {its}")
 
 
 def _holds_units(table: Table, index: int) -> bool:
@@ -112,4 +124,7 @@ def _holds_units(table: Table, index: int) -> bool:
         return any(cell.lower() != "m" for cell in units) or (
             bool(units) and len(units) == len(cells) and not table.meanings[index].ignored
         )
-    return len(units) == len(cells) and any(len(cell) > 2 or not cell.isascii() for cell in cells)
+    # Right after the times, MIN beside an unknown code is still a unit.
+    after_times = index > 0 and table.meanings[index - 1].role == "duration"
+    enough = len(units) == len(cells) or (after_times and all(map(str.isupper, cells)))
+    return enough and any(len(cell) > 2 or not cell.isascii() for cell in units)
