@@ -7,7 +7,7 @@ from orthoshop_core.tables.times import UNIT_SECONDS
 
 _SUMMARY = re.compile(
     r"(sub ?|sous )?total[es]?( \w+)?|.+ totals?|sum|(zwischen|gesamt)?summe|gesamt(ergebnis)?"
-    r"|somme|suma|soma|somma|(genel |ara )?toplam|average|avg|mean"
+    r"|somme|suma|somma|(genel |ara )?toplam|average|avg|mean"
     r"|.*(合计|总计|小计|汇总|合計|総計|小計)|总和|平均值?"
 )
 

@@ -172,10 +172,12 @@ class Draft(Generic[Spot]):
         stated = units[0]
         if len(set(units)) > 1:
             stated = None
-            texts = [
-                f"{text} {UNIT_SYMBOLS[unit]}" if unit and is_number(text) else text
-                for text, unit in zip(texts, units, strict=True)
-            ]
+            pairs = list(zip(texts, units, strict=True))
+            spelled = {
+                (text, unit): f"{text} {UNIT_SYMBOLS[unit]}" if unit and is_number(text) else text
+                for text, unit in set(pairs)
+            }
+            texts = list(map(spelled.__getitem__, pairs))
 
         def place(text: str) -> str:
             return self._place(spots[texts.index(text)])

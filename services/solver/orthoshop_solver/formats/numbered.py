@@ -167,7 +167,9 @@ def _without_setups(block: Block, draft: Draft[int], *, flexible: bool) -> Block
     if flexible:
         are_jobs = all(flexible_end(words) == len(words) for _, words in rest)
     else:  # lines of pairs can look like anything, but a job needs no setup after itself
-        are_jobs = size < 3 or any(w[at % size :][:1] != ["0"] for at, (_, w) in enumerate(rest))
+        are_jobs = len(rest) < 3 or any(
+            w[at % size :][:1] != ["0"] for at, (_, w) in enumerate(rest)
+        )
     if are_jobs or not fits or len(rest) not in counts or any(len(w) != size for _, w in rest):
         return block
     draft.warnings.append(

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import filterfalse
 
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import quote
@@ -56,11 +57,8 @@ def find_table(grid: Grid, choices: Choices) -> Table:
         units, start = grid.rows[start], start + 1
 
     repeated = [] if at is None else grid.rows[at:start]
-    totals = {
-        cell
-        for cell in set(map(_first, grid.rows[start:]))
-        if is_summary(cell) or _SUBTOTAL.fullmatch(cell)
-    }
+    firsts = filterfalse(str.isdigit, {row[0] or _first(row) for row in grid.rows[start:]})
+    totals = {cell for cell in firsts if is_summary(cell) or _SUBTOTAL.fullmatch(cell)}
     kept, skipped = [], []
     for index in range(start, len(grid.rows)):
         row = grid.rows[index]
