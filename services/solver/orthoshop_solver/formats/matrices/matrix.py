@@ -166,7 +166,7 @@ def find_matrix(grid: Grid, name: str) -> Matrix | None:
 
     corner = header[margin if names is None else names] if header else ""
     down, across = corner_kinds(corner) if names is not None else (None, None)
-    labels = [] if names is None else ["".join(grid.rows[at][names:][:1]) for at in rows]
+    labels = [] if names is None else ["".join(grid.rows[at][names : names + 1]) for at in rows]
     # The sheet's name says the most, and the corner cell the least.
     above = " ".join(cell for row in grid.rows[:first] for cell in row).strip()
     titles = (name, above, top[margin])

@@ -1,5 +1,6 @@
 """Tells a table's layout from its header and its cells."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -22,6 +23,7 @@ from orthoshop_solver.formats.vocabulary import Meaning
 from orthoshop_solver.shops.shop import Shop
 
 _ESSENTIAL = ("job", "machine", "duration")
+_TURNED = {"row": "column", "column": "row"}
 
 
 def has_known_header(grid: Grid) -> bool:
@@ -60,8 +62,8 @@ def read_table(grid: Grid, choices: Choices) -> Shop:
         error.columns = table.uses()
         raise
     if turned:
-        words = shop.reading.layout.replace("row", "\0").replace("column", "row")
-        shop = replace(shop, reading=replace(shop.reading, layout=words.replace("\0", "column")))
+        turned_words = re.sub("row|column", lambda word: _TURNED[word[0]], shop.reading.layout)
+        shop = replace(shop, reading=replace(shop.reading, layout=turned_words))
     return shop
 
 

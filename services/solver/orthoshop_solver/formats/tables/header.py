@@ -97,7 +97,11 @@ def fill_merged(table: Table, columns: list[int]) -> None:
         if column in columns and first < end and body.numbers[first] == top + 1:
             for at in range(first + 1, end):
                 row = [*rows[at], *[""] * (column - len(rows[at]))]
-                rows[at] = [*row[:column], *(rows[first][column:][:1] or [""]), *row[column + 1 :]]
+                rows[at] = [
+                    *row[:column],
+                    *(rows[first][column : column + 1] or [""]),
+                    *row[column + 1 :],
+                ]
     table.body = replace(body, rows=rows)
 
 

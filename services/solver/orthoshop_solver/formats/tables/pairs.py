@@ -149,7 +149,7 @@ def _name_column(table: Table, pairs: Pairs) -> list[int]:
 
 def _choice(table: Table, row: int, pair: tuple[int, int]) -> list[Choice]:
     cells = table.body.rows[row]
-    machine, time = ("".join(cells[at:][:1]) for at in pair)
+    machine, time = ("".join(cells[at : at + 1]) for at in pair)
     return [] if {fold(machine), fold(time)} <= NOTHING else [(machine, time, (row, pair[1]))]
 
 
@@ -177,8 +177,9 @@ def _by_column(table: Table, pairs: Pairs) -> Shop:
             rows.sort(key=lambda row: keys[steps[row]])
     prefixes = [_NUMBERED_PREFIX.match(table.header[at]) for at, _ in pairs]
     names = _headings(table, pairs) or [prefix[1] for prefix in prefixes if prefix]
+    are_named = len(set(names)) == len(pairs)
     for position, pair in enumerate(pairs):
-        draft.add_job(label(names[position]) if len(set(names)) == len(pairs) else None)
+        draft.add_job(label(names[position]) if are_named else None)
         for choices in filter(None, (_choice(table, row, pair) for row in rows)):
             draft.add_operation(choices)
     return draft.with_named_machines("two columns per job, with one row per step")

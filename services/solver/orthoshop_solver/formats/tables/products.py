@@ -6,7 +6,7 @@ from itertools import groupby
 
 from orthoshop_core.phrases import quote
 from orthoshop_core.tables import Label, fold, label, unify, whole_number
-from orthoshop_solver.formats.tables.step_column import Routes
+from orthoshop_solver.formats.tables.candidate import Routes
 from orthoshop_solver.formats.tables.table import Table
 from orthoshop_solver.formats.vocabulary import says
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 from orthoshop_core.phrases import quote
 from orthoshop_core.tables import fold, whole_number, words
 from orthoshop_solver.formats.choices import REPEATS
-from orthoshop_solver.formats.tables.step_column import Routes
+from orthoshop_solver.formats.tables.candidate import Routes
 from orthoshop_solver.formats.tables.table import Table
 from orthoshop_solver.formats.vocabulary import meaning, says
 
@@ -201,7 +201,7 @@ def _on_one_machine(table: Table, rows: Step) -> bool:
     column = table.roles.get("machine")
     if column is None:
         return False
-    return len({fold("".join(table.body.rows[row][column:][:1])) for row in rows}) == 1
+    return len({fold("".join(table.body.rows[row][column : column + 1])) for row in rows}) == 1
 
 
 def _follow(table: Table, row: int) -> str:

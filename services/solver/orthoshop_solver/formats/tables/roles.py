@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from orthoshop_core.errors import ColumnsNeeded
 from orthoshop_core.phrases import quote, quote_all
 from orthoshop_core.tables import whole_number, words
 from orthoshop_solver.formats.tables.table import Table
@@ -130,7 +131,7 @@ def _alone_full(own: list[str], columns: list[list[str]]) -> bool:
     return all(other is own or other.count("") > own.count("") for other in columns)
 
 
-def ask_which(table: Table, role: str, tied: Sequence[int]) -> Exception:
+def ask_which(table: Table, role: str, tied: Sequence[int]) -> ColumnsNeeded:
     return table.ask_for_columns(
         f"each of {quote_all(table.names[index] for index in tied)} could be the {role}.",
         f"Choose with {' or '.join(table.option(role, index) for index in tied[:5])}.",

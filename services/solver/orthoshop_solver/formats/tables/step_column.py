@@ -4,99 +4,26 @@ Every column is a candidate. The less its header says, the more its cells must p
 "Step" need only vary, and those under an unknown word must count 1, 2, 3 in every job.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from decimal import Decimal
-from functools import cached_property
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
+from orthoshop_core.errors import ColumnsNeeded
 from orthoshop_core.phrases import quote
 from orthoshop_core.tables import whole_number
+from orthoshop_solver.formats.tables.candidate import Candidate, Routes
 from orthoshop_solver.formats.tables.numbering import (
     Form,
-    Numbered,
     begin_alike,
     count_exactly,
     count_roughly,
-    read_labels,
     run_on,
 )
 from orthoshop_solver.formats.tables.roles import ask_which, rivals
 from orthoshop_solver.formats.tables.table import Table
 from orthoshop_solver.formats.vocabulary import says
 
-Routes = Sequence[list[int]]
-
-
-@dataclass
-class Candidate:
-    """A column, seen job by job. `routes` are the rows of each job."""
-
-    table: Table
-    index: int
-    routes: Routes
-    # The columns that number a step together, as a stage and a step within it do.
-    levels: tuple[int, ...] = ()
-
-    @cached_property
-    def cells(self) -> list[str]:
-        if not self.levels:
-            return self.table.filled(self.index)
-        outer, inner = self.table.filled(self.levels[0]), self.table.column(self.levels[1])
-        return [f"{a}-{b or 0}" for a, b in zip(outer, inner, strict=True)]
-
-    @cached_property
-    def labels(self) -> dict[str, Numbered | None]:
-        return read_labels(dict.fromkeys(self.cells))
-
-    @cached_property
-    def numbered(self) -> list[list[Numbered]]:
-        """The steps of each job in which all are numbered in one way."""
-        routes = ([self.labels[self.cells[row]] for row in rows] for rows in self.routes)
-        whole = (list(filter(None, route)) for route in routes if all(route))
-        return [route for route in whole if len({step.pattern for step in route}) == 1]
-
-    @cached_property
-    def numbers(self) -> list[set[Decimal | int]]:
-        return [{step.number for step in route} for route in self.numbered]
-
-    @cached_property
-    def form(self) -> Form | None:
-        """None, unless most jobs are numbered. Numbers inside names must be so in all."""
-        forms = {step.form for route in self.numbered for step in route}
-        needed = len(self.routes) if forms & {Form.NAME, Form.LETTER} else len(self.routes) / 2
-        return min(forms) if forms and len(self.numbered) >= needed else None
-
-    @property
-    def topic(self) -> str:
-        return self.table.meanings[self.index].topic
-
-    @property
-    def is_coded(self) -> bool:
-        return self.form in (Form.CODE, Form.STEP)
-
-    @property
-    def is_called_a_code(self) -> bool:
-        return self.table.meanings[self.index].affix == "code"
-
-    @property
-    def has_digits(self) -> bool:
-        """Whether most cells begin with one, so that the others are slips."""
-        return self.form is None and 2 * sum(x[:1].isdigit() for x in self.cells) > len(self.cells)
-
-    @cached_property
-    def is_sorted(self) -> bool:
-        return all(a.key <= b.key for route in self.numbered for a, b in pairwise(route))
-
-    @cached_property
-    def steps(self) -> int:
-        return sum(len({self.cells[row] for row in rows}) for rows in self.routes)
-
-    def is_coarser_than(self, other: "Candidate") -> bool:
-        """Whether the other column changes while this one does not."""
-        return self.steps < len(self.cells) and self.steps < sum(
-            len({(self.cells[row], other.cells[row]) for row in rows}) for rows in self.routes
-        )
+_COUNTERS = ("", "number", "identifier", "department")
 
 
 def choose_step(table: Table, routes: Routes) -> Candidate | None:
@@ -108,14 +35,11 @@ def choose_step(table: Table, routes: Routes) -> Candidate | None:
         [Candidate(table, at, routes) for at in _columns(table, role)]
         for role in ("step", "operation")
     )
-    if "step" not in given:
+    if "step" in given:
+        order: Candidate | None = steps[0]
+    else:
         steps = [each for each in steps if not _spans_operations(each, steps, operations)]
-    order = (
-        steps[0]
-        if "step" in given
-        else _declared(steps) or _shown(table, steps, operations, routes)
-    )
-
+        order = _declared(steps) or _shown(table, steps, operations, routes)
     order = order and _with_second_level(order)
 
     # Names give no order, but they tell which rows are one operation.
@@ -242,9 +166,7 @@ def _unnamed(table: Table, routes: Routes) -> Iterator[Candidate]:
     """Columns such as "No." that count each job's rows, and not just those of the table."""
     for index in sorted(table.spare_columns(), key=lambda at: not table.meanings[at].topic):
         topic = table.meanings[index].topic
-        if topic not in ("", "number", "identifier", "department") or says(
-            "alternative", table.header[index]
-        ):
+        if topic not in _COUNTERS or says("alternative", table.header[index]):
             continue
         cells = table.column(index)
         if any(cell and whole_number(cell) is None for cell in cells) or not cells[0]:
@@ -258,7 +180,7 @@ def _unnamed(table: Table, routes: Routes) -> Iterator[Candidate]:
             yield each
 
 
-def _ask(each: Candidate) -> Exception:
+def _ask(each: Candidate) -> ColumnsNeeded:
     return each.table.ask_whether(
         each.index,
         "step",

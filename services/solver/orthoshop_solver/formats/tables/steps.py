@@ -7,9 +7,10 @@ from orthoshop_core.phrases import quote
 from orthoshop_core.tables import Label, fold, label
 from orthoshop_solver.formats.draft import Draft
 from orthoshop_solver.formats.tables import repeats
+from orthoshop_solver.formats.tables.candidate import Candidate, Routes
 from orthoshop_solver.formats.tables.numbering import Form, Numbered
 from orthoshop_solver.formats.tables.products import find_orders, split_by_product
-from orthoshop_solver.formats.tables.step_column import Candidate, Routes, choose_step
+from orthoshop_solver.formats.tables.step_column import choose_step
 from orthoshop_solver.formats.tables.table import Choice, Spot, Table
 from orthoshop_solver.formats.tables.units import new_draft
 

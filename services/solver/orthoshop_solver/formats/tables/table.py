@@ -59,7 +59,8 @@ class Table:
     def names(self) -> list[str]:
         """What each column can be called by: its header, with its heading, or its position."""
         headed = [f"{a} {b}".strip() for a, b in zip(self.headings, self.header, strict=True)]
-        counts = Counter([*self.header, *(x for x in headed if x not in self.header)])
+        counts = Counter(self.header)
+        counts.update([name for name in headed if name not in counts])
         return [
             next((name for name in names if names[0] and counts[name] == 1), str(position))
             for position, names in enumerate(zip(self.header, headed, strict=True), 1)

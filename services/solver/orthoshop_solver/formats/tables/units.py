@@ -15,7 +15,10 @@ def new_draft(table: Table, columns: list[int]) -> Draft[Spot]:
     stated = {column: column_unit(table, column) for column in columns}
     if len(units := set(stated.values()) - {None}) == 1:
         stated = dict.fromkeys(columns, units.pop())
-    by_row = {column: _row_units(table, column, columns) for column in columns}
+    owners = {at: _owner(table, at) for at in table.spare_columns() if _holds_units(table, at)}
+    sources = {column: _unit_column(table, column, columns, owners) for column in columns}
+    read = {at: _row_units(table, at) for at in set(sources.values()) if at is not None}
+    by_row = {column: [] if at is None else read[at] for column, at in sources.items()}
 
     def unit_at(spot: Spot) -> int | None:
         row, column = spot
@@ -43,18 +46,11 @@ def column_unit(table: Table, column: int) -> int | None:
     header = table.header[column]
     if table.meanings[column].topic == "odoo_duration" and ":" in table.column(column)[0]:
         return unit_in(header) or unit_seconds("min")
-    own = unit_seconds(header) if table.meanings[column].role or len(header) > 1 else None
-    if header.lower() == "h" and table.headings[column]:
-        own = unit_seconds(header)
-    named = unit_in(header) or (None if header == "時間" else own)
-    return unit_seconds(table.units[column]) or named or unit_in(table.headings[column])
+    return unit_seconds(table.units[column]) or unit_in(header) or unit_in(table.headings[column])
 
 
-def _row_units(table: Table, column: int, columns: list[int]) -> list[int | None]:
-    """The unit of each row, if a column gives them. A word that is no unit is refused."""
-    index = _unit_column(table, column, columns)
-    if index is None:
-        return []
+def _row_units(table: Table, index: int) -> list[int | None]:
+    """The units in a column. A word that is no unit is refused."""
     table.shared[index] = "unit"
     cells = table.column(index)
     units = {cell: unit_seconds(cell) for cell in dict.fromkeys(cells) if cell}
@@ -69,38 +65,36 @@ def _row_units(table: Table, column: int, columns: list[int]) -> list[int | None
     return [units.get(cell, only) for cell in cells]
 
 
-def _unit_column(table: Table, column: int, columns: list[int]) -> int | None:
+def _owner(table: Table, index: int) -> int | None:
+    """The column whose name a column of units repeats, or else the numbers just before it."""
+    name = f" {words(table.header[index])} "
+    others = [at for at, header in enumerate(table.header) if at != index and header]
+    named = [
+        at for at in others if f" {words(table.header[at])} " in name and table.holds_times(at)
+    ]
+    before = index - 1 if index and table.holds_times(index - 1) else None
+    return max(named, key=lambda at: len(table.header[at]), default=before)
+
+
+def _unit_column(
+    table: Table, column: int, columns: list[int], owners: dict[int, int | None]
+) -> int | None:
     """Of the columns that hold units of time, the one that belongs to a column of times."""
     if "unit" in table.roles:
         return table.roles["unit"]
-    found = [at for at in table.spare_columns() if _holds_units(table, at)]
-    found += [at for at, role in table.shared.items() if role == "unit"]
-
-    def owner(index: int) -> int | None:
-        """The column whose name it repeats, or else the numbers just before it."""
-        name = words(table.header[index])
-        named = [
-            at
-            for at, header in enumerate(table.header)
-            if at != index and header and f" {words(header)} " in f" {name} "
-        ]
-        timed = [at for at in named if table.holds_times(at)]
-        before = index - 1 if index and table.holds_times(index - 1) else None
-        return max(timed, key=lambda at: len(table.header[at]), default=before)
-
-    if own := [at for at in found if owner(at) == column]:
+    if own := [at for at, owner in owners.items() if owner == column]:
         return own[0]
     # One column of units serves all times that are work, unless it is named after others.
-    general = [at for at in found if not table.meanings[at].ignored or owner(at) in columns]
-    general = [at for at in general if len(found) == 1 or owner(at) is None]
-    if not general and all(table.meanings[at].ignored for at in found):
+    general = [at for at in owners if not table.meanings[at].ignored or owners[at] in columns]
+    if not general:
         return None
+    general = [at for at in general if len(owners) == 1 or owners[at] is None]
     if len(general) != 1:
         raise table.ask_for_columns(
             f"several columns could give the unit of {quote(table.names[column])}.",
             "Choose with --column unit=NAME.",
         )
-    index, other = general[0], owner(general[0])
+    index, other = general[0], owners[general[0]]
     if other is None or other in columns:
         return index
     if column_unit(table, column):
