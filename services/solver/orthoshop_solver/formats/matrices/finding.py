@@ -5,6 +5,7 @@ from itertools import combinations, permutations, product
 
 from orthoshop_core.tables import Grid
 from orthoshop_solver.formats.matrices.matrix import Axis, Matrix, find_matrix, title_of
+from orthoshop_solver.formats.tables.table import cell_at
 from orthoshop_solver.formats.vocabulary import concern
 
 Pair = tuple[Matrix, Matrix]
@@ -42,7 +43,7 @@ def _side_by_side(grid: Grid) -> list[Grid]:
         titles = {title_of(cell): at for at, cell in enumerate(row) if cell}
         if len(row) - row.count("") == 2 and titles.keys() == {"machines", "times"}:
             for gap in reversed(range(min(titles.values()), max(titles.values()))):
-                if not any("".join(line[gap : gap + 1]) for line in grid.rows[top:]):
+                if not any(cell_at(line, gap) for line in grid.rows[top:]):
                     return [_columns(grid, 0, gap), _columns(grid, gap, None)]
     return []
 

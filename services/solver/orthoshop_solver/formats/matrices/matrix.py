@@ -17,7 +17,7 @@ from orthoshop_core.tables import (
     whole_number,
 )
 from orthoshop_solver.formats.tables.axes import corner_kinds, kind_of
-from orthoshop_solver.formats.tables.table import NOTHING, Spot
+from orthoshop_solver.formats.tables.table import NOTHING, Spot, cell_at
 from orthoshop_solver.formats.vocabulary import code_of, concern, meaning, says, unit_in
 
 
@@ -166,7 +166,7 @@ def find_matrix(grid: Grid, name: str) -> Matrix | None:
 
     corner = header[margin if names is None else names] if header else ""
     down, across = corner_kinds(corner) if names is not None else (None, None)
-    labels = [] if names is None else ["".join(grid.rows[at][names : names + 1]) for at in rows]
+    labels = [] if names is None else [cell_at(grid.rows[at], names) for at in rows]
     # The sheet's name says the most, and the corner cell the least.
     above = " ".join(cell for row in grid.rows[:first] for cell in row).strip()
     titles = (name, above, top[margin])

@@ -18,7 +18,7 @@ from orthoshop_solver.formats.tables.header import (
 )
 from orthoshop_solver.formats.tables.operation_rows import read_operation_rows
 from orthoshop_solver.formats.tables.roles import assign_roles, rivals, take_choices
-from orthoshop_solver.formats.tables.table import Table
+from orthoshop_solver.formats.tables.table import Table, cell_at
 from orthoshop_solver.formats.vocabulary import Meaning
 from orthoshop_solver.shops.shop import Shop
 
@@ -96,7 +96,7 @@ def _turned(grid: Grid, table: Table) -> tuple[Table, str | None] | None:
 def _lies_sideways(grid: Grid) -> bool:
     """Whether one of the first columns is a header, and no row is."""
     head = grid.rows[:HEADER_DEPTH]
-    columns = (["".join(row[at : at + 1]) for row in head] for at in range(3))
+    columns = ([cell_at(row, at) for row in head] for at in range(3))
     by_row, by_column = (
         any(known_roles(line, {}) >= {"machine", "duration"} for line in lines)
         for lines in (head, columns)

@@ -10,7 +10,7 @@ from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import quote
 from orthoshop_core.tables import Grid, check_cells, fold, is_duration, is_summary, is_unit
 from orthoshop_solver.formats.choices import Choices
-from orthoshop_solver.formats.tables.table import NOTHING, Table
+from orthoshop_solver.formats.tables.table import NOTHING, Table, cell_at
 from orthoshop_solver.formats.vocabulary import meaning
 
 HEADER_DEPTH = 50
@@ -99,7 +99,7 @@ def fill_merged(table: Table, columns: list[int]) -> None:
                 row = [*rows[at], *[""] * (column - len(rows[at]))]
                 rows[at] = [
                     *row[:column],
-                    *(rows[first][column : column + 1] or [""]),
+                    cell_at(rows[first], column),
                     *row[column + 1 :],
                 ]
     table.body = replace(body, rows=rows)
@@ -174,8 +174,8 @@ def _continues(header: list[str], row: list[str]) -> bool:
         return True
     spanned = len(row) > len(header) or "" in header[margin:]
     # Some exports repeat the text of a merged cell in each of its parts.
-    copied = row[margin:][:1] == [header[margin]] and len(set(header)) < len(header)
-    return copied or (spanned and row[margin:][:1] == [""] and not _only_units(header, row))
+    copied = cell_at(row, margin) == header[margin] and len(set(header)) < len(header)
+    return copied or (spanned and not cell_at(row, margin) and not _only_units(header, row))
 
 
 def _only_units(header: list[str], row: list[str]) -> bool:

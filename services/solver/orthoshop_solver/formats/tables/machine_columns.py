@@ -9,7 +9,7 @@ from orthoshop_solver.formats.choices import Proposal
 from orthoshop_solver.formats.tables.axes import kind_of
 from orthoshop_solver.formats.tables.header import fold_job_headings
 from orthoshop_solver.formats.tables.steps import arrange
-from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table
+from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table, cell_at
 from orthoshop_solver.formats.tables.units import new_draft
 from orthoshop_solver.formats.vocabulary import code_of, meaning
 from orthoshop_solver.shops.shop import Shop
@@ -30,8 +30,14 @@ def time_columns(table: Table) -> list[int]:
     # "Mould" or "Tool room" is a machine too, if it has the only time of a row.
     others = [at for at in timed if at not in found and not NOTHING.isdisjoint(table.column(at))]
     if found and others:
-        idle = [row for row in table.body.rows if all(_cell(row, at) in NOTHING for at in found)]
-        needed = (at for at in others if any(_cell(row, at) not in NOTHING for row in idle))
+        idle = [
+            row
+            for row in table.body.rows
+            if all(cell_at(row, at).lower() in NOTHING for at in found)
+        ]
+        needed = (
+            at for at in others if any(cell_at(row, at).lower() not in NOTHING for row in idle)
+        )
         found = sorted([*found, *needed])
     # A merged heading such as "Times on the machines" spans them all, and no other column.
     spanned = [at for at in found if table.headings[at] not in ("", table.header[at])]
@@ -102,10 +108,6 @@ def read_wide(table: Table, columns: list[int]) -> Shop:
             Proposal("machine-columns", "a choice of just one of them", choice),
         ],
     )
-
-
-def _cell(row: list[str], column: int) -> str:
-    return row[column].lower() if column < len(row) else ""
 
 
 def _is_coded(name: str) -> bool:

@@ -8,7 +8,7 @@ from orthoshop_core.phrases import quote
 from orthoshop_core.tables import fold, is_duration, words
 from orthoshop_solver.formats.tables.header import fill_merged, fold_job_headings
 from orthoshop_solver.formats.tables.steps import arrange
-from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table
+from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table, cell_at
 from orthoshop_solver.shops.shop import Shop
 
 _LIST_SEPARATOR = re.compile(r"\s*(?:[,;/|、，；或\n]|\b(?:or|oder|ou|veya)\b|または)\s*")
@@ -28,7 +28,7 @@ def read_operation_rows(table: Table) -> Shop:
     def choices_of(row: int) -> list[Choice]:
         machine, cells = machines[row], table.body.rows[row]
         filled = [at for at in parts if at < len(cells) and cells[at]] or [duration_column]
-        duration, spot = "".join(cells[filled[0] :][:1]), (row, filled[0])
+        duration, spot = cell_at(cells, filled[0]), (row, filled[0])
         options = lists.get(machine, [machine])
         if not options:
             raise table.fault(row, machine_column, "the machine is missing.")

@@ -10,7 +10,7 @@ from orthoshop_solver.formats.tables.header import alternating
 from orthoshop_solver.formats.tables.numbering import count_exactly, read_labels
 from orthoshop_solver.formats.tables.routes import by_number, read_jobs
 from orthoshop_solver.formats.tables.steps import arrange
-from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table
+from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table, cell_at
 from orthoshop_solver.formats.tables.units import new_draft
 from orthoshop_solver.formats.vocabulary import code_of, meaning, says
 from orthoshop_solver.shops.shop import Shop
@@ -149,7 +149,7 @@ def _name_column(table: Table, pairs: Pairs) -> list[int]:
 
 def _choice(table: Table, row: int, pair: tuple[int, int]) -> list[Choice]:
     cells = table.body.rows[row]
-    machine, time = ("".join(cells[at : at + 1]) for at in pair)
+    machine, time = (cell_at(cells, at) for at in pair)
     return [] if {fold(machine), fold(time)} <= NOTHING else [(machine, time, (row, pair[1]))]
 
 

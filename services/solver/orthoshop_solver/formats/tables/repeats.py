@@ -7,7 +7,7 @@ from orthoshop_core.phrases import quote
 from orthoshop_core.tables import fold, whole_number, words
 from orthoshop_solver.formats.choices import REPEATS
 from orthoshop_solver.formats.tables.candidate import Routes
-from orthoshop_solver.formats.tables.table import Table
+from orthoshop_solver.formats.tables.table import Table, cell_at
 from orthoshop_solver.formats.vocabulary import meaning, says
 
 # The rows of one step, and the operations that they make: each a list of choices, each of
@@ -201,7 +201,7 @@ def _on_one_machine(table: Table, rows: Step) -> bool:
     column = table.roles.get("machine")
     if column is None:
         return False
-    return len({fold("".join(table.body.rows[row][column : column + 1])) for row in rows}) == 1
+    return len({fold(cell_at(table.body.rows[row], column)) for row in rows}) == 1
 
 
 def _follow(table: Table, row: int) -> str:

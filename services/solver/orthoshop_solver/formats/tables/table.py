@@ -19,6 +19,11 @@ NOTHING = {"", "-", "--", "–", "—", "/", "x", "×", "na", "n/a", "inf", "∞
 NOTHING |= {"なし", "ー", "－"}
 
 
+def cell_at(row: list[str], column: int) -> str:
+    """Rows end at their last filled cell."""
+    return row[column] if column < len(row) else ""
+
+
 @dataclass
 class Table:
     """Rows and columns count from 0.
