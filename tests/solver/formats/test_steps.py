@@ -94,6 +94,10 @@ READINGS = {
         "Job,Step,Operation,Machine,Time\nA,1,Turn,M2,2\nA,1,Set-up lathe,M1,1\n",
         "A: M1 1, M2 2",
     ),
+    "a setup named in the first column": (
+        "Operation,Job,Step,Machine,Time\nTurn,A,1,M2,2\nSet-up lathe,A,1,M1,1\n",
+        "A: M1 1, M2 2",
+    ),
     "setup in minutes and run in hours": (
         "工单,工序,类型,设备,工时,单位\nA,1,准备,M1,10,分钟\nA,1,加工,M1,2,小时\n",
         "A: M1 130",

@@ -1,5 +1,6 @@
 """An uploaded shop: how it was read, and the choices that correct that."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from orthoshop_ui.parts.text import notice, remark
 
 SHOP_KINDS = "A spreadsheet, CSV, JSON or a benchmark file. The layout is told from the content."
 
+_WORD = re.compile(r"[\w-]+")
 _IGNORE = "ignore"
 _MOST_MENUS = 60
 
@@ -33,7 +35,7 @@ def read_upload(
     verdict, menus = st.container(), st.container()
     with st.expander("Layout and unit"):
         left, right = st.columns([2, 1])
-        words = [word for word in FORMATS if word in str(start.get("format")).split(",")]
+        words = [word for word in FORMATS if word in _WORD.findall(start.get("format", "").lower())]
         words = left.multiselect(
             "Layout", FORMATS, words, key=f"{key}-layout", placeholder="Detect"
         )

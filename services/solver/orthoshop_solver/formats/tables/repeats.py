@@ -81,7 +81,8 @@ def interpret(
 
 def _phases(table: Table, repeated: list[Step]) -> list[int] | None:
     """The phase of each row, if a column marks setups. A remark must say no more than that."""
-    for index in [*filter(None, [table.roles.get("operation")]), *table.spare_columns()]:
+    names = [table.roles["operation"]] if "operation" in table.roles else []
+    for index in [*names, *table.spare_columns()]:
         found, cells = table.meanings[index], table.column(index)
         most = None if found.role == "operation" else 2 if found.topic == "kind" else 0
         phase = {cell: _phase(cell, most) for cell in set(cells)}
