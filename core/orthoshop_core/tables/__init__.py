@@ -1,7 +1,7 @@
 """Tables as people save them. What a table means is for its reader to say."""
 
 from orthoshop_core.tables.delimited import split_text, write_csv
-from orthoshop_core.tables.grid import Grid, column_letters
+from orthoshop_core.tables.grid import Grid, column_letters, trim
 from orthoshop_core.tables.headers import is_summary, is_unit
 from orthoshop_core.tables.labels import Label, fold, label, natural, unify, words
 from orthoshop_core.tables.limits import check_cells
@@ -50,6 +50,7 @@ __all__ = [
     "read_parquet",
     "read_sheets",
     "split_text",
+    "trim",
     "unify",
     "unit_seconds",
     "whole_number",

@@ -7,22 +7,19 @@ from datetime import date, datetime, time, timedelta
 from orthoshop_core.tables.labels import words
 from orthoshop_core.tables.numerals import is_number
 
+UNIT_NAMES = {1: "seconds", 60: "minutes", 3600: "hours", 86400: "days"}
 # The symbol comes first.
-_UNITS = {
-    ("seconds", 1): "s sec secs second seconds sek sekunde sekunden seconde secondes seg segundo "
-    "segundos secondo secondi sn saniye 秒",
-    ("minutes", 60): "min m mins minute minutes minuten mn minuto minutos minuti dk dak dakika "
+_SPELLINGS = {
+    1: "s sec secs second seconds sek sekunde sekunden seconde secondes seg segundo segundos "
+    "secondo secondi sn saniye 秒",
+    60: "min m mins minute minutes minuten mn minuto minutos minuti dk dak dakika "
     "分 分钟 分鐘 分間",
-    (
-        "hours",
-        3600,
-    ): "h hh hr hs hrs hour hours hur std stunde stunden heure heures hora horas ora ore "
-    "sa saat 时 小时 小時 時間",
-    ("days", 86400): "d day days tag tage jour jours dia dias giorno giorni gun 天 日",
+    3600: "h hh hr hs hrs hour hours hur std stunde stunden heure heures hora horas ora ore sa "
+    "saat 时 小时 小時 時間",
+    86400: "d day days tag tage jour jours dia dias giorno giorni gun 天 日",
 }
-UNIT_SECONDS = {word: seconds for (_, seconds), names in _UNITS.items() for word in names.split()}
-UNIT_NAMES = {seconds: name for name, seconds in _UNITS}
-UNIT_SYMBOLS = {seconds: names.split()[0] for (_, seconds), names in _UNITS.items()}
+UNIT_SECONDS = {word: seconds for seconds, names in _SPELLINGS.items() for word in names.split()}
+UNIT_SYMBOLS = {seconds: names.split()[0] for seconds, names in _SPELLINGS.items()}
 _AMOUNT = re.compile(
     r"([-+]?[\d.,]{1,40}(?:[ '’]\d{3}[\d.,]{0,20}){0,4}(?:[eE][-+]?\d{1,3})?) ?([^\W\d]+)\.? ?"
 )

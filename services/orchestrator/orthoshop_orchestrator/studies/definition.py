@@ -266,7 +266,8 @@ def _explain(error: ErrorDetails) -> str:
     if path[0] == "solvers" and path[2:] == ["function"]:
         return f"{_place(path)} can only be given from Python. In a study file, use run."
     if error["type"] == "value_error":
-        return f"{_place(path)}: {error['ctx']['error']}.".replace("?.", "?")
+        cause = str(error["ctx"]["error"])
+        return f"{_place(path)}: {cause}{'' if cause.endswith('?') else '.'}"
     if error["type"] == "missing":
         return f"{_place(path)} is missing."
     if error["type"] in ("model_type", "dict_type"):

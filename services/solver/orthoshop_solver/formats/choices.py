@@ -79,6 +79,11 @@ class Choices:
     def layout(self) -> str | None:
         return self.among(LAYOUTS)
 
+    @property
+    def settles_kind(self) -> bool:
+        """Whether there is no need to tell lines of numbers from a table by the content."""
+        return bool(self.layout or self.columns or self.ignored)
+
     def among(self, answers: Sequence[str]) -> str | None:
         return next((word for word in self.words if word in answers), None)
 

@@ -110,8 +110,9 @@ def _text_entries(text: str, filename: str, choices: Choices) -> list[Entry]:
         raise InputError(f"{filename}: this is HTML or XML. Save the table as .xlsx or .csv.")
     if layout not in BENCHMARK_LAYOUTS:
         check_operations(text.count("\n") - 100, filename)  # a title and a header come on top
-        told = layout or choices.columns or choices.ignored
-        if told or not is_benchmark(split_text(text, filename, most_rows=HEAD_ROWS)):
+        if choices.settles_kind or not is_benchmark(
+            split_text(text, filename, most_rows=HEAD_ROWS)
+        ):
             grid = split_text(text, filename)
             return [Entry(None, partial(read_grid, grid, choices))]
 

@@ -1,6 +1,6 @@
 """Which sheets of a workbook hold shops, and whether a grid is a table or lines of numbers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from enum import IntEnum
 from functools import cache, partial
@@ -13,6 +13,7 @@ from orthoshop_solver.formats.choices import BENCHMARK_LAYOUTS, TABLE_LAYOUTS, C
 from orthoshop_solver.formats.numbered import visits_each_once
 from orthoshop_solver.formats.tables import detection
 from orthoshop_solver.formats.tables.header import alternating, known_roles
+from orthoshop_solver.formats.tables.table import first_cell
 from orthoshop_solver.formats.vocabulary import code_of, concern, meaning
 from orthoshop_solver.shops.shop import Shop
 
@@ -41,10 +42,11 @@ class Entry(NamedTuple):
 def workbook_entries(
     sheets: list[Grid], instance: str | int | None, choices: Choices
 ) -> list[Entry]:
-    def entry(name: str | None, used: list[Grid], read: Callable[[], Shop]) -> Entry:
+    def entry(
+        name: str | None, used: list[Grid], read: Callable[[], Shop], shops: Sequence[Grid] = ()
+    ) -> Entry:
         return Entry(name, lambda: _account(read(), sheets, used, shops))
 
-    shops: list[Grid] = []
     readers = {sheet.sheet: cache(partial(_read, sheet, choices)) for sheet in sheets}
     for sheet in sheets:
         if len(sheets) == 1 or (instance is not None and fold(sheet.sheet or "") == fold(instance)):
@@ -61,14 +63,14 @@ def workbook_entries(
         read_pair = partial(matrices.read_matrices, *pair, choices)
         return [entry(None, [matrix.grid for matrix in pair], read_pair)]
     least = max(min(max(fits), _Fit.OF_MACHINES), _Fit.OF_NUMBERS)
-    shops += (
+    shops = (
         [sheet for sheet, fit in zip(main, fits, strict=True) if fit >= least]
         or [sheet for sheet in main if detection.essential_roles(sheet, choices.columns) > 1]
         or [sheet for sheet in main if detection.has_known_header(sheet) or is_benchmark(sheet)]
         or [sheet for sheet in main if max(map(len, sheet.rows)) > 1]
         or main[:1]
     )
-    return [entry(s.sheet if shops[1:] else None, [s], readers[s.sheet]) for s in shops]
+    return [entry(s.sheet if shops[1:] else None, [s], readers[s.sheet], shops) for s in shops]
 
 
 def read_grid(grid: Grid, choices: Choices) -> Shop:
@@ -101,15 +103,17 @@ def _fit(sheet: Grid, read: Callable[[], Shop], choices: Choices) -> _Fit:
 
 
 def _read(sheet: Grid, choices: Choices) -> Shop:
-    told = choices.layout or choices.columns or choices.ignored
-    if not (choices.layout in BENCHMARK_LAYOUTS or (not told and is_benchmark(sheet))):
+    is_numbers = (
+        choices.layout in BENCHMARK_LAYOUTS if choices.settles_kind else is_benchmark(sheet)
+    )
+    if not is_numbers:
         return read_grid(sheet, choices)
     text = "".join(";".join(row).replace("\n", " ") + "\n" for row in sheet.rows)
     section = benchmark_text.Section(None, 0, text)
     return benchmark_text.read_section(section, sheet.source, choices, sheet.place)
 
 
-def _account(shop: Shop, sheets: list[Grid], used: list[Grid], shops: list[Grid]) -> Shop:
+def _account(shop: Shop, sheets: list[Grid], used: list[Grid], shops: Sequence[Grid]) -> Shop:
     """The shop with the names of the other sheets, and a warning of those that matter."""
     others = [sheet for sheet in sheets if not any(sheet is one for one in used)]
     notes = [
@@ -137,7 +141,7 @@ def is_benchmark(grid: Grid) -> bool:
     if first is None or any(map(alternating, rows[: first + 2])):
         return False
     width = len(rows[first])
-    named = [row for row in rows[:first] if known_roles([next(filter(None, row))], {})]
+    named = [row for row in rows[:first] if known_roles([first_cell(row)], {})]
     spans = max(map(len, rows[:first]), default=0) >= max(map(len, rows[first:]))
     if named and spans and grid.separator != " " and max(map(len, named)) > 1:
         return False

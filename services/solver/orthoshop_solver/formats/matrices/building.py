@@ -1,6 +1,5 @@
 """The shop that two matrices give, once it is known how to read them."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,9 +11,8 @@ from orthoshop_core.tables import Label, fold, is_duration, label, parse_number
 from orthoshop_solver.formats.choices import Choices
 from orthoshop_solver.formats.draft import Draft
 from orthoshop_solver.formats.matrices.matrix import Matrix
-from orthoshop_solver.formats.tables.table import Spot
+from orthoshop_solver.formats.tables.table import Spot, is_work
 from orthoshop_solver.formats.tables.units import custom_of
-from orthoshop_solver.formats.vocabulary import code_of
 from orthoshop_solver.shops.shop import Shop
 
 
@@ -49,21 +47,23 @@ def build_shop(routes: Matrix, times: Matrix, choices: Choices, *, by_machine: b
                 "as the steps of each route, and the cells as its machines."
             )
     columns = _time_columns(routes, times, by_machine=by_machine)
+    by_visit = by_machine and times.across.kind == "step"
+    step_columns = dict(enumerate(times.across.in_order().places))
     for job, line, time_line in _jobs(routes, times):
         draft.add_job(job)
         for visit, (at, machine) in enumerate(
             _visits(routes, line) if by_machine else _steps(routes, line)
         ):
-            if times.across.kind == "step" and by_machine:
-                column = next(iter(times.across.in_order().places[visit:]), None)
+            if by_visit:
+                column = step_columns.get(visit)
             else:
-                column = columns[at] if columns else _column_of(machine, times)
+                column = columns[at] if columns else times.across.place_of(machine)
             duration = "" if column is None else times.cell(time_line, column)
             if machine and column is not None:
                 draft.add_operation([(machine, duration, times.spot(time_line, column))])
             elif machine:
                 raise routes.fault(line, at, f"machine {quote(machine)} has no column of times.")
-            elif duration.strip("0.,:"):
+            elif is_work(duration):
                 raise routes.fault(
                     line, at, f"the {'step' if by_machine else 'machine'} is missing."
                 )
@@ -136,7 +136,7 @@ def _time_columns(routes: Matrix, times: Matrix, *, by_machine: bool) -> list[in
         return [other.keys[key] for key in own.keys]
     if other.labels and (other.named == "machine" or not any(map(str.isdecimal, other.labels))):
         cells = own.labels if by_machine else {x for line in routes.cells for x in line if x}
-        if 2 * sum(_column_of(cell, times) is not None for cell in cells) > len(cells):
+        if 2 * sum(other.place_of(cell) is not None for cell in cells) > len(cells):
             return None
     if len(own) != len(other):
         raise InputError(
@@ -144,17 +144,6 @@ def _time_columns(routes: Matrix, times: Matrix, *, by_machine: bool) -> list[in
             f"but {len(own)} of machines."
         )
     return other.places if by_machine else other.in_order().places
-
-
-def _column_of(machine: str, times: Matrix) -> int | None:
-    """Machine 2 may be headed "M2"."""
-    name = fold(label(machine))
-    if name in times.across.keys or not name.isdecimal():
-        return times.across.keys.get(name)
-    coded = {
-        re.sub(r"^\D*0*(?=\d)", "", k): at for k, at in times.across.keys.items() if code_of(k)
-    }
-    return coded.get(name) if times.across.kind == "machine" else None
 
 
 def _uses(routes: Matrix, times: Matrix, *, by_machine: bool) -> dict[str, str | None]:

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from itertools import combinations, permutations, product
 
-from orthoshop_core.tables import Grid
+from orthoshop_core.tables import Grid, trim
 from orthoshop_solver.formats.matrices.matrix import Axis, Matrix, find_matrix, title_of
-from orthoshop_solver.formats.tables.table import cell_at
+from orthoshop_solver.formats.tables.table import cell_at, first_cell
 from orthoshop_solver.formats.vocabulary import concern
 
 Pair = tuple[Matrix, Matrix]
@@ -31,7 +31,7 @@ def _stacked(grid: Grid) -> list[Grid]:
         at
         for at, row in enumerate(grid.rows[:-1])
         if len(row) - row.count("") == 1 or (at and grid.numbers[at] > grid.numbers[at - 1] + 1)
-        if title_of(next(filter(None, row)))
+        if title_of(first_cell(row))
     ]
     if not starts or starts[-1] < 2 or len(starts) > 2:
         return []
@@ -50,11 +50,9 @@ def _side_by_side(grid: Grid) -> list[Grid]:
 
 def _columns(grid: Grid, start: int, end: int | None) -> Grid:
     """A part of a sheet, whose cells keep their places."""
-    rows = [[*[""] * start, *row[start:end]] for row in grid.rows]
-    for row in rows:
-        while row and not row[-1]:
-            row.pop()
-    return replace(grid, rows=rows).select([at for at, row in enumerate(rows) if row])
+    parts = ([*[""] * start, *row[start:end]] for row in grid.rows)
+    rows, numbers = trim(zip(grid.numbers, parts, strict=True))
+    return replace(grid, rows=rows, numbers=numbers)
 
 
 def _pair(matrices: list[Matrix | None], *, faulty: bool) -> Pair | None:

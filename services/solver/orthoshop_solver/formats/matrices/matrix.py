@@ -12,12 +12,13 @@ from orthoshop_core.tables import (
     is_duration,
     is_summary,
     is_unit,
+    label,
     natural,
     unit_seconds,
     whole_number,
 )
 from orthoshop_solver.formats.tables.axes import corner_kinds, kind_of
-from orthoshop_solver.formats.tables.table import NOTHING, Spot, cell_at
+from orthoshop_solver.formats.tables.table import NOTHING, Spot, cell_at, first_cell
 from orthoshop_solver.formats.vocabulary import code_of, concern, meaning, says, unit_in
 
 
@@ -48,6 +49,16 @@ class Axis:
         """Whether the labels differ only in their numbers."""
         patterns = {re.sub(r"\d+(st|nd|rd|th)?", "#", fold(name)) for name in self.labels}
         return len(patterns) == 1 and "#" in patterns.pop()
+
+    def place_of(self, machine: str) -> int | None:
+        """Machine 2 may be labelled "M2"."""
+        name = fold(label(machine))
+        return self.keys.get(name, self._machine_numbers.get(name) if name.isdecimal() else None)
+
+    @cached_property
+    def _machine_numbers(self) -> dict[str, int]:
+        coded = filter(code_of, self.keys) if self.kind == "machine" else ()
+        return {re.sub(r"^\D*0*(?=\d)", "", key): self.keys[key] for key in coded}
 
     def without(self, names: set[str]) -> "Axis":
         kept = [at for at, name in enumerate(self.labels) if fold(name) not in names]
@@ -147,12 +158,12 @@ def find_matrix(grid: Grid, name: str) -> Matrix | None:
     if first + 1 < len(filled) and _is_header(grid.rows[first + 1]):
         first += 1  # the row above groups the columns
     top, below = grid.rows[first], grid.rows[first + 1 :]
-    margin = min(row.index(_first(row)) for row in grid.rows[first:])
+    margin = min(row.index(first_cell(row)) for row in grid.rows[first:])
     texts_above_numbers = below and not is_duration(top[-1]) and is_duration(below[-1][-1])
     has_header = bool(below) and bool(_is_header(top) or not top[margin] or texts_above_numbers)
     body = range(first + has_header, len(grid.rows))
     unit_rows = [grid.rows[at] for at in body if all(map(is_unit, grid.rows[at]))]
-    rows = [at for at in body if not is_summary(_first(grid.rows[at]))]
+    rows = [at for at in body if not is_summary(first_cell(grid.rows[at]))]
     rows = [at for at in rows if grid.rows[at] not in unit_rows]
     if not rows:
         return None
@@ -189,10 +200,6 @@ def find_matrix(grid: Grid, name: str) -> Matrix | None:
 def _counts(numbers: list[int | None]) -> bool:
     visits = [number for number in numbers if number != 0]
     return any(set(visits) == set(range(n, n + n * len(visits), n)) for n in (1, 10))
-
-
-def _first(row: list[str]) -> str:
-    return next(filter(None, row))
 
 
 def _bare(name: str) -> str:

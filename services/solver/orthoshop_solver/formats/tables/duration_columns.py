@@ -3,7 +3,7 @@
 from orthoshop_core.phrases import quote, quote_all
 from orthoshop_core.tables import is_summary, parse_number
 from orthoshop_solver.formats.tables.roles import ask_which, rivals
-from orthoshop_solver.formats.tables.table import Table
+from orthoshop_solver.formats.tables.table import Table, is_work
 from orthoshop_solver.formats.tables.units import column_unit
 from orthoshop_solver.formats.vocabulary import says
 
@@ -13,7 +13,7 @@ def choose_duration(table: Table) -> None:
     if "duration" in table.roles or not (found := rivals(table, "duration")):
         return
     timed = [index for index in found if table.holds_times(index)] or found
-    found = [at for at in timed if any(cell.strip("0.,:") for cell in table.column(at))] or timed
+    found = [at for at in timed if any(map(is_work, table.column(at)))] or timed
     tied = [at for at in found if table.meanings[at].rank == table.meanings[found[0]].rank]
     if len(tied) > 1 and _are_parts(table, timed := _by_unit(table, tied)):
         table.shared |= dict.fromkeys(timed[1:], "duration")

@@ -10,7 +10,7 @@ from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import quote
 from orthoshop_core.tables import Grid, check_cells, fold, is_duration, is_summary, is_unit
 from orthoshop_solver.formats.choices import Choices
-from orthoshop_solver.formats.tables.table import NOTHING, Table, cell_at
+from orthoshop_solver.formats.tables.table import NOTHING, Table, cell_at, first_cell
 from orthoshop_solver.formats.vocabulary import meaning
 
 HEADER_DEPTH = 50
@@ -57,14 +57,14 @@ def find_table(grid: Grid, choices: Choices) -> Table:
         units, start = grid.rows[start], start + 1
 
     repeated = [] if at is None else grid.rows[at:start]
-    firsts = filterfalse(str.isdigit, {row[0] or _first(row) for row in grid.rows[start:]})
+    firsts = filterfalse(str.isdigit, {row[0] or first_cell(row) for row in grid.rows[start:]})
     totals = {cell for cell in firsts if is_summary(cell) or _SUBTOTAL.fullmatch(cell)}
     kept, skipped = [], []
     for index in range(start, len(grid.rows)):
         row = grid.rows[index]
         if row in repeated or (len(row) == 1 and row[0][0] == "#"):
             continue
-        if totals and _first(row) in totals and _is_total(row, header):
+        if totals and first_cell(row) in totals and _is_total(row, header):
             skipped.append(index)
         else:
             kept.append(index)
@@ -76,7 +76,7 @@ def find_table(grid: Grid, choices: Choices) -> Table:
     if skipped:
         warnings.append(
             f"{grid.place(min(skipped))}: rows of totals or notes, such as "
-            f"{quote(_first(grid.rows[min(skipped)]))}, are left out."
+            f"{quote(first_cell(grid.rows[min(skipped)]))}, are left out."
         )
 
     body = grid.select(kept)
@@ -167,7 +167,7 @@ def _header_rows(grid: Grid, at: int) -> tuple[list[str], list[str], int]:
 
 def _continues(header: list[str], row: list[str]) -> bool:
     """A second row of names, under a merged heading such as "Processing time"."""
-    margin = header.index(_first(header))
+    margin = header.index(first_cell(header))
     if len(row) - row.count("") < 2 or row == header:
         return False
     if alternating(row) and not alternating(header):
@@ -184,13 +184,9 @@ def _only_units(header: list[str], row: list[str]) -> bool:
     return named and all(map(is_unit, row))
 
 
-def _first(row: list[str]) -> str:
-    return next(filter(None, row), "")
-
-
 def _is_total(row: list[str], header: list[str]) -> bool:
     """A job may be called "Total", but then its row names a machine."""
-    first = row.index(_first(row))
+    first = row.index(first_cell(row))
     machines = [at for at, name in enumerate(header) if meaning(name).role == "machine"]
     if not is_summary(row[first]) and (first in machines or not machines):
         return False

@@ -9,7 +9,7 @@ from orthoshop_solver.formats.choices import Proposal
 from orthoshop_solver.formats.tables.axes import kind_of
 from orthoshop_solver.formats.tables.header import fold_job_headings
 from orthoshop_solver.formats.tables.steps import arrange
-from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table, cell_at
+from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table, cell_at, is_work
 from orthoshop_solver.formats.tables.units import new_draft
 from orthoshop_solver.formats.vocabulary import code_of, meaning
 from orthoshop_solver.shops.shop import Shop
@@ -133,7 +133,7 @@ def _times(table: Table, columns: list[int]) -> list[list[Choice]]:
         ]
         if not choices:
             raise table.fault(index, None, "the duration is missing: no machine has a time.")
-        working = [choice for choice in choices if choice[1].strip("0.,:")]
+        working = [choice for choice in choices if is_work(choice[1])]
         if working and len(working) < len(choices):
             zero = zero or next(choice for choice in choices if choice not in working)
         times.append(working or choices)

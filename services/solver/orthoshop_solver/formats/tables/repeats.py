@@ -15,13 +15,10 @@ from orthoshop_solver.formats.vocabulary import meaning, says
 Step = list[int]
 Operations = list[list[list[int]]]
 
-_MEANINGS = dict(
-    zip(
-        REPEATS,
-        ("a choice of machines", "work in sequence, such as a setup and a run"),
-        strict=True,
-    )
-)
+_MEANINGS = {
+    "alternatives": "a choice of machines",
+    "sequence": "work in sequence, such as a setup and a run",
+}
 _SETUP, _RUN, _TEARDOWN = range(3)
 
 

@@ -24,6 +24,15 @@ def cell_at(row: list[str], column: int) -> str:
     return row[column] if column < len(row) else ""
 
 
+def first_cell(row: list[str]) -> str:
+    return next(filter(None, row), "")
+
+
+def is_work(time: str) -> bool:
+    """Whether a cell has a time other than 0."""
+    return bool(time.strip("0.,:"))
+
+
 @dataclass
 class Table:
     """Rows and columns count from 0.
