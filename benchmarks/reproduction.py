@@ -83,7 +83,7 @@ def compare_final_table() -> None:
         common = {"algorithm": "ga", "settings": settings, "evaluations": FINAL_EVALUATIONS}
         ends = [orthoshop.solve(name, seed=seed, target=optimum, **common) for seed in range(1, 21)]
         matches = [
-            next(point.cpu_seconds for point in end._outcome.curve if point.makespan <= makespan)
+            next(point.cpu_seconds for point in end._outcome.curve if point.value <= makespan)
             for end in ends
             if end.makespan <= makespan
         ]

@@ -1,5 +1,6 @@
 """Tables as people save them. What a table means is for its reader to say."""
 
+from orthoshop_core.tables.dates import WrittenDate, parse_date, parse_time_of_day
 from orthoshop_core.tables.delimited import split_text, write_csv
 from orthoshop_core.tables.grid import Grid, column_letters, trim
 from orthoshop_core.tables.headers import is_summary, is_unit
@@ -23,6 +24,7 @@ from orthoshop_core.tables.times import (
     unit_seconds,
 )
 from orthoshop_core.tables.workbook import is_workbook, read_sheets
+from orthoshop_core.tables.workbook_writer import Cell, Sheet, write_workbook
 
 __all__ = [
     "UNIT_NAMES",
@@ -56,4 +58,10 @@ __all__ = [
     "whole_number",
     "words",
     "write_csv",
+    "write_workbook",
+    "Cell",
+    "Sheet",
+    "WrittenDate",
+    "parse_date",
+    "parse_time_of_day",
 ]

@@ -40,7 +40,7 @@ def test_the_optimum_is_found_among_zeros_and_revisits(local, seed, choices):
 def test_every_schedule_is_feasible(local, parameters, shop):
     outcome = local.submit(Search(shop, parameters, Stop(evaluations=4000), seed=2)).result()
     verify(shop, outcome.schedule)
-    assert outcome.lower_bound <= outcome.makespan == outcome.curve[-1].makespan
+    assert outcome.lower_bound <= outcome.makespan == outcome.curve[-1].value
     assert outcome.evaluations <= 4000
     path = outcome.schedule.critical_path(shop)
     assert (outcome.schedule.end[path[:-1]] == outcome.schedule.start[path[1:]]).all()
@@ -111,7 +111,7 @@ print(len(compiled.buffer))
 def test_the_curve_of_a_timed_search_stays_within_its_totals(local):
     outcome = local.submit(Search(read("ft10"), MemeticParameters(), Stop(930, None, 200), 1))
     curve, totals = outcome.result().curve, outcome.result()
-    assert [point.makespan for point in curve] == sorted({p.makespan for p in curve}, reverse=True)
+    assert [point.value for point in curve] == sorted({p.value for p in curve}, reverse=True)
     assert 0 < curve[-1].wall_seconds <= totals.wall_seconds
     assert 0 < curve[-1].cpu_seconds <= totals.cpu_seconds
     assert 0 < curve[-1].evaluations <= totals.evaluations

@@ -14,7 +14,7 @@ from orthoshop_solver.search.outcome import Outcome
 from orthoshop_solver.search.parameters import MemeticParameters, make_parameters
 from orthoshop_solver.search.stop import Stop
 from orthoshop_solver.shops.shop import Shop
-from orthoshop_solver.shops.verifier import verify
+from orthoshop_solver.shops.schedule import Earlier
 
 _WATCH_SECONDS = 0.1
 
@@ -26,6 +26,7 @@ def solve_shop(
     stop: Stop,
     seed: int,
     *,
+    earlier: Earlier | None = None,
     engine: str = "local",
     workers: int | None = None,
     ray_address: str | None = None,
@@ -33,9 +34,10 @@ def solve_shop(
     watcher: Callable[[Standing], object] = lambda standing: None,
 ) -> tuple[Outcome, bool]:
     """The outcome, and whether Ctrl-C, or a watcher that returned True, cut the search short."""
-    search = Search(shop, make_parameters(algorithm, settings), stop, seed)
+    search = Search(shop, make_parameters(algorithm, settings), stop, seed, earlier)
+    kernels = [search.kernels]
     with start_engine(
-        engine, workers=workers, ray_address=ray_address, algorithms=[algorithm], announce=announce
+        engine, workers=workers, ray_address=ray_address, algorithms=kernels, announce=announce
     ) as running:
         # Under an evaluation budget the result must not depend on the machine.
         if stop.evaluations is None and "islands" not in settings:
@@ -43,7 +45,7 @@ def solve_shop(
         began = monotonic()
         outcome, interrupted = _follow(running, search, watcher)
         outcome = replace(outcome, wall_seconds=monotonic() - began)
-    verify(shop, outcome.schedule)
+    outcome.check(shop)
     return outcome, interrupted
 
 

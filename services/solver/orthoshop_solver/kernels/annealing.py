@@ -12,7 +12,7 @@ import numpy as np
 
 from orthoshop_solver.kernels.chance import below
 from orthoshop_solver.kernels.graph import Solution
-from orthoshop_solver.kernels.jit import Array, either, inlined, kernel, unsigned
+from orthoshop_solver.kernels.jit import Array, either, inlined, kernel, rounded, unsigned
 from orthoshop_solver.kernels.routing import Routing
 
 # A float holds the weight of a path of so many softnesses, with room for it to grow.
@@ -75,7 +75,7 @@ def new_annealing(shop: Routing, start: Solution, random: np.random.Generator) -
         last=np.zeros(shop.machines, np.uint32),
         counts=np.zeros(operations + 1, np.uint32),
         # A logistic threshold is Glauber's rule, which does better here than Metropolis's.
-        noise=_rounded(random.logistic(size=operations + _NOISE_OFFSETS)),
+        noise=rounded(random.logistic(size=operations + _NOISE_OFFSETS)),
         stage=np.zeros(1, _STAGE),
     )
 
@@ -83,19 +83,14 @@ def new_annealing(shop: Routing, start: Solution, random: np.random.Generator) -
 def begin_stage(annealing: Annealing, durations: Array, makespan: int, climate: Climate) -> None:
     """A stage has an even number of sweeps. The first, which has no total yet, swaps nothing."""
     softness, temperature = climate
-    annealing.weight[:] = _rounded(np.exp(durations / softness))[annealing.operation]
+    annealing.weight[:] = rounded(np.exp(durations / softness))[annealing.operation]
     # Paths start so light that the longest has a weight near 1.
-    source = _rounded(np.exp([-makespan / softness / 2]))[0]
+    source = rounded(np.exp([-makespan / softness / 2]))[0]
     annealing.stage[0] = 0, temperature / softness, source, np.nan
 
 
 def annealed_order(annealing: Annealing) -> Array:
     return annealing.operation[annealing.order]
-
-
-def _rounded(values: Array) -> Array:
-    """Without the last bits, in which one processor's `exp` differs from another's."""
-    return (values.view(np.int64) >> 29 << 29).view(float)
 
 
 @inlined

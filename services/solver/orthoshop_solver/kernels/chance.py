@@ -33,3 +33,9 @@ def scaled(draw: int, limit: int) -> int:
 @inlined
 def below(stream: Array, limit: int) -> int:
     return scaled(draw_pair(stream)[0], limit)
+
+
+@inlined
+def uniform(stream: Array) -> float:
+    """Between 0 and 1, and neither."""
+    return (draw_pair(stream)[0] + 0.5) / CERTAIN

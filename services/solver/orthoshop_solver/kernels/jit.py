@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding
 import numba
+import numpy as np
 from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
@@ -25,6 +26,17 @@ if platform.machine().lower() in ("x86_64", "amd64"):
 # An unsigned index spares numba's test for a negative one.
 unsigned: Callable[[int], int] = numba.uint32
 signed: Callable[[int], int] = numba.int64
+
+
+def record(**fields: str) -> np.dtype[np.void]:
+    """The type of an array of records. Each keyword is a numpy type, with its fields' names."""
+    named = [(name, kind) for kind, names in fields.items() for name in names.split()]
+    return np.dtype(named, align=True)
+
+
+def rounded(values: Array) -> Array:
+    """Without the last bits, in which one processor's `exp` differs from another's."""
+    return (values.view(np.int64) >> 29 << 29).view(float)
 
 
 def kernel(function: Function) -> Function:

@@ -1,7 +1,7 @@
 """A search, with its parameters, its end and its outcome. It loads numba only when it runs."""
 
 from orthoshop_solver.search.islands.migration import Standing
-from orthoshop_solver.search.job import Search
+from orthoshop_solver.search.job import PLANT_KERNELS, Search, check_classic
 from orthoshop_solver.search.outcome import Improvement, Outcome
 from orthoshop_solver.search.parameters import (
     ALGORITHMS,
@@ -15,6 +15,8 @@ from orthoshop_solver.search.stop import MAX_EVALUATIONS, Stop
 __all__ = [
     "ALGORITHMS",
     "MAX_EVALUATIONS",
+    "PLANT_KERNELS",
+    "check_classic",
     "Improvement",
     "Outcome",
     "Parameters",

@@ -3,16 +3,19 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from orthoshop_core.errors import InputError
 from orthoshop_solver.shops.schedule import Schedule
+from orthoshop_solver.shops.shop import Shop
+from orthoshop_solver.shops.verifier import verify
 
 
 class Improvement(NamedTuple):
-    """A point on the curve of best makespans (in ticks)."""
+    """A point on the curve of the objective's best values, as `Shop.to_value` takes them."""
 
     evaluations: int
     cpu_seconds: float
     wall_seconds: float
-    makespan: int
+    value: int
 
 
 @dataclass(frozen=True)
@@ -31,3 +34,14 @@ class Outcome:
     @property
     def makespan(self) -> int:
         return self.schedule.makespan
+
+    def check(self, shop: Shop) -> None:
+        """Fixed starts that are each possible may still leave no plan at all."""
+        for operation, start in shop.rules.fixed.items():
+            if (found := int(self.schedule.start[operation])) > start:
+                raise InputError(
+                    f"{shop.name}: the search found no plan that keeps all fixed starts. In the "
+                    f"nearest, {shop.describe(operation)} starts at {shop.when(found)}, and not at "
+                    f"{shop.when(start)}. Free or move a start, or search for longer."
+                )
+        verify(shop, self.schedule)

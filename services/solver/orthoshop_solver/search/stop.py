@@ -10,7 +10,7 @@ MAX_EVALUATIONS = 10**15
 
 @dataclass(frozen=True)
 class Stop:
-    """Whichever comes first: the target makespan (in the file's unit) or the end of a budget."""
+    """Whichever comes first: the objective's target (in the file's unit) or the end of a budget."""
 
     target: float | None = None
     evaluations: int | None = None
@@ -29,4 +29,4 @@ class Stop:
         if self.seconds is not None and not 0 < self.seconds < math.inf:
             raise InputError(f"the time must be more than 0 seconds, not {self.seconds}.")
         if self.target is not None and not 0 <= self.target < math.inf:
-            raise InputError(f"the target must be a makespan of 0 or more, not {self.target}.")
+            raise InputError(f"the target must be a value of 0 or more, not {self.target}.")

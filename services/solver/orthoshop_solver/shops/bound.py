@@ -1,4 +1,4 @@
-"""A makespan that no schedule can beat."""
+"""A makespan, and a value of the objective, that no schedule can beat."""
 
 import heapq
 from collections import Counter
@@ -8,26 +8,49 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from orthoshop_solver.shops.network import Network
+from orthoshop_solver.shops.objectives import value_of
 from orthoshop_solver.shops.shop import Shop
 
 Ticks = NDArray[np.int64]
 
 _MOST_MACHINE_GROUPS = 64
-_known: WeakKeyDictionary[Shop, int] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Shop, tuple[int, int]] = WeakKeyDictionary()
 
 
 def lower_bound(shop: Shop) -> int:
     """The longest job, the preemptive bound of each machine, and the load of machine groups."""
-    if shop not in _known:
-        duration = shop.shortest_ticks
+    return _bounds(shop)[0]
+
+
+def value_bound(shop: Shop) -> int:
+    """For the shop's objective. But for the makespan, it is that of machines that never queue."""
+    return _bounds(shop)[1]
+
+
+def _bounds(shop: Shop) -> tuple[int, int]:
+    if shop in _known:
+        return _known[shop]
+    duration, value = shop.shortest_ticks, 0
+    if shop.is_classic:
         before = np.concatenate([[0], np.cumsum(duration)])
         head = before[:-1] - before[shop.job_start[shop.job_of]]
         tail = before[shop.job_start[shop.job_of + 1]] - before[1:]
-        bounds = [int((head + duration + tail).max())]
-        bounds += [_preemptive(head[own], duration[own], tail[own]) for own in _tied(shop)]
-        if shop.flexible:
-            bounds += [_shared(head[own], duration[own], tail[own], n) for own, n in _groups(shop)]
-        _known[shop] = max(bounds)
+        end = head + duration
+    else:
+        network = Network(shop)
+        head, end, tail = map(np.array, (network.earliest.ready, network.earliest.end, network.tails))
+        value = value_of(shop, np.maximum.reduceat(end, shop.job_start[:-1]).tolist())
+    tied = [own for own in _tied(shop) if len(own)]
+    bounds = [int((end + tail).max())]
+    bounds += [_preemptive(head[own], duration[own], tail[own]) for own in tied]
+    if shop.flexible:
+        bounds += [_shared(head[own], duration[own], tail[own], n) for own, n in _groups(shop)]
+    for own in tied:
+        if calendar := shop.rules.calendars.get(shop.choice_machine[shop.choice_start[own[0]]]):
+            done = calendar.finish(max(int(head[own].min()), calendar.since), int(duration[own].sum()))
+            bounds.append(done + int(tail[own].min()))
+    _known[shop] = max(bounds), max(bounds) if shop.objective == "makespan" else value
     return _known[shop]
 
 
@@ -52,7 +75,7 @@ def _preemptive(head: Ticks, duration: Ticks, tail: Ticks) -> int:
     """The optimum of one machine that may interrupt its work: Jackson's rule (Carlier 1982)."""
     arrivals = sorted(zip(head.tolist(), duration.tolist(), tail.tolist(), strict=True))[::-1]
     waiting: list[tuple[int, int]] = []
-    now = bound = 0
+    now = bound = arrivals[-1][0]
     while arrivals or waiting:
         if not waiting:
             now = max(now, arrivals[-1][0])

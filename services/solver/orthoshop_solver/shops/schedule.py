@@ -1,14 +1,20 @@
 """The solution: a machine and a start for each operation."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orthoshop_core.tables import Label
+from orthoshop_solver.shops.objectives import value_of
 from orthoshop_solver.shops.shop import Shop, Time
+
+
+# For each operation that an earlier plan had: its choice if it still has that, its start and end.
+Earlier = Mapping[int, tuple[int | None, int, int]]
 
 
 class Slot(TypedDict):
@@ -19,6 +25,8 @@ class Slot(TypedDict):
     machine: Label
     start: Time
     end: Time
+    start_at: NotRequired[str]
+    end_at: NotRequired[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +41,17 @@ class Schedule:
     def makespan(self) -> int:
         return int(self.end.max())
 
+    def completions(self, shop: Shop) -> list[int]:
+        """The end of each job."""
+        return np.maximum.reduceat(self.end, shop.job_start[:-1]).tolist()
+
+    def value(self, shop: Shop) -> int:
+        """The shop's objective, as `Shop.to_value` takes it."""
+        return value_of(shop, self.completions(shop))
+
     def slots(self, shop: Shop) -> list[Slot]:
-        job_of = shop.job_of
-        step = np.arange(shop.operations) - shop.job_start[job_of]
-        columns = (job_of, step, self.machine, self.start, self.end)
-        return [
+        columns = (*shop.positions, self.machine, self.start, self.end)
+        slots = [
             Slot(
                 job=job,
                 operation=operation,
@@ -47,6 +61,12 @@ class Schedule:
             )
             for job, operation, machine, start, end in np.column_stack(columns).tolist()
         ]
+        if shop.rules.origin:
+            for slot, start, end in zip(slots, self.start.tolist(), self.end.tolist(), strict=True):
+                slot["start_at"], slot["end_at"] = (
+                    str(shop.to_date(ticks)).replace(" ", "T") for ticks in (start, end)
+                )
+        return slots
 
     def critical_path(self, shop: Shop) -> list[int]:
         """A chain of operations from time 0 to the makespan, each waiting for the one before."""

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from orthoshop_core.tables import Label
+from orthoshop_core.phrases import quote
+from orthoshop_core.tables import UNIT_SECONDS, Label
 from orthoshop_solver.shops.reading import Reading
+from orthoshop_solver.shops.rules import Rules
 
 Time = int | float
 Choice = tuple[int, int]
@@ -20,12 +23,13 @@ MAX_TOTAL_TICKS = 2**61
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Shop:
-    """A classic or flexible job shop.
+    """A classic or flexible job shop, with the `rules` of a real one and an `objective`.
 
     Operations are numbered job by job: those of job `j` are `job_start[j]:job_start[j + 1]`, and
     the choices of operation `o` are `choice_start[o]:choice_start[o + 1]`. Every job has an
     operation and every operation a choice. Durations are whole ticks of `10 ** -decimals` of the
-    file's unit, which keeps decimal times exact.
+    file's unit, which keeps decimal times exact. A shop with rules may split each of those into
+    `parts`, so that 20 minutes are exact in hours too.
     """
 
     name: str
@@ -39,6 +43,9 @@ class Shop:
     decimals: int = 0
     warnings: tuple[str, ...] = ()
     reading: Reading = field(default_factory=Reading)
+    rules: Rules = field(default_factory=Rules)
+    objective: str = "makespan"
+    parts: int = 1
 
     @classmethod
     def from_routes(
@@ -94,13 +101,71 @@ class Shop:
         """The sum of the shortest choices, in the file's unit."""
         return self.to_time(int(self.shortest_ticks.sum()))
 
+    @property
+    def is_classic(self) -> bool:
+        """Whether its routes and durations are all that a search needs to know."""
+        return self.objective == "makespan" and not self.rules.constraints
+
+    @property
+    def positions(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """For each operation, the position of its job in the file, and its own in the job."""
+        jobs, rules = self.job_of, self.rules
+        if rules.step_numbers:
+            return np.array(rules.job_numbers)[jobs], np.array(rules.step_numbers)
+        return jobs, np.arange(self.operations) - self.job_start[jobs]
+
+    @property
+    def scale(self) -> int:
+        """The ticks in the file's unit."""
+        return self.parts * 10**self.decimals
+
+    @property
+    def value_scale(self) -> int:
+        """Values of the objective are counted in whole numbers, so many to the one."""
+        weights = 1 if self.objective == "makespan" else self.rules.weight_scale
+        return weights * (1 if self.objective == "late_jobs" else self.scale)
+
     def to_time(self, ticks: int) -> Time:
         """Ticks in the file's unit."""
-        return ticks / 10**self.decimals if self.decimals else ticks
+        return ticks / self.scale if self.scale > 1 else ticks
 
     def to_ticks(self, time: Time) -> int:
         """The most ticks that do not exceed a time in the file's unit."""
-        return int(Decimal(str(time)).scaleb(self.decimals))
+        return _count(time, self.scale)
+
+    def to_value(self, count: int) -> Time:
+        """A value of the objective, from its whole number."""
+        return count / self.value_scale if self.value_scale > 1 else count
+
+    def to_count(self, value: Time) -> int:
+        """The inverse of `to_value`, rounded down."""
+        return _count(value, self.value_scale)
+
+    def to_date(self, ticks: int) -> datetime | None:
+        """To the second. None if the shop has no dates."""
+        if (origin := self.rules.origin) is None:
+            return None
+        seconds = round(ticks * UNIT_SECONDS[str(self.reading.unit)] / self.scale)
+        earliest, latest = ((x - origin).total_seconds() for x in (datetime.min, datetime.max))
+        return origin + timedelta(seconds=min(max(seconds, earliest), int(latest) - 1))
+
+    def when(self, ticks: int) -> str:
+        """A time for people: a date, if the shop has dates."""
+        date = self.to_date(ticks)
+        return f"{date:%a %Y-%m-%d %H:%M}" if date else f"{self.to_time(ticks):.10g}"
+
+    def describe(self, operation: int) -> str:
+        """An operation for people, such as 'step "20" of job "Frame"'."""
+        job = int(np.searchsorted(self.job_start, operation, side="right")) - 1
+        names = self.operation_labels
+        step = quote(names[operation]) if names else self.positions[1][operation] + 1
+        return f"step {step} of job {quote(self.job_labels[job])}"
 
     def __repr__(self) -> str:
         return f"<Shop {self.name!r}: {self.jobs} jobs, {self.machines} machines>"
+
+
+def _count(number: Time, scale: int) -> int:
+    """A third, printed with all its digits, is still a little short of one."""
+    exact = Decimal(str(number)) * scale
+    return round(exact) if round(exact) / scale == number else int(exact)

@@ -1,18 +1,23 @@
 """What every island does, whatever its algorithm: follow orders, keep time and report."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from time import monotonic, thread_time
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
+from orthoshop_solver.search.islands.plan import UNLIMITED, Plan
 from orthoshop_solver.shops.schedule import Schedule
 
 # A kernel sees neither the clock nor Ctrl-C, so one call visits about this many operations.
 OPERATIONS_PER_CALL = 1_000_000
 
+Result = TypeVar("Result")
+# An algorithm reads from top to bottom, and yields wherever its island may pause.
+Pausable = Generator[None, None, Result]
+
 
 class Order(NamedTuple):
-    """Take in these elites, then work up to a step, noting each makespan below `to_beat`."""
+    """Take in these elites, then work up to a step, noting each score below `to_beat`."""
 
     immigrants: Sequence[Any]
     until_step: int
@@ -21,9 +26,9 @@ class Order(NamedTuple):
 
 
 class Gain(NamedTuple):
-    """A new best makespan, and when it came."""
+    """A new best score, and when it came."""
 
-    makespan: int
+    score: int
     step: int
     generation: int
 
@@ -60,11 +65,11 @@ class Island(ABC):
             self._take_in(order.immigrants)
         to_beat, snapshot, gains = order.to_beat, None, []
         while True:
-            makespan = self._work(order, to_beat)
+            score = self._work(order, min(to_beat, UNLIMITED))
             now = monotonic()
-            if makespan < to_beat:
-                to_beat, snapshot = makespan, self._snapshot()
-                gains.append(Gain(makespan, self.steps, self.generations))
+            if score < to_beat:
+                to_beat, snapshot = score, self._snapshot()
+                gains.append(Gain(score, self.steps, self.generations))
             if self.steps >= order.until_step or to_beat <= self._goal or now >= pause_at:
                 break
         spent = thread_time() - cpu_began, now - began
@@ -78,7 +83,7 @@ class Island(ABC):
 
     @abstractmethod
     def _work(self, order: Order, to_beat: int) -> int:
-        """Work for a few milliseconds, or until beating a makespan. Returns the best at hand."""
+        """Work for a few milliseconds, or until beating a makespan. Returns the best score."""
 
     @abstractmethod
     def _snapshot(self) -> Callable[[], Schedule]:
@@ -90,3 +95,20 @@ class Island(ABC):
 
     @abstractmethod
     def _take_in(self, immigrants: Sequence[Any]) -> None: ...
+
+
+class PacedIsland(Island):
+    """One that plans its work for the whole budget. `_work` notes the order at hand."""
+
+    _order: Order
+
+    def __init__(self, goal: int, plan: Plan) -> None:
+        super().__init__(goal, sends_any_time=plan.epoch_steps is None)
+        self._plan, self._began = plan, monotonic()
+
+    def _progress(self) -> float:
+        """The share of the budget that is spent."""
+        if self._plan.epoch_steps is not None:
+            return self.steps / self._plan.last_step
+        spent = monotonic() - self._began
+        return spent / max(self._order.deadline - self._began, spent, 1e-9)

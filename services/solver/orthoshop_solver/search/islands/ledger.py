@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from orthoshop_solver.search.islands.island import Report
 from orthoshop_solver.search.islands.plan import UNLIMITED, Plan
+from orthoshop_solver.search.islands.score import NO_SCORE, is_feasible, value_in
 from orthoshop_solver.search.outcome import Improvement
 from orthoshop_solver.shops.schedule import Schedule
 
@@ -12,7 +13,7 @@ _MOST_CURVE_POINTS = 200
 
 class _Find(NamedTuple):
     step: int
-    makespan: int
+    score: int
     island: int
     generation: int
     schedule: Schedule | None
@@ -26,10 +27,10 @@ class Ledger:
     Islands that never wait for one another close an epoch with each report, and all of it counts.
     """
 
-    def __init__(self, plan: Plan, goal: int) -> None:
-        self._plan, self._goal = plan, goal
+    def __init__(self, plan: Plan, goal: int, objective: str) -> None:
+        self._plan, self._goal, self._objective = plan, goal, objective
         self.best: Schedule | None = None
-        self.makespan = UNLIMITED
+        self.score = NO_SCORE
         self.goal_step = UNLIMITED
         self.curve: list[Improvement] = []
         self.steps = [0] * plan.islands
@@ -53,18 +54,20 @@ class Ledger:
         self._wall[island] += report.wall_seconds
         for gain in report.gains:
             schedule = report.best if gain is report.gains[-1] else None
-            self._finds.append(_Find(gain.step, gain.makespan, island, gain.generation, schedule))
-            if gain.makespan <= self._goal:
+            self._finds.append(_Find(gain.step, gain.score, island, gain.generation, schedule))
+            if gain.score <= self._goal:
                 self.goal_step = min(self.goal_step, gain.step)
 
     def close_epoch(self, elapsed: float | None = None) -> None:
         """With the seconds that have `elapsed`, the curve follows that clock."""
         known = len(self.curve)
         for find in sorted(self._finds, key=lambda find: find[:3]):
-            if find.makespan < self.makespan and self.makespan > self._goal:
-                self.makespan, self.best = find.makespan, find.schedule
-                self.curve.append(Improvement(*self._spent_by(find.step), find.makespan))
-                if find.makespan <= self._goal:
+            if find.score < self.score and self.score > self._goal:
+                self.score, self.best = find.score, find.schedule
+                value = value_in(find.score, self._objective)
+                if is_feasible(find.score) and not (self.curve and self.curve[-1].value == value):
+                    self.curve.append(Improvement(*self._spent_by(find.step), value))
+                if find.score <= self._goal:
                     self.generations = find.generation
         if self._plan.epoch_steps and self.goal_step < UNLIMITED:
             _, self.cpu_seconds, self.wall_seconds = self._spent_by(self.goal_step)
@@ -107,4 +110,4 @@ class Ledger:
         kept = {
             round(point * last / (_MOST_CURVE_POINTS - 1)) for point in range(_MOST_CURVE_POINTS)
         }
-        return tuple(self.curve[index] for index in sorted(kept))
+        return tuple(self.curve[index] for index in sorted(kept) if self.curve)

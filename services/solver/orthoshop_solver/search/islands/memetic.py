@@ -23,7 +23,7 @@ from orthoshop_solver.kernels.packing import new_packing, pack, packed_solution
 from orthoshop_solver.kernels.relink import distance, new_ruler, walk
 from orthoshop_solver.kernels.routing import routing_of
 from orthoshop_solver.search.islands.cooling import climate_at
-from orthoshop_solver.search.islands.island import OPERATIONS_PER_CALL, Island, Order
+from orthoshop_solver.search.islands.island import OPERATIONS_PER_CALL, Order, PacedIsland, Pausable
 from orthoshop_solver.search.islands.members import Member, Members
 from orthoshop_solver.search.islands.plan import FEWEST_TO_PACK, UNLIMITED, Plan, iteration_cost
 from orthoshop_solver.search.parameters import MemeticParameters
@@ -42,12 +42,8 @@ _SWEEPS_PER_STAGE = 100
 # An annealing that the budget cut off would be lost, so it ends by this share of it.
 _LATEST_COOLING = 0.95
 
-Result = TypeVar("Result")
-# The algorithm reads from top to bottom, and yields wherever the island may pause.
-Pausable = Generator[None, None, Result]
 
-
-class MemeticIsland(Island):
+class MemeticIsland(PacedIsland):
     """Its parameters must have been through `suited_to_budget`."""
 
     def __init__(
@@ -59,8 +55,8 @@ class MemeticIsland(Island):
         index: int,
         goal: int,
     ) -> None:
-        super().__init__(goal, sends_any_time=plan.epoch_steps is None)
-        self._parameters, self._plan = parameters, plan
+        super().__init__(goal, plan)
+        self._parameters = parameters
         self._shop = routing_of(shop)
         self._graph, self._ruler = new_graph(self._shop), new_ruler(self._shop)
         tenure = parameters.tenure + shop.jobs // shop.machines
@@ -73,7 +69,6 @@ class MemeticIsland(Island):
         self._members = Members(self._shop)
         self._first_spread: float | None = None
         self._newborn: list[Member] = []
-        self._began = monotonic()
         self._life = self._live(leads=index == 0)
 
     def _live(self, leads: bool) -> Pausable[None]:
@@ -189,13 +184,6 @@ class MemeticIsland(Island):
                 self._first_spread = self._members.spread()
             share = self._parameters.diversity * (1 - self._progress())
             self._members.thin(self._parameters.population, share * self._first_spread)
-
-    def _progress(self) -> float:
-        """The share of the budget that is spent."""
-        if self._plan.epoch_steps is not None:
-            return self.steps / self._plan.last_step
-        spent = monotonic() - self._began
-        return spent / max(self._order.deadline - self._began, spent, 1e-9)
 
     def _work(self, order: Order, to_beat: int) -> int:
         self._order, self._to_beat = order, to_beat

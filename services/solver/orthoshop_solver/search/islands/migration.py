@@ -9,6 +9,7 @@ from orthoshop_solver.search.islands.archipelago import Orders, Parcel, Reports
 from orthoshop_solver.search.islands.island import Report
 from orthoshop_solver.search.islands.ledger import Ledger
 from orthoshop_solver.search.islands.plan import UNLIMITED, Plan
+from orthoshop_solver.search.islands.score import NO_SCORE, is_feasible, makespan_in, value_in
 from orthoshop_solver.search.outcome import Outcome
 
 
@@ -18,6 +19,21 @@ class Standing(NamedTuple):
     makespan: int
     evaluations: int
     seconds: float
+    value: int
+
+
+class Goals(NamedTuple):
+    """The scores of the lower bounds, and of the user's target."""
+
+    objective: str
+    bound: int
+    target: int | None
+
+    @property
+    def enough(self) -> int:
+        """The score at which a search has nothing left to do."""
+        goal = max(self.bound, self.target or 0)
+        return min(goal, UNLIMITED - 1) if self.objective == "makespan" else goal
 
 
 class Migration:
@@ -27,17 +43,15 @@ class Migration:
         self,
         plan: Plan,
         spans: Sequence[range],
-        lower_bound: int,
-        target: int | None,
+        goals: Goals,
         seconds: float | None,
     ) -> None:
         self._plan, self._spans = plan, spans
-        self._lower_bound, self._target = lower_bound, target
-        self._goal = goal_of(lower_bound, target)
-        self._ledger = Ledger(plan, self._goal)
+        self._goals, self._goal = goals, goals.enough
+        self._ledger = Ledger(plan, self._goal, goals.objective)
         self._senders = [plan.senders_to(span) - set(span) for span in spans]
         self._mail: list[list[Parcel]] = [[] for _ in spans]
-        self._own_best = [UNLIMITED] * plan.islands
+        self._own_best = [NO_SCORE] * plan.islands
         self._working = self._until_step = 0
         self._began = monotonic()
         self._deadline = self._began + (seconds or math.inf)
@@ -70,15 +84,15 @@ class Migration:
         self._deadline = -math.inf
 
     def standing(self) -> Standing | None:
-        makespan = min(self._own_best)
-        if makespan == UNLIMITED:
+        if not is_feasible(score := min(self._own_best)):
             return None
-        return Standing(makespan, self._ledger.evaluations, monotonic() - self._began)
+        spent = self._ledger.evaluations, monotonic() - self._began
+        return Standing(makespan_in(score), *spent, value_in(score, self._goals.objective))
 
     def _note(self, island: int, report: Report) -> None:
         self._ledger.note(island, report)
         if report.gains:
-            self._own_best[island] = report.gains[-1].makespan
+            self._own_best[island] = report.gains[-1].score
         if self._plan.epoch_steps is None:
             self._ledger.close_epoch(self._elapsed())
 
@@ -91,7 +105,7 @@ class Migration:
         return parcels
 
     def _is_over(self) -> bool:
-        return self._ledger.makespan <= self._goal or monotonic() >= self._deadline
+        return self._ledger.score <= self._goal or monotonic() >= self._deadline
 
     def _next_epoch(self) -> list[tuple[int, Orders]]:
         plan = self._plan
@@ -102,25 +116,20 @@ class Migration:
         ]
 
     def _orders(self, islands: Iterable[int], parcels: list[Parcel]) -> Orders:
-        best, until_step = self._ledger.makespan, min(self._until_step, self._ledger.goal_step)
+        best, until_step = self._ledger.score, min(self._until_step, self._ledger.goal_step)
         to_beat = {island: min(best, self._own_best[island]) for island in islands}
         return Orders(parcels, until_step, to_beat, self._deadline)
 
     def _outcome(self) -> Outcome:
-        ledger = self._ledger
+        ledger, (_, bound, target) = self._ledger, self._goals
         assert ledger.best is not None
         return Outcome(
             schedule=ledger.best,
-            lower_bound=self._lower_bound,
-            reached=None if self._target is None else ledger.makespan <= self._target,
+            lower_bound=makespan_in(bound),
+            reached=None if target is None else ledger.score <= target,
             evaluations=ledger.evaluations,
             generations=ledger.generations,
             cpu_seconds=ledger.cpu_seconds,
             wall_seconds=self._elapsed() or ledger.wall_seconds,
             curve=ledger.thinned_curve(),
         )
-
-
-def goal_of(lower_bound: int, target: int | None) -> int:
-    """The makespan at which a search has nothing left to do."""
-    return min(max(lower_bound, target or 0), UNLIMITED - 1)

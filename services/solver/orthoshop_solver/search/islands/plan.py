@@ -15,8 +15,11 @@ UNLIMITED = 2**62
 GENE = np.dtype(np.uint16)
 # Smaller shops are left to tabu search, so that packing takes nothing from a small budget.
 FEWEST_TO_PACK = 500
+# A step on a plant is a move of its annealing, or other work of about that time.
+PLANT_STEPS_PER_SECOND = 1e6
 
 _OPERATIONS_PER_MEMETIC_EPOCH = 10_000_000
+_PLANT_EPOCH = 100_000
 _MOST_MEMBERS = 30
 # Annealing pays on large shops, and only if an island has the steps to cool slowly.
 _FEWEST_TO_ANNEAL, _FEWEST_STEPS_TO_ANNEAL = 400, 20_000
@@ -44,10 +47,15 @@ class Plan:
         return set().union(*(_senders(each, self.islands, self.topology) for each in islands))
 
 
-def plan_of(shop: Shop, parameters: Parameters, stop: Stop) -> Plan:
+def plan_of(shop: Shop, parameters: Parameters, stop: Stop, is_plant: bool) -> Plan:
     if isinstance(parameters, GaParameters):
         return _genetic_plan(shop, parameters, stop)
-    return _memetic_plan(shop, parameters, stop)
+    plan = _memetic_plan(shop, parameters, stop)
+    if is_plant:
+        members = 12 * parameters.population * shop.operations
+        memory = plan.islands * (1000 * len(shop.choice_ticks) + members)
+        return replace(plan, epoch_steps=plan.epoch_steps and _PLANT_EPOCH, memory=memory)
+    return plan
 
 
 def offspring_count(parameters: GaParameters) -> int:

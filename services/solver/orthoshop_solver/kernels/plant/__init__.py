@@ -1,0 +1,1 @@
+"""The kernels for shops with rules, or with another objective than the makespan."""
