@@ -6,10 +6,10 @@ from orthoshop._shops.solve import Progress
 from orthoshop._shops.timetable import Timetable
 from orthoshop_core.files import MAX_FILE_BYTES
 from orthoshop_solver import search
-from orthoshop_solver.formats import FORMATS, ROLES, UNITS, read_shop, template
+from orthoshop_solver.formats import FORMATS, ROLES, UNITS, read_shop, template, workbook_template
 from orthoshop_solver.instances import Instance, instance_names
 from orthoshop_solver.search import Setting, settings_of
-from orthoshop_solver.shops import Reading, Shop
+from orthoshop_solver.shops import OBJECTIVES, Reading, Shop
 
 # The names alone: the classes behind them are private.
 ALGORITHMS = tuple(search.ALGORITHMS)
@@ -18,6 +18,7 @@ __all__ = [
     "ALGORITHMS",
     "FORMATS",
     "MAX_FILE_BYTES",
+    "OBJECTIVES",
     "ROLES",
     "UNITS",
     "Instance",
@@ -32,4 +33,5 @@ __all__ = [
     "route_steps",
     "settings_of",
     "template",
+    "workbook_template",
 ]

@@ -64,6 +64,7 @@ class Definition(_message.Message):
     CORES_FIELD_NUMBER: _builtins.int
     PATHS_FIELD_NUMBER: _builtins.int
     READING_FIELD_NUMBER: _builtins.int
+    OBJECTIVE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Shown in lists and reports. Default: "study"."""
     algorithm: _builtins.str
@@ -74,7 +75,7 @@ class Definition(_message.Message):
     """Every trial's seed derives from this one. Default: 1."""
     response: _builtins.str
     """What is analysed. For an algorithm: "cpu_seconds", "wall_seconds", "evaluations",
-    "generations", "makespan" or "gap". For a command: the name of one of its outputs.
+    "generations", "makespan", "gap" or the objective. For a command: one of its outputs.
     """
     goal: _builtins.str
     """"min" (the default), "max", or "nominal" for the steadiest results."""
@@ -82,6 +83,8 @@ class Definition(_message.Message):
     """The study file's `target`: the value that the goal "nominal" aims at."""
     cores: _builtins.int
     """In a comparison, the cores of each trial. Default: 1."""
+    objective: _builtins.str
+    """What searches minimise: "makespan" (the default), "tardiness", "late_jobs" or "flow_time"."""
     @_builtins.property
     def command(self) -> Global___Command:
         """Another program. A server refuses it unless it was started with --allow-commands."""
@@ -127,7 +130,8 @@ class Definition(_message.Message):
     @_builtins.property
     def paths(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """In a comparison, the path on the server that programs get for an instance. For an instance
-        that is not listed, they get a file in the standard or the flexible layout.
+        that is not listed, they get a file in the standard or the flexible layout, or Orthoshop's
+        own JSON if the shop has rules.
         """
 
     @_builtins.property
@@ -157,10 +161,11 @@ class Definition(_message.Message):
         cores: _builtins.int | None = ...,
         paths: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
         reading: _abc.Iterable[Global___Reading] | None = ...,
+        objective: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cores", b"_cores", "_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "cores", b"cores", "design", b"design", "goal", b"goal", "name", b"name", "nominal_target", b"nominal_target", "replicates", b"replicates", "response", b"response", "seed", b"seed", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cores", b"_cores", "_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_objective", b"_objective", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "cores", b"cores", "design", b"design", "goal", b"goal", "name", b"name", "nominal_target", b"nominal_target", "objective", b"objective", "replicates", b"replicates", "response", b"response", "seed", b"seed", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cores", b"_cores", "_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "cores", b"cores", "design", b"design", "factors", b"factors", "fixed", b"fixed", "goal", b"goal", "instances", b"instances", "interactions", b"interactions", "name", b"name", "noise", b"noise", "nominal_target", b"nominal_target", "paths", b"paths", "reading", b"reading", "replicates", b"replicates", "response", b"response", "seed", b"seed", "solvers", b"solvers", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cores", b"_cores", "_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_objective", b"_objective", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "cores", b"cores", "design", b"design", "factors", b"factors", "fixed", b"fixed", "goal", b"goal", "instances", b"instances", "interactions", b"interactions", "name", b"name", "noise", b"noise", "nominal_target", b"nominal_target", "objective", b"objective", "paths", b"paths", "reading", b"reading", "replicates", b"replicates", "response", b"response", "seed", b"seed", "solvers", b"solvers", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cores: _TypeAlias = _typing.Literal["cores"]  # noqa: Y015
     _WhichOneofArgType__cores: _TypeAlias = _typing.Literal["_cores", b"_cores"]  # noqa: Y015
@@ -170,6 +175,8 @@ class Definition(_message.Message):
     _WhichOneofArgType__name: _TypeAlias = _typing.Literal["_name", b"_name"]  # noqa: Y015
     _WhichOneofReturnType__nominal_target: _TypeAlias = _typing.Literal["nominal_target"]  # noqa: Y015
     _WhichOneofArgType__nominal_target: _TypeAlias = _typing.Literal["_nominal_target", b"_nominal_target"]  # noqa: Y015
+    _WhichOneofReturnType__objective: _TypeAlias = _typing.Literal["objective"]  # noqa: Y015
+    _WhichOneofArgType__objective: _TypeAlias = _typing.Literal["_objective", b"_objective"]  # noqa: Y015
     _WhichOneofReturnType__replicates: _TypeAlias = _typing.Literal["replicates"]  # noqa: Y015
     _WhichOneofArgType__replicates: _TypeAlias = _typing.Literal["_replicates", b"_replicates"]  # noqa: Y015
     _WhichOneofReturnType__response: _TypeAlias = _typing.Literal["response"]  # noqa: Y015
@@ -187,6 +194,8 @@ class Definition(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__nominal_target) -> _WhichOneofReturnType__nominal_target | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__objective) -> _WhichOneofReturnType__objective | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__replicates) -> _WhichOneofReturnType__replicates | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__response) -> _WhichOneofReturnType__response | None: ...
@@ -199,7 +208,7 @@ Global___Definition: _TypeAlias = Definition  # noqa: Y015
 
 @_typing.final
 class Reading(_message.Message):
-    """What --format, --column and --unit say of a shop's file."""
+    """What --format, --column, --unit and --start say of a shop's file."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -231,12 +240,15 @@ class Reading(_message.Message):
     FORMAT_FIELD_NUMBER: _builtins.int
     COLUMNS_FIELD_NUMBER: _builtins.int
     UNIT_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
     instances: _builtins.str
     """The name of an instance, or a pattern of names such as "*"."""
     format: _builtins.str
     """Shop.format goes before it."""
     unit: _builtins.str
     """"s", "min", "h" or "d"."""
+    start: _builtins.str
+    """The date of the plan's time 0, such as "2027-01-04T06:00". Default: when the shop is read."""
     @_builtins.property
     def columns(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reading.Column]: ...
     def __init__(
@@ -246,17 +258,22 @@ class Reading(_message.Message):
         format: _builtins.str | None = ...,
         columns: _abc.Iterable[Global___Reading.Column] | None = ...,
         unit: _builtins.str | None = ...,
+        start: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_format", b"_format", "_unit", b"_unit", "format", b"format", "unit", b"unit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_format", b"_format", "_start", b"_start", "_unit", b"_unit", "format", b"format", "start", b"start", "unit", b"unit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_format", b"_format", "_unit", b"_unit", "columns", b"columns", "format", b"format", "instances", b"instances", "unit", b"unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_format", b"_format", "_start", b"_start", "_unit", b"_unit", "columns", b"columns", "format", b"format", "instances", b"instances", "start", b"start", "unit", b"unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__format: _TypeAlias = _typing.Literal["format"]  # noqa: Y015
     _WhichOneofArgType__format: _TypeAlias = _typing.Literal["_format", b"_format"]  # noqa: Y015
+    _WhichOneofReturnType__start: _TypeAlias = _typing.Literal["start"]  # noqa: Y015
+    _WhichOneofArgType__start: _TypeAlias = _typing.Literal["_start", b"_start"]  # noqa: Y015
     _WhichOneofReturnType__unit: _TypeAlias = _typing.Literal["unit"]  # noqa: Y015
     _WhichOneofArgType__unit: _TypeAlias = _typing.Literal["_unit", b"_unit"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__format) -> _WhichOneofReturnType__format | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__start) -> _WhichOneofReturnType__start | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__unit) -> _WhichOneofReturnType__unit | None: ...
 
@@ -460,9 +477,9 @@ class Stop(_message.Message):
     SECONDS_FIELD_NUMBER: _builtins.int
     GRACE_FIELD_NUMBER: _builtins.int
     makespan: _builtins.float
-    """End at this makespan or a better one, in the shop's unit."""
+    """End at this value of the objective or a better one, in the shop's unit."""
     best_known: _builtins.bool
-    """If true, end at each shop's best known makespan."""
+    """If true, end at each shop's best known value."""
     evaluations: _builtins.int
     """Under this budget alone, a seed gives the same result on any machine."""
     seconds: _builtins.float
@@ -849,7 +866,7 @@ class Shop(_message.Message):
     format: _builtins.str
     """The layout, as for `--format`. Default: recognised from the content."""
     best_known: _builtins.float
-    """The best known makespan, for Stop.best_known and the response "gap"."""
+    """The objective's best known value, for Stop.best_known and the response "gap"."""
     def __init__(
         self,
         *,

@@ -79,7 +79,7 @@ def test_a_comparison_of_programs_is_watched(visit, serve, tmp_path):
         (tmp_path / "go").touch()
     user.sees("quick ranks first of 2 solvers on 2 instances")
     user.press("Trials", "tab")
-    user.sees("gave a makespan, and no schedule")
+    user.sees("gave a value, and no schedule")
 
 
 def test_an_uploaded_table_is_compared(visit, empty_site):

@@ -10,7 +10,7 @@ from orthoshop.shops import Progress, Shop, Solution
 
 class Searching:
     def __init__(self, shop: Shop, seconds: float, **options: Any) -> None:
-        self.seconds = seconds
+        self.seconds, self.objective = seconds, options["objective"]
         self.progress: Progress | None = None
         self.solution: Future[Solution] = Future()
         self._stopped = False

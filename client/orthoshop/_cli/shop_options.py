@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 _PANEL = "Reading the shop"
 
 ShopArgument = Annotated[
-    str, typer.Argument(metavar="INSTANCE", help="A file, or a name such as ft06.")
+    str,
+    typer.Argument(metavar="INSTANCE", help="A file, a folder of tables, or a name such as ft06."),
 ]
 InstanceOption = Annotated[
     str | None,
@@ -39,8 +40,8 @@ ColumnOption = Annotated[
     typer.Option(
         "--column",
         metavar="ROLE=NAME",
-        help="The column for job, step, operation, machine, duration, route, product or unit. "
-        "ignore=NAME drops a column. Repeatable.",
+        help="The column for a role, such as job, step, machine, duration, per_piece or due. "
+        "ignore=NAME drops a column or a sheet. Repeatable.",
         rich_help_panel=_PANEL,
     ),
 ]
@@ -53,6 +54,15 @@ UnitOption = Annotated[
         rich_help_panel=_PANEL,
     ),
 ]
+StartOption = Annotated[
+    str | None,
+    typer.Option(
+        "--start",
+        metavar="DATE",
+        help="The plan's time 0, such as 2027-01-04T06:00, for dates and shifts. Default: now.",
+        rich_help_panel=_PANEL,
+    ),
+]
 
 
 def load_instance(
@@ -61,6 +71,8 @@ def load_instance(
     format: str | None,
     column: list[str] | None,
     unit: str | None,
+    start: str | None = None,
+    objective: str | None = None,
 ) -> "Instance":
     """Find and read the shop, and print the reader's warnings."""
     from orthoshop_solver.instances import find_instance
@@ -72,7 +84,15 @@ def load_instance(
             raise InputError(f'--column takes ROLE=NAME, such as job=Order, not "{pair}".')
         earlier = columns.get(role, []) if role.strip().lower() == "ignore" else []
         columns[role] = [*earlier, name]
-    found = find_instance(source, instance=instance, format=format, columns=columns, unit=unit)
+    found = find_instance(
+        source,
+        instance=instance,
+        format=format,
+        columns=columns,
+        unit=unit,
+        start=start,
+        objective=objective,
+    )
     for warning in found.shop.warnings:
         tell(f"Warning: {warning}")
     return found

@@ -2,26 +2,31 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from pathlib import Path
 from typing import NamedTuple
 
 from orthoshop._console import tell
 from orthoshop._shops.read import read, reader_warnings
 from orthoshop._shops.solution import Solution, percent_above
 from orthoshop_core.errors import InputError
+from orthoshop_core.files import read_file
 from orthoshop_solver.engines import solve_shop
-from orthoshop_solver.search import Standing, Stop
-from orthoshop_solver.shops import Shop, Time, lower_bound
+from orthoshop_solver.formats import read_earlier_plan
+from orthoshop_solver.search import Standing, Stop, idle_settings
+from orthoshop_solver.shops import Shop, Time, lower_bound, with_objective
 
 DEFAULT_SECONDS = 10.0
 
 
 class Progress(NamedTuple):
-    """How a search stands. Makespans are in the file's unit."""
+    """How a search stands. Makespans are in the file's unit, and `value` is the objective's."""
 
     makespan: Time
     lower_bound: Time
     evaluations: int
     seconds: float
+    value: Time = 0
 
     @property
     def gap(self) -> float:
@@ -45,40 +50,56 @@ def solve(
     format: str | None = None,
     columns: Mapping[str, str | Sequence[str]] | None = None,
     unit: str | None = None,
+    start: str | date | None = None,
+    objective: str | None = None,
+    earlier: str | os.PathLike[str] | bytes | None = None,
 ) -> Solution:
-    """Search for the schedule with the least makespan. Ctrl-C returns the best so far.
+    """Search for the schedule that is best by an objective. Ctrl-C returns the best so far.
 
     Args:
         instance: A shop from `read`, a path, or a name such as "ft10".
         algorithm: "memetic", or "ga" for the genetic algorithm of Zhang et al. (2020).
         time: The budget in seconds. With no budget at all it is 10.
         evaluations: The budget in evaluations. Under it, a seed always gives the same schedule.
-        target: Stop at this makespan. A search also stops at its proven lower bound.
+        target: Stop at this value of the objective. A search also stops at its proven lower bound.
         seed: The seed of the random numbers.
         workers: How many cores to use. The default is all.
         settings: Parameters of the algorithm, such as `{"MUTR": 0.1}`.
         engine: "local" for threads, or "ray".
         ray_address: The head of a running Ray cluster, as HOST:PORT or "auto".
         on_progress: Called ten times a second. If it returns True, the search ends.
-        format, columns, unit: How to read a path, as in `read`.
+        format, columns, unit, start: How to read a path, as in `read`.
+        objective: "makespan", which is the default, "tardiness", "late_jobs" or "flow_time".
+        earlier: A plan that `Solution.save` wrote, or its content, to start from and keep close to.
 
     Raises:
         ValueError: The shop or an argument is wrong.
     """
     if not isinstance(instance, Shop):
-        shop = read(instance, format=format, columns=columns, unit=unit)
+        shop = read(instance, format=format, columns=columns, unit=unit, start=start)
         for warning in reader_warnings(os.fspath(instance), shop):
             tell(f"Warning: {warning}")
-    elif format or columns or unit:
-        raise InputError("format, columns and unit are for a path. This shop is read already.")
+    elif format or columns or unit or start:
+        raise InputError(
+            "format, columns, unit and start are for a path. This shop is read already."
+        )
     else:
         shop = instance
+    shop, plan = with_objective(shop, objective), None
+    if isinstance(earlier, bytes):
+        plan = read_earlier_plan(earlier, "the earlier plan", shop)
+    elif earlier is not None:
+        plan = read_earlier_plan(read_file(Path(earlier)), os.fspath(earlier), shop)
+    for warning in idle_settings(shop, settings or ()):
+        tell(f"Warning: {warning}")
     if time is None and evaluations is None:
         time = DEFAULT_SECONDS
 
     def watch(standing: Standing) -> object:
         makespans = shop.to_time(standing.makespan), shop.to_time(lower_bound(shop))
-        progress = Progress(*makespans, standing.evaluations, standing.seconds)
+        progress = Progress(
+            *makespans, standing.evaluations, standing.seconds, shop.to_value(standing.value)
+        )
         return on_progress and on_progress(progress)
 
     outcome, interrupted = solve_shop(
@@ -87,10 +108,11 @@ def solve(
         settings or {},
         Stop(target, evaluations, time),
         seed,
+        earlier=plan and plan.starts,
         engine=engine,
         workers=workers,
         ray_address=ray_address,
         announce=tell,
         watcher=watch,
     )
-    return Solution(shop, outcome, interrupted)
+    return Solution(shop, outcome, interrupted, plan)

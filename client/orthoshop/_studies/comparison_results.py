@@ -71,7 +71,7 @@ class ComparisonResults(Results):
             f"Comparison {self.status.study}: {self.status.name}",
             remarks=record.cautions(),
             conditions=record.conditions(),
-            anytime=record.anytime() if scores.response == "makespan" else None,
+            anytime=record.anytime() if scores.response == self.definition.aim else None,
             appendix=self._appendix(),
         )
 

@@ -16,7 +16,7 @@ _CAPTION = (
 
 
 def convergence_figure(
-    runs: Sequence[Run], curves: pd.DataFrame, axis: str, by: str | None, dark: bool
+    runs: Sequence[Run], curves: pd.DataFrame, axis: str, by: str | None, dark: bool, aim: str
 ) -> Figure | None:
     groups: dict[int, object] = {
         run.number: run.settings.get(by) if by else _ROLES[run.role]
@@ -35,7 +35,7 @@ def convergence_figure(
             legend: curves["run"].map(groups),
         }
     )
-    y_title = "best makespan so far (the file's unit)"
+    y_title = f"best {aim} so far" + " (the file's unit)" * (aim != "late_jobs")
     chart = convergence_chart(
         history, x=axis, by=legend, x_title=_AXES[axis], y_title=y_title, dark=dark
     )

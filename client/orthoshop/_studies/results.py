@@ -78,7 +78,7 @@ class Results:
         """
         from orthoshop._studies.convergence import convergence_figure
 
-        return convergence_figure(self._findings.runs, curves, axis, by, dark)
+        return convergence_figure(self._findings.runs, curves, axis, by, dark, self.definition.aim)
 
     def sections(self) -> list[Section]:
         """What the report adds to the analysis. The last says how to repeat the study."""

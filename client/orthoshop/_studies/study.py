@@ -41,6 +41,7 @@ from orthoshop_solver.instances import (
     instance_names,
     select_instances,
 )
+from orthoshop_solver.search import idle_settings
 from orthoshop_solver.shops import Shop
 
 _Table = TypeVar("_Table", Command, SolverTable)
@@ -130,6 +131,16 @@ class Study:
             for name, each in self._plan.shops.items()
             for text in reader_warnings(name, each.shop)
         ]
+        solvers = (
+            name
+            for solver in definition.solvers.values()
+            if solver.is_search
+            for name in solver.settings
+        )
+        settings = [*definition.varied, *definition.fixed, *solvers]
+        warnings += [
+            text for x in self._plan.shops.values() for text in idle_settings(x.shop, settings)
+        ]
         if command := definition.command:
             passed = [
                 *definition.varied,
@@ -181,7 +192,9 @@ class Study:
                     if shops is not None and name not in (*known, *instance_names()):
                         raise InputError(f'instances: "{name}" is not built in. Upload it too.')
                     table = definition.reading_of(name)
-                    self._shops[name] = known.get(name) or _find(name, folder, table)
+                    self._shops[name] = known.get(name) or _find(
+                        name, folder, table, definition.aim
+                    )
             check_files(definition.reading, self._shops)
             if definition.solvers:
                 named = [name for name in self._shops if name not in known]
@@ -195,7 +208,7 @@ class Study:
 def _repeated(shops: Mapping[str, Instance]) -> list[str]:
     names = defaultdict(list)
     for name, instance in shops.items():
-        names[str(instance.shop.routes())].append(name)
+        names[instance.shop.essence].append(name)
     return [
         f"{quote_all(same, 5)} are the same shop, which so counts {len(same)} times."
         for same in names.values()
@@ -246,9 +259,9 @@ def _source_digest(function: Callable[..., object]) -> str:
     return sha256(source.encode()).hexdigest()[:12]
 
 
-def _find(name: str, folder: Path, table: ReadingTable) -> Instance:
+def _find(name: str, folder: Path, table: ReadingTable, objective: str) -> Instance:
     try:
-        return find_instance(name, folder, **table.model_dump())
+        return find_instance(name, folder, objective=objective, **table.model_dump())
     except InstanceNeeded as error:
         raise InputError(f'{error} In a study, write "FILE#NAME".') from None
     except ChoiceNeeded as error:

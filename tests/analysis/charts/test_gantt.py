@@ -1,10 +1,8 @@
 from xml.etree import ElementTree
 
 import pandas as pd
-import pytest
 
-from orthoshop_analysis.charts import gantt_chart
-from orthoshop_analysis.charts.gantt import utilisation
+from orthoshop_analysis.charts import Scenery, gantt_chart
 from orthoshop_analysis.charts.save import to_svg
 
 COLUMNS = ["job", "operation", "machine", "start", "end", "critical"]
@@ -25,10 +23,18 @@ def test_a_bar_an_operation_with_its_name_and_the_critical_path():
     assert (len(marks(chart, "rect")), len(marks(chart, "rule"))) == (3, 2)
 
 
-def test_utilisation_counts_an_idle_machine():
-    table = utilisation(SMALL, ["saw", 7, "idle"])
-    assert table["utilisation"].tolist() == pytest.approx([0.6, 0.6, 0])
-    assert table["idle"].tolist() == [2, 2, 5]
+def test_a_real_shop_has_dates_off_time_changeovers_and_late_marks():
+    hour, monday = 3_600_000, 1_799_020_800_000
+    table = SMALL.assign(
+        **{name: monday + 12 * hour * SMALL[name] for name in ("start", "end")},
+        **{"critical": False, "late by": ["3 h", "3 h", ""]},
+    )
+    span = pd.DataFrame({"machine": ["saw"], "start": [monday], "end": [monday + hour]})
+    chart = gantt_chart(table, ["saw", 7], "title", scenery=Scenery(monday, True, "h", span, span))
+    fills = [mark.get("fill") for mark in marks(chart, "rect")]
+    assert fills[0] == fills[1] != fills[2]
+    assert (len(fills), fills[3].startswith("url("), len(marks(chart, "symbol"))) == (5, True, 1)
+    assert "Tue 5 Jan" in to_svg(chart)
 
 
 def test_ten_thousand_operations_are_all_drawn():

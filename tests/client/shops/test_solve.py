@@ -56,7 +56,7 @@ def test_files_keep_names_and_decimal_times(cli, tmp_path):
         (["--set", "MUTR=0.1"], 'unknown setting "MUTR" for algorithm "memetic"'),
         (["--set", "MUTR"], "--set takes KEY=VALUE"),
         (["--time", "0"], "more than 0 seconds"),
-        (["--target", "soon"], "--target takes a makespan"),
+        (["--target", "soon"], "--target takes a number"),
         (["--out", "nowhere/plan.csv"], "does not exist"),
         (["--gantt", "plan.gif"], ".html, .svg, .png"),
         (["--engine", "spark"], 'unknown engine "spark"'),

@@ -49,7 +49,7 @@ def test_the_paper_has_its_array_and_columns():
         ("20]", "100000]\nSUBPOP = [2, 256]", "the limit is"),
         ("evaluations = 1000", "target = 55", "[stop]: there is no way to stop"),
         ("evaluations = 1000", "evaluations = 0", "[stop] evaluations should be greater"),
-        ("[stop]", '[stop]\ntarget = "best"', '[stop] target: "best" is neither a makespan'),
+        ("[stop]", '[stop]\ntarget = "best"', '[stop] target: "best" is neither a number'),
         ("replicates = 2", "replicates = true", "replicates should be a whole number, not True"),
         ("replicates = 2", "replicates = 900_000", "3,600,000 trials"),
         ("replicates = 2", 'response = "time"', 'unknown response "time"'),

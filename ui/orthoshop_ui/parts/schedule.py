@@ -6,8 +6,8 @@ import streamlit as st
 
 from orthoshop.exhibits import Table
 from orthoshop.shops import Timetable
-from orthoshop_ui.parts.exhibits import download, show_figure, show_table
-from orthoshop_ui.parts.text import notice
+from orthoshop_ui.parts.exhibits import MAX_ROWS, download, show_figure, show_table
+from orthoshop_ui.parts.text import notice, paragraphs
 
 MAX_DRAWN_OPERATIONS = 50_000
 
@@ -19,6 +19,11 @@ _HINTS = (
 
 
 def show_schedule(timetable: Timetable) -> None:
+    facts, tables = timetable.facts(), timetable.tables(MAX_ROWS)
+    paragraphs([" ".join(f"{name.capitalize()}: {fact}." for name, fact in facts.items())])
+    download("Download the plan and work lists", "plan.xlsx", timetable.to_workbook)
+    for table in tables:
+        show_table(table, {})
     if timetable.shop.operations > MAX_DRAWN_OPERATIONS:
         notice(f"Charts are drawn for up to {MAX_DRAWN_OPERATIONS:,} operations.")
         download("Download the schedule", "schedule.csv", timetable.to_csv)
@@ -30,5 +35,10 @@ def show_schedule(timetable: Timetable) -> None:
     with right:
         rows = timetable.to_frame()
         rows["critical"] = rows["critical"].map({True: "yes", False: ""})
-        exact = dict.fromkeys(["start", "end"], "{:.15g}".format)
+        if "start_at" in rows:
+            for name in ("start", "end"):
+                rows[name] = rows.pop(f"{name}_at").str.replace("T", " ").str[:16]
+        exact = dict.fromkeys(
+            ["start", "end"], str if timetable.shop.rules.origin else "{:.15g}".format
+        )
         show_table(Table("schedule", "Schedule", rows, formats=exact), {"csv": timetable.to_csv})

@@ -33,7 +33,7 @@ def read_upload(
     given = {name: role for role, names in start.get("columns", {}).items() for name in names}
     roles: dict[str, str] = st.session_state.setdefault(f"{key}-roles", given)
     verdict, menus = st.container(), st.container()
-    with st.expander("Layout and unit"):
+    with st.expander("Layout, unit and start"):
         left, right = st.columns([2, 1])
         words = [word for word in FORMATS if word in _WORD.findall(start.get("format", "").lower())]
         words = left.multiselect(
@@ -42,11 +42,22 @@ def read_upload(
         units = list(dict.fromkeys([*filter(None, [start.get("unit")]), *UNITS]))
         first = 0 if start.get("unit") else None
         unit = right.selectbox("Unit", units, first, key=f"{key}-unit", placeholder="Detect")
+        begin = st.text_input(
+            "Start of the plan",
+            start.get("start", ""),
+            key=f"{key}-start",
+            placeholder="Now, or a date such as 2027-01-04 06:00",
+        )
 
     columns: dict[str, list[str]] = {}
     for name, role in roles.items():
         columns.setdefault(role, []).append(name)
-    reading = {"format": ",".join(words), "columns": columns, "unit": unit}
+    reading = {
+        "format": ",".join(words),
+        "columns": columns,
+        "unit": unit,
+        "start": begin.strip() or None,
+    }
     with verdict:
         outcome = _answered(upload, key, instance, reading)
         if isinstance(outcome, Shop):

@@ -33,6 +33,7 @@ class ComparisonForm(Form):
         keys = start.model_dump(exclude_defaults=True)
         section("What to run")
         keys["name"], keys["instances"] = self._name(), self._instances()
+        keys |= self._objective()
         section("Solvers", "An algorithm can stand twice, under two names and with other settings.")
         keys["solvers"] = self._solvers(keys.get("solvers", {}))
         section("Trials", "Every solver gets the same instances, seeds, budget and cores.")

@@ -8,12 +8,12 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from orthoshop.shops import Instance, instance_names
+from orthoshop.shops import OBJECTIVES, Instance, instance_names
 from orthoshop.studies import Definition
 from orthoshop_ui.parts.text import notice, remark
 from orthoshop_ui.parts.uploads import SHOP_KINDS, read_upload
 
-_TARGETS = ("the best known makespan", "a makespan", "no target")
+_TARGETS = ("the best known value", "a value", "no target")
 
 
 class Form(ABC):
@@ -39,6 +39,16 @@ class Form(ABC):
 
     def _name(self) -> str:
         return st.text_input("Name", self._start.name, **self._kept("name"))
+
+    def _objective(self) -> dict[str, Any]:
+        """After the instances, as it is the tardiness if they all have due dates."""
+        dated = bool(self.shops) and all(each.shop.rules.due for each in self.shops.values())
+        usual = self._start.objective or ("tardiness" if dated else self._start.aim)
+        names = list(OBJECTIVES)
+        name = st.selectbox(
+            "Objective", names, names.index(usual), **self._kept(f"objective-{dated}")
+        )
+        return {"objective": None if name == "makespan" else name}
 
     def _instances(self) -> list[str]:
         start = self._start
@@ -71,7 +81,7 @@ class Form(ABC):
                 return
             remark(f"{label}: {shop.jobs:,} jobs, {shop.machines:,} machines.")
             best_known = st.number_input(
-                "Best known makespan",
+                "Best known value",
                 0.0,
                 value=None,
                 format="%g",
@@ -91,7 +101,7 @@ class Form(ABC):
         if aim == _TARGETS[1]:
             makespan = stop.target if isinstance(stop.target, float) else 0.0
             target = first.number_input(
-                "Makespan", 0.0, value=makespan, format="%g", **self._kept("target")
+                "Value of the objective", 0.0, value=makespan, format="%g", **self._kept("target")
             )
         evaluations = next(places).number_input(
             "Budget in evaluations",

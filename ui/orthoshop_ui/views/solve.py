@@ -5,7 +5,16 @@ import streamlit as st
 
 from orthoshop import read
 from orthoshop.exhibits import Table
-from orthoshop.shops import Progress, Shop, Solution, instance_names, route_steps, template
+from orthoshop.shops import (
+    OBJECTIVES,
+    Progress,
+    Shop,
+    Solution,
+    instance_names,
+    route_steps,
+    template,
+    workbook_template,
+)
 from orthoshop_ui import backend
 from orthoshop_ui.parts.exhibits import MAX_ROWS, download, show_table
 from orthoshop_ui.parts.schedule import show_schedule
@@ -18,7 +27,7 @@ MAX_SECONDS = 3600.0
 
 
 def show() -> None:
-    heading("Solve", "Find the schedule that finishes all jobs soonest.")
+    heading("Solve", "Find the schedule that ends soonest, or that best keeps the due dates.")
     searching: Searching | None = st.session_state.get("searching")
     busy = searching is not None and not searching.solution.done()
     left, right = st.columns(2, gap="large")
@@ -28,13 +37,17 @@ def show() -> None:
         shop = _ask_shop()
     with right, plain_errors():
         section("Search", level=3)
+        objective = _ask_objective(shop)
         algorithm, settings = ask_settings()
+        with st.expander("Start from an earlier plan"):
+            earlier = st.file_uploader("Earlier plan", help="A plan that was downloaded here.")
         with st.container(horizontal=True, vertical_alignment="bottom"):
             seconds = st.number_input("Time limit (s)", 0.1, MAX_SECONDS, 10.0, 1.0, "%g")
             seed = st.number_input("Seed", 0, value=1)
             pressed = st.button("Solve", type="primary", disabled=busy or not shop, width=120)
         if pressed and shop and not busy:
             options = {"algorithm": algorithm, "settings": settings, "seed": seed}
+            options |= {"objective": objective, "earlier": earlier and earlier.getvalue()}
             st.session_state["searching"] = Searching(
                 shop, seconds, workers=backend.options.workers, **options
             )
@@ -43,7 +56,14 @@ def show() -> None:
         with st.container(key="live"):
             _follow(searching)
     elif searching:
-        _show_solution(searching.solution.result())
+        with plain_errors():
+            _show_solution(searching.solution.result())
+
+
+def _ask_objective(shop: Shop | None) -> str:
+    has_dues = bool(shop and shop.rules.due)
+    names = list(OBJECTIVES) if has_dues else ["makespan", "flow_time"]
+    return st.selectbox("Objective", names, int(has_dues), lambda x: f"{x}: {OBJECTIVES[x]}")
 
 
 def _ask_shop() -> Shop | None:
@@ -55,6 +75,7 @@ def _ask_shop() -> Shop | None:
                 "Or a benchmark", instance_names(), None, placeholder="Such as ft10"
             )
             download("Download a template", "shop.csv", template)
+            download("With dates and shifts", "shop.xlsx", workbook_template)
         shop = read(name) if name else None
     if shop:
         tiles(
@@ -62,7 +83,7 @@ def _ask_shop() -> Shop | None:
                 ("Jobs", f"{shop.jobs:,}", ""),
                 ("Machines", f"{shop.machines:,}", ""),
                 ("Operations", f"{shop.operations:,}", "with choices" * shop.flexible),
-                ("Total time", f"{shop.total_time:,}", _about_total(shop)),
+                ("Total time", _shown(shop.total_time), _about_total(shop)),
             ]
         )
         with st.expander("What was read", expanded=bool(upload)):
@@ -99,23 +120,30 @@ def _follow(searching: Searching) -> None:
         remark("Starting. The very first search also compiles the solver.")
         return
     progress(now.seconds / searching.seconds, f"{now.seconds:.0f} of {searching.seconds:g} s")
-    _standing(now, now.seconds)
+    _standing(now, now.seconds, searching.objective, now.value)
 
 
 def _show_solution(solution: Solution) -> None:
     stopped = "The search was stopped early." * solution.interrupted
     section(f"Schedule for {solution.timetable.shop.name}", stopped)
-    _standing(solution, solution.wall_seconds)
+    _standing(
+        solution, solution.wall_seconds, solution.objective["name"], solution.objective["value"]
+    )
     show_schedule(solution.timetable)
 
 
-def _standing(search: Progress | Solution, seconds: float) -> None:
+def _standing(search: Progress | Solution, seconds: float, objective: str, value: float) -> None:
     gap = search.gap
-    tiles(
-        [
-            ("Makespan", f"{search.makespan:,}", "when the last job ends, in the file's unit"),
-            ("Lower bound", f"{search.lower_bound:,}", "no schedule can end sooner"),
-            ("Gap", f"{gap:.2f}%", "the most that could be gained" if gap else "this is optimal"),
-            ("Search", f"{seconds:.1f} s", f"{search.evaluations:,} evaluations"),
-        ]
-    )
+    figures = [
+        ("Makespan", _shown(search.makespan), "when the last job ends, in the file's unit"),
+        ("Lower bound", _shown(search.lower_bound), "no schedule can end sooner"),
+        ("Gap", f"{gap:.2f}%", "the most that could be gained" if gap else "this is optimal"),
+    ]
+    if objective != "makespan":
+        name = objective.replace("_", " ").capitalize()
+        figures = [(name, _shown(value), OBJECTIVES[objective]), figures[0]]
+    tiles([*figures, ("Search", f"{seconds:.1f} s", f"{search.evaluations:,} evaluations")])
+
+
+def _shown(number: float) -> str:
+    return f"{number:,}" if round(number, 6) == number else f"{number:,.2f}"

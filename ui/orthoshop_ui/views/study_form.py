@@ -31,7 +31,7 @@ class StudyForm(Form):
             remark(f"The file's noise factors are kept: {', '.join(noise)}.")
         keys["interactions"] = self._interactions(list(keys["factors"]), keys["algorithm"])
         section("Trials", "A trial ends at the target or when a budget is spent.")
-        keys |= self._trials()
+        keys |= self._trials(keys["objective"] or "makespan")
         return self._design(keys)
 
     def _target(self) -> dict[str, Any]:
@@ -46,7 +46,8 @@ class StudyForm(Form):
             lambda each: ALGORITHM_NAMES.get(each, each),
             **self._kept("algorithm"),
         )
-        return {"name": name, "algorithm": algorithm, "instances": self._instances()}
+        keys = {"name": name, "algorithm": algorithm, "instances": self._instances()}
+        return keys | self._objective()
 
     def _factors(self, algorithm: str) -> dict[str, Any]:
         own = self._start.model_dump(exclude_defaults=True)
@@ -94,17 +95,19 @@ class StudyForm(Form):
             **self._kept(f"{algorithm}-interactions"),
         )
 
-    def _trials(self) -> dict[str, Any]:
+    def _trials(self, objective: str) -> dict[str, Any]:
         start, places = self._start, iter([*st.columns(3), *st.columns(3)])
         stop = self._stop(places)
+        responses = list(dict.fromkeys([*RESPONSES, objective]))
+        usual = objective if start.measured == start.aim else start.measured
         response = next(places).selectbox(
             "Response",
-            RESPONSES,
-            RESPONSES.index(start.measured) if start.measured in RESPONSES else None,
+            responses,
+            responses.index(usual) if usual in responses else None,
             help="What the best levels should make least. Results can switch to the others.",
-            **self._kept("response"),
+            **self._kept(f"response-{objective}"),
         )
-        return {"stop": stop, "response": response or start.measured} | self._repeats(places)
+        return {"stop": stop, "response": response or usual} | self._repeats(places)
 
     def _design(self, keys: dict[str, Any]) -> dict[str, Any]:
         start = self._start
@@ -134,4 +137,4 @@ class StudyForm(Form):
         keys["design"] = design | ({"array": array} if array else {})
         tune = {name: x for name, x in keys.pop("tune", {}).items() if name != "budget"}
         keys["tune"] = tune | ({"budget": budget} if budget else {})
-        return {name: value for name, value in keys.items() if value not in ({}, [])}
+        return {name: value for name, value in keys.items() if value not in ({}, [], None)}

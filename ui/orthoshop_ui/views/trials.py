@@ -43,6 +43,6 @@ def show_trials(results: Results) -> None:
     elif results.definition.algorithm or (results.definition.solvers and rows["verified"].any()):
         show_schedule(backend.client.timetable(study, number))
     elif results.definition.solvers:
-        remark("The solver gave a makespan, and no schedule.")
+        remark("The solver gave a value, and no schedule.")
     else:
         remark("It ended without an error. The trials of a command have no schedule.")

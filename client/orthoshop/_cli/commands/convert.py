@@ -6,6 +6,7 @@ from orthoshop._cli.shop_options import (
     FormatOption,
     InstanceOption,
     ShopArgument,
+    StartOption,
     UnitOption,
     load_instance,
     tell_reading,
@@ -24,11 +25,12 @@ def convert(
     format: FormatOption = None,
     column: ColumnOption = None,
     unit: UnitOption = None,
+    start: StartOption = None,
 ) -> None:
     """Write a shop in another layout."""
     from orthoshop_solver.formats import layout_for, losses, write_shop
 
-    shop = load_instance(source, instance, format, column, unit).shop
+    shop = load_instance(source, instance, format, column, unit, start).shop
     tell_reading(source, shop)
     layout = to or layout_for(str(out or ""), shop)
     deliver(write_shop(shop, layout), out, force=force)

@@ -12,6 +12,7 @@ from orthoshop._cli.shop_options import (
     FormatOption,
     InstanceOption,
     ShopArgument,
+    StartOption,
     UnitOption,
     load_instance,
 )
@@ -31,10 +32,11 @@ def inspect(
     format: FormatOption = None,
     column: ColumnOption = None,
     unit: UnitOption = None,
+    start: StartOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Show what is read from a shop's file."""
-    shop, best_known = load_instance(source, instance, format, column, unit)
+    shop, best_known = load_instance(source, instance, format, column, unit, start)
     figures = {
         "jobs": shop.jobs,
         "machines": shop.machines,
@@ -51,6 +53,11 @@ def inspect(
     summary.add_row("name", shop.name)
     summary.add_row("kind", "flexible job shop" if shop.flexible else "job shop")
     about = {"best_known": best_known, "unit": reading.unit or "not stated"}
+    rules = [*["due dates"] * bool(shop.rules.due), *shop.rules.constraints]
+    about |= {
+        "rules": ", ".join(rules) or None,
+        "start": shop.when(0) if shop.rules.origin else None,
+    }
     for name, figure in {**figures, **about, "read_as": reading.layout or None}.items():
         if figure is not None:
             summary.add_row(name.replace("_", " "), str(figure))
@@ -72,6 +79,9 @@ def _uses(reading: "Reading") -> Table:
     uses = Table("column or sheet", "role", box=None, pad_edge=False)
     for role, names in groupby(reading.columns, reading.columns.__getitem__):
         uses.add_row(quote_all(names), role or "not used")
+    for table, columns in reading.tables.items():
+        for role, names in groupby(columns, columns.__getitem__):
+            uses.add_row(f"{quote_all(names)} in {quote(table)}", role or "not used")
     for sheet in reading.unused_sheets:
         uses.add_row(f"sheet {quote(sheet)}", "not used")
     return uses

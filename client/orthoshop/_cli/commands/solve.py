@@ -12,15 +12,15 @@ from orthoshop._cli.shop_options import (
     FormatOption,
     InstanceOption,
     ShopArgument,
+    StartOption,
     UnitOption,
     load_instance,
     tell_reading,
 )
-from orthoshop._console import err, out, tell
+from orthoshop._console import err, tell
 from orthoshop_core.errors import InputError
 
 if TYPE_CHECKING:
-    from orthoshop._shops.solution import Solution
     from orthoshop._shops.solve import Progress
     from orthoshop_solver.instances import Instance
 
@@ -28,6 +28,12 @@ if TYPE_CHECKING:
 @app.command()
 def solve(
     source: ShopArgument,
+    objective: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="makespan (the default), tardiness, late_jobs or flow_time."
+        ),
+    ] = None,
     algorithm: Annotated[str, typer.Option(metavar="NAME", help="memetic or ga.")] = "memetic",
     time: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="The budget. With none, it is 10 s.")
@@ -36,7 +42,7 @@ def solve(
         int | None, typer.Option(metavar="N", help="A budget under which a seed gives one result.")
     ] = None,
     target: Annotated[
-        str | None, typer.Option(metavar="MAKESPAN", help="Stop at a number, or at best_known.")
+        str | None, typer.Option(metavar="VALUE", help="Stop at a number, or at best_known.")
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="The seed of the search.")] = 1,
     workers: Annotated[
@@ -51,20 +57,28 @@ def solve(
         str | None, typer.Option(metavar="HOST:PORT", help="A running Ray cluster, or auto.")
     ] = None,
     schedule_file: Annotated[
-        Path | None, typer.Option("--out", metavar="FILE", help="The schedule: .csv or .json.")
+        Path | None, typer.Option("--out", metavar="FILE", help="The plan: .xlsx, .csv or .json.")
     ] = None,
     gantt_file: Annotated[
         Path | None, typer.Option("--gantt", metavar="FILE", help="A chart: .html, .svg or .png.")
+    ] = None,
+    earlier: Annotated[
+        Path | None,
+        typer.Option(
+            "--from", metavar="FILE", help="An earlier plan, to change as little as pays."
+        ),
     ] = None,
     instance: InstanceOption = None,
     format: FormatOption = None,
     column: ColumnOption = None,
     unit: UnitOption = None,
+    start: StartOption = None,
     json: JsonFlag = False,
 ) -> None:
     """Find a good schedule for one shop. Ctrl-C keeps the best so far."""
     from rich.live import Live
 
+    from orthoshop._cli.solution_output import print_solution
     from orthoshop._shops import solve as solving
     from orthoshop._shops.solution import GANTT_SUFFIXES, SCHEDULE_SUFFIXES
     from orthoshop_core.files import writable
@@ -72,7 +86,13 @@ def solve(
     for file, suffixes in (schedule_file, SCHEDULE_SUFFIXES), (gantt_file, GANTT_SUFFIXES):
         if file and writable(file, suffixes).resolve() == Path(source).resolve():
             raise InputError(f"{file}: this is the shop's own file. Choose another name.")
-    found = load_instance(source, instance, format, column, unit)
+        if (
+            file
+            and file.suffix.lower() == ".csv"
+            and file.resolve().parent == Path(source).resolve()
+        ):
+            raise InputError(f"{file}: this is among the shop's own tables. Choose another folder.")
+    found = load_instance(source, instance, format, column, unit, start, objective)
     tell_reading(source, found.shop)
     if time is None and evaluations is None:
         tell(f"Searching for up to {solving.DEFAULT_SECONDS:g} s. --time sets another budget.")
@@ -88,12 +108,13 @@ def solve(
             settings=dict(map(_setting, settings or ())),
             engine="ray" if ray_address else engine,
             ray_address=ray_address,
-            on_progress=lambda progress: line.update(_standing(progress), refresh=True),
+            earlier=earlier,
+            on_progress=lambda now: line.update(_standing(now, found.shop.objective), refresh=True),
         )
     if json:
         print_json(solution.to_json())
     else:
-        out.print("\n".join(_summary(solution, found)), soft_wrap=True)
+        print_solution(solution, found)
     if schedule_file:
         solution.save(schedule_file)
         tell(f"Wrote {schedule_file}.")
@@ -101,7 +122,7 @@ def solve(
         solution.save_gantt(gantt_file)
         tell(f"Wrote {gantt_file}.")
     if not (json or schedule_file or gantt_file):
-        tell("--out schedule.csv writes the schedule, and --gantt chart.html draws it.")
+        tell("--out plan.xlsx writes the plan, and --gantt chart.html draws it.")
 
 
 def _setting(pair: str) -> tuple[str, str]:
@@ -116,36 +137,18 @@ def _target(text: str | None, found: "Instance") -> float | None:
         return None
     if text == "best_known":
         if found.best_known is None:
-            raise InputError(f"{found.shop.name} has no best known makespan. Give a number.")
+            raise InputError(
+                f"{found.shop.name} has no best known {found.shop.objective}. Give a number."
+            )
         return found.best_known
     try:
         return int(text) if text.isdecimal() else float(text)
     except ValueError:
-        raise InputError(f'--target takes a makespan or best_known, not "{text}".') from None
+        raise InputError(f'--target takes a number or best_known, not "{text}".') from None
 
 
-def _standing(progress: "Progress") -> str:
-    return (
-        f"{progress.seconds:5.1f} s  best {progress.makespan}  "
-        f"{progress.gap:.2f}% above the bound  {progress.evaluations:,} evaluations"
-    )
-
-
-def _summary(solution: "Solution", found: "Instance") -> list[str]:
-    shop = found.shop
-    proof = "so this is optimal" if solution.gap == 0 else f"a gap of {solution.gap:.2f}%"
-    lines = [
-        f"{shop.name}: {shop.jobs:,} jobs, {shop.machines:,} machines, "
-        f"{shop.operations:,} operations",
-        f"makespan     {solution.makespan} {shop.reading.unit or ''}".rstrip(),
-        f"lower bound  {solution.lower_bound}, {proof}",
-    ]
-    if found.best_known is not None:
-        lines.append(f"best known   {found.best_known:.15g}")
-    if solution.reached is not None:
-        lines.append(f"target       {'reached' if solution.reached else 'missed'}")
-    lines.append(
-        f"search       {solution.wall_seconds:.2f} s, {solution.evaluations:,} evaluations"
-        + (", interrupted" if solution.interrupted else "")
-    )
-    return lines
+def _standing(progress: "Progress", objective: str) -> str:
+    best = f"best {progress.makespan:.10g}  {progress.gap:.2f}% above the bound"
+    if objective != "makespan":
+        best = f"{objective} {progress.value:.10g}  makespan {progress.makespan:.10g}"
+    return f"{progress.seconds:5.1f} s  {best}  {progress.evaluations:,} evaluations"

@@ -6,8 +6,11 @@ from orthoshop._cli.shop_output import ForceFlag, OutOption, deliver
 
 @app.command()
 def template(out: OutOption = None, force: ForceFlag = False) -> None:
-    """Write a CSV table to fill in with your own jobs."""
+    """Write a CSV table to fill in or, with --out shop.xlsx, a workbook for a real shop."""
     from orthoshop_solver import formats
 
+    if out and out.suffix.lower() == ".xlsx":
+        deliver(formats.workbook_template(), out, force=force)
+        return
     formats.refuse_workbook_name(str(out or ""))
     deliver(formats.template(), out, force=force)

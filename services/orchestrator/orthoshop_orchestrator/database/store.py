@@ -21,7 +21,7 @@ from orthoshop_orchestrator.database.reader import STATUS_COLUMNS, Reader
 from orthoshop_orchestrator.database.rows import trial_rows
 from orthoshop_orchestrator.studies.planning import Plan
 from orthoshop_orchestrator.studies.status import Status
-from orthoshop_orchestrator.studies.trials import Measurement, Run, Trial
+from orthoshop_orchestrator.studies.trials import Measurement, Run, Trial, curve_decimals
 from orthoshop_solver.formats import write_shop
 
 _Connection = duckdb.DuckDBPyConnection
@@ -234,6 +234,10 @@ def _instance_rows(study: int, plan: Plan) -> pa.Table:
         if name in plan.shops:
             shop, best_known = plan.shops[name].shop, plan.shops[name].best_known
             row["shop"] = write_shop(shop, "json").decode()
-            row |= {"best_known": best_known, "decimals": shop.decimals, "job_of": shop.job_of}
+            row |= {
+                "best_known": best_known,
+                "decimals": curve_decimals(shop),
+                "job_of": shop.job_of,
+            }
         rows.append(row)
     return pa.Table.from_pylist(rows)

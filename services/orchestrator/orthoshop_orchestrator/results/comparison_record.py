@@ -44,8 +44,11 @@ class ComparisonRecord:
         for row in self.instances:
             sizes[row["instance"]] = Size(f"{row['jobs']}×{row['machines']}", row["operations"])
         if response != "wall_seconds":
-            results = trials.assign(value=trials["makespan"].astype(float))
-            return score(results, "makespan", "min", self.findings.best_known, sizes)
+            aim = self.findings.definition.aim
+            name = "makespan" if response == "makespan" else aim
+            results = trials.assign(value=trials[name].astype(float))
+            known = self.findings.best_known if name == aim else {}
+            return score(results, name, "min", known, sizes)
         if self.findings.definition.stop.target is None:
             results = trials.assign(value=trials["wall_seconds"].where(trials["failure"].isna()))
             return score(results, "seconds", sizes=sizes)
@@ -85,7 +88,8 @@ class ComparisonRecord:
             )
         if counts := self._counts(self._measure("verified") == 0):
             cautions.append(
-                f"A makespan without a schedule cannot be verified. It is on trust in {counts}."
+                f"A {definition.aim} without a schedule cannot be verified. "
+                f"It is on trust in {counts}."
             )
         if counts := self._counts(self._measure("stopped") == 1):
             cautions.append(

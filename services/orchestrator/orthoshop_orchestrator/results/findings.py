@@ -14,12 +14,15 @@ from orthoshop_analysis.reports import Table
 from orthoshop_analysis.stats import MAX_MAGNITUDE, Analysis, analyze, confirm
 from orthoshop_core.errors import InputError
 from orthoshop_orchestrator.results.stored import Source, load_definition, load_runs
-from orthoshop_orchestrator.studies.checks import RESPONSES, TRIAL_COLUMNS, check_response
+from orthoshop_orchestrator.studies.checks import (
+    TRIAL_COLUMNS,
+    check_response,
+    responses_of,
+)
 from orthoshop_orchestrator.studies.definition import EFFORTS, Definition
 from orthoshop_orchestrator.studies.labels import Labels
 from orthoshop_orchestrator.studies.planning import outer_array
-from orthoshop_orchestrator.studies.solvers import COMPARED
-from orthoshop_orchestrator.studies.trials import Role, Run
+from orthoshop_orchestrator.studies.trials import VALUE, Role, Run
 from orthoshop_solver.search import settings_of
 
 _NULLABLE = {
@@ -58,6 +61,9 @@ class Findings:
             table.insert(offset, name, levels.loc[table["run"]].reset_index(drop=True))
         measures = table.pop("measures").dropna()
         outputs = pd.DataFrame(map(json.loads, measures), index=measures.index)
+        if self.definition.aim != "makespan":
+            values = outputs.pop(VALUE) if VALUE in outputs else float("nan")
+            table.insert(table.columns.get_loc("makespan"), self.definition.aim, values)
         for name in outputs:
             column = f"output.{name}" if name in (*TRIAL_COLUMNS, *varied) else name
             table[column] = outputs[name]
@@ -67,7 +73,7 @@ class Findings:
     def responses(self) -> tuple[str, ...]:
         """What can be analysed."""
         if not self.definition.command:
-            return COMPARED if self.definition.solvers else RESPONSES
+            return responses_of(self.definition)
         others = {*TRIAL_COLUMNS, *self.definition.varied}
         found = [name for name in self.trials.dropna(axis=1, how="all") if name not in others]
         return tuple(dict.fromkeys([self.definition.measured, *found]))
@@ -77,7 +83,7 @@ class Findings:
         definition = self.definition
         response = response or definition.measured
         check_response(response, self.responses)
-        column = "makespan" if response == "gap" and not definition.command else response
+        column = definition.aim if response == "gap" and not definition.command else response
         table = self._with_numbers_in(column)
         design = table[table["role"] == "design"]
         if design[column].isna().all():
@@ -161,9 +167,11 @@ class Findings:
         if self.definition.command:
             is_cost = response not in EFFORTS and self.definition.goal == "min" and values.min() > 0
             return self.best_known if several and is_cost else None
-        return (
-            self.best_known if response == "gap" or (several and response == "makespan") else None
-        )
+        if response == "makespan" != self.definition.aim:
+            return dict.fromkeys(self.best_known) if several else None
+        # There is no gap to a value of 0, which a tardiness may well have.
+        is_relative = several and response == self.definition.aim and values.min() > 0
+        return self.best_known if response == "gap" or is_relative else None
 
 
 def with_penalties_failed(trials: pd.DataFrame, definition: Definition) -> pd.DataFrame:

@@ -26,10 +26,10 @@ def stored_plans(source: Source, tuning: int) -> dict[int, Plan]:
 
 
 def response_of(tuning: Findings) -> str:
-    """Without a best known makespan, each round would measure its gaps from another one."""
+    """Without a best known value, each round would measure its gaps from another one."""
     definition = tuning.definition
     unanchored = not definition.command and None in tuning.best_known.values()
-    return "makespan" if definition.measured == "gap" and unanchored else definition.measured
+    return definition.aim if definition.measured == "gap" and unanchored else definition.measured
 
 
 def measured_round(plan: Plan, findings: Findings, response: str) -> Round:

@@ -130,7 +130,8 @@ def _from_factor(message: pb.Factor) -> list[Level] | dict[str, Any]:
 
 def _to_reading(instances: str, table: ReadingTable) -> pb.Reading:
     columns = [pb.Reading.Column(role=role, names=names) for role, names in table.columns.items()]
-    return pb.Reading(instances=instances, format=table.format, columns=columns, unit=table.unit)
+    keys: dict[str, Any] = table.model_dump() | {"columns": columns}
+    return pb.Reading(instances=instances, **keys)
 
 
 def _from_reading(message: pb.Reading) -> dict[str, Any]:
@@ -199,11 +200,9 @@ def from_shops(messages: Iterable[pb.Shop], definition: Definition) -> dict[str,
 
 def _from_shop(message: pb.Shop, table: ReadingTable) -> Instance:
     if not 0 <= message.best_known < math.inf:
-        raise InputError(f"{message.name}: best_known must be a makespan of 0 or more.")
-    format = message.format or table.format
-    shop = read_shop(
-        message.content, message.name, format=format, columns=table.columns, unit=table.unit
-    )
+        raise InputError(f"{message.name}: best_known must be a value of 0 or more.")
+    how: dict[str, Any] = table.model_dump() | {"format": message.format or table.format}
+    shop = read_shop(message.content, message.name, **how)
     return Instance(shop, message.best_known if message.HasField("best_known") else None)
 
 

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 from orthoshop_orchestrator.studies.definition import SolverTable
 from orthoshop_orchestrator.studies.planning import Plan
 from orthoshop_orchestrator.studies.solvers import not_taken
-from orthoshop_orchestrator.studies.trials import Measurement, Trial
+from orthoshop_orchestrator.studies.trials import VALUE, Measurement, Trial
 from orthoshop_orchestrator.targets.attempt import Attempt, Ending
 from orthoshop_orchestrator.targets.ready_made import cpsat_command, cpsat_parameters
 from orthoshop_solver.formats import write_shop
-from orthoshop_solver.shops import Shop
+from orthoshop_solver.shops import Rules, Shop
 
 
 class _File(NamedTuple):
@@ -40,8 +40,9 @@ class Attempts:
             own: dict[str, Any] = solver.settings
         else:
             command, content, shop = cpsat_command(), None, _numbered(self._shops[index][1], 0)
+            shop = replace(shop, rules=Rules())  # It numbers only the operations that it gets.
             parameters = cpsat_parameters(solver.settings)
-            own = {"routes": shop.routes(), "unit": 10**shop.decimals, "parameters": parameters}
+            own = {"routes": shop.routes(), "unit": shop.scale, "parameters": parameters}
         unwanted = not_taken(command, list(offered))
         values = {name: x for name, x in offered.items() if name not in unwanted} | own
         return Attempt(
@@ -58,8 +59,10 @@ class Attempts:
         name, shop = self._shops[index]
         if path := self._definition.paths.get(name):
             return _File(path, None, shop)
-        layout, suffix, first = ("flexible", "fjs", 1) if shop.flexible else ("standard", "txt", 0)
         stem = re.sub(r"[^\w-]+", "_", shop.name)[:50]
+        if not shop.is_classic or shop.parts > 1 or shop.rules.step_numbers:
+            return _File(f"{stem}.json", write_shop(shop, "json"), shop)
+        layout, suffix, first = ("flexible", "fjs", 1) if shop.flexible else ("standard", "txt", 0)
         # Other programs choke on the comment that tells our own reader an unusual layout.
         content = write_shop(shop, layout).removeprefix(f"# layout: {layout}\n".encode())
         return _File(f"{stem}.{suffix}", content, _numbered(shop, first))
@@ -69,12 +72,15 @@ def measurement_of(ending: Ending, shop: Shop, target: float | None) -> Measurem
     clocks = Measurement(cpu_seconds=ending.cpu_seconds, wall_seconds=ending.wall_seconds)
     if (claim := ending.claim) is None:
         return replace(clocks, failure=ending.failure, error=ending.error)
+    is_other = shop.objective != "makespan"
+    makespan = shop.to_time(claim.schedule.makespan) if claim.schedule else None
     return replace(
         clocks,
-        makespan=claim.makespan,
-        reached=None if target is None else claim.makespan <= target,
+        makespan=makespan if is_other else claim.value,
+        measures={VALUE: claim.value} if is_other else {},
+        reached=None if target is None else claim.value <= target,
         schedule=claim.schedule,
-        curve=[(None, None, step.seconds, shop.to_ticks(step.makespan)) for step in claim.steps],
+        curve=[(None, None, step.seconds, shop.to_count(step.value)) for step in claim.steps],
     )
 
 

@@ -3,16 +3,17 @@
 from dataclasses import replace
 from typing import Any, Protocol
 
+from orthoshop_core.errors import InputError
 from orthoshop_orchestrator.running.attempts import Attempts, measurement_of
 from orthoshop_orchestrator.studies.planning import Plan
-from orthoshop_orchestrator.studies.trials import Measurement, Run, Trial
+from orthoshop_orchestrator.studies.trials import VALUE, Measurement, Run, Trial, curve_decimals
 from orthoshop_orchestrator.targets.attempt import Ending
 from orthoshop_orchestrator.targets.command import Command
 from orthoshop_orchestrator.targets.result import CommandResult
 from orthoshop_orchestrator.targets.trial import CommandTrial
 from orthoshop_solver.engines import Call
 from orthoshop_solver.search import Outcome, Parameters, Search
-from orthoshop_solver.shops import verify
+from orthoshop_solver.shops import Shop
 
 # Only a search with a time limit stamps its improvements by the clock on the wall.
 _FOREVER = 1e9
@@ -47,17 +48,7 @@ class SearchTarget:
 
     def measure(self, trial: Trial, result: Outcome) -> Measurement:
         shop = self._shops[trial.instance - 1]
-        verify(shop, result.schedule)
-        return Measurement(
-            makespan=shop.to_time(result.makespan),
-            reached=result.reached,
-            evaluations=result.evaluations,
-            generations=result.generations,
-            cpu_seconds=result.cpu_seconds,
-            wall_seconds=result.wall_seconds,
-            schedule=result.schedule,
-            curve=result.curve,
-        )
+        return _for_storing(_measurement_of_search(result, shop), shop)
 
     def _parameters_of(self, run: Run) -> Parameters:
         if run.number not in self._parameters:
@@ -85,16 +76,16 @@ class ComparisonTarget:
         if isinstance(result, Ending):
             measurement = measurement_of(result, shop, target)
         else:
-            measurement = self._searches.measure(trial, result)
+            measurement = _measurement_of_search(result, shop)
         if measurement.failure:
             return measurement
-        enough = max(measurement.curve[-1][3], 0 if target is None else shop.to_ticks(target))
+        enough = max(measurement.curve[-1][3], 0 if target is None else shop.to_count(target))
         measures = {
             "found_seconds": next(when for *_, when, ticks in measurement.curve if ticks <= enough),
             "verified": int(measurement.schedule is not None),
             "stopped": int(isinstance(result, Ending) and result.stopped),
         }
-        return replace(measurement, measures=measures)
+        return _for_storing(replace(measurement, measures=measurement.measures | measures), shop)
 
 
 class CommandTarget:
@@ -128,3 +119,31 @@ class CommandTarget:
             failure=result.failure,
             error=result.error or None,
         )
+
+
+def _measurement_of_search(outcome: Outcome, shop: Shop) -> Measurement:
+    clocks = Measurement(cpu_seconds=outcome.cpu_seconds, wall_seconds=outcome.wall_seconds)
+    try:
+        outcome.check(shop)
+    except InputError as error:
+        return replace(clocks, failure="infeasible", error=str(error))
+    is_other = shop.objective != "makespan"
+    return replace(
+        clocks,
+        makespan=shop.to_time(outcome.makespan),
+        reached=outcome.reached,
+        evaluations=outcome.evaluations,
+        generations=outcome.generations,
+        schedule=outcome.schedule,
+        curve=outcome.curve,
+        measures={VALUE: shop.to_value(outcome.schedule.value(shop))} if is_other else {},
+    )
+
+
+def _for_storing(measurement: Measurement, shop: Shop) -> Measurement:
+    if (scale := 10 ** curve_decimals(shop)) == shop.value_scale:
+        return measurement
+    curve = [
+        (a, b, c, round(count * scale / shop.value_scale)) for a, b, c, count in measurement.curve
+    ]
+    return replace(measurement, curve=curve)

@@ -95,7 +95,7 @@ def _same_instances(plan: Plan, earlier: Plan) -> set[str]:
     def described(each: Plan) -> dict[str, tuple[object, Stop, object]]:
         shops = [instance.shop for instance in each.shops.values()]
         return {
-            label: ((shop.routes(), shop.decimals), stop, _allowance(each))
+            label: (shop.essence, stop, _allowance(each))
             for label, shop, stop in zip(each.instance_labels, shops, each.stops, strict=True)
         }
 

@@ -8,7 +8,8 @@ from orthoshop_core.phrases import suggestion
 from orthoshop_orchestrator.studies.definition import EFFORTS, Definition, StopTable
 from orthoshop_orchestrator.studies.solvers import COMPARED, check_solvers
 from orthoshop_solver.instances import Instance
-from orthoshop_solver.search import Stop, make_parameters
+from orthoshop_solver.search import Stop, check_classic, make_parameters
+from orthoshop_solver.shops import Shop, with_objective
 
 RESPONSES = (*EFFORTS, "makespan", "gap")
 # The columns that say which trial a row is, and how it ended.
@@ -75,6 +76,8 @@ def check_runnable(definition: Definition, shops: Mapping[str, Instance]) -> Non
     if definition.command:
         if definition.stop != StopTable():
             raise InputError("[stop] is for the built-in algorithms. Give [command] a timeout.")
+        if definition.objective:
+            raise InputError("objective is for shops. For a [command], name an output as response.")
         if definition.measured in TRIAL_COLUMNS:
             raise InputError(f'"{definition.measured}" cannot be a response. Rename that output.')
         return
@@ -82,7 +85,7 @@ def check_runnable(definition: Definition, shops: Mapping[str, Instance]) -> Non
         raise InputError(
             'nothing to run. Add algorithm = "ga" or "memetic", a [command] table, or [solvers].'
         )
-    check_response(definition.measured, COMPARED if definition.solvers else RESPONSES)
+    check_response(definition.measured, responses_of(definition))
     if definition.goal != "min" and definition.is_timed(definition.measured):
         raise InputError(f'goal cannot be "{definition.goal}" for the effort of reaching a target.')
     if not definition.instances:
@@ -91,6 +94,14 @@ def check_runnable(definition: Definition, shops: Mapping[str, Instance]) -> Non
         if name not in shops:
             raise InputError(f'instances: no shop called "{name}" came with the study.')
         stop_for(definition.stop, name, shops[name].best_known)
+        _check_able(definition, with_objective(shops[name].shop, definition.aim))
+
+
+def _check_able(definition: Definition, shop: Shop) -> None:
+    """No solver may ignore a rule. What a program makes of them, the verifier will show."""
+    for algorithm in {definition.algorithm, *(x.algorithm for x in definition.solvers.values())}:
+        if algorithm not in (None, "memetic"):
+            check_classic(shop, f'algorithm "{algorithm}"')
 
 
 def check_allowed(definition: Definition, allow_commands: bool) -> None:
@@ -99,6 +110,11 @@ def check_allowed(definition: Definition, allow_commands: bool) -> None:
             "this study runs a command, and commands run code. "
             "The server or the pages must be started with --allow-commands to take it."
         )
+
+
+def responses_of(definition: Definition) -> tuple[str, ...]:
+    """For a study of shops."""
+    return tuple(dict.fromkeys([*(COMPARED if definition.solvers else RESPONSES), definition.aim]))
 
 
 def check_response(response: str, known: tuple[str, ...]) -> None:

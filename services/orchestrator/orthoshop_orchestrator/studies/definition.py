@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -36,6 +37,7 @@ from orthoshop_orchestrator.studies.tune_table import Range, TuneTable
 from orthoshop_orchestrator.targets.command import Arguments, Command
 from orthoshop_orchestrator.targets.function import Function
 from orthoshop_solver.search import ALGORITHMS, MAX_EVALUATIONS
+from orthoshop_solver.shops import OBJECTIVES
 
 EFFORTS = ("cpu_seconds", "wall_seconds", "evaluations", "generations")
 
@@ -55,8 +57,14 @@ def _whole(value: object) -> object:
 
 def _target(value: object) -> object:
     if value not in (None, "best_known") and type(value) not in (int, float):
-        raise ValueError(f'{_shown(value)} is neither a makespan nor "best_known"')
+        raise ValueError(f'{_shown(value)} is neither a number nor "best_known"')
     return value
+
+
+def _objective(name: str | None) -> str | None:
+    if name not in (None, *OBJECTIVES):
+        raise ValueError(f'"{name}" is unknown. {suggestion(name or "", OBJECTIVES)}'.rstrip("."))
+    return name
 
 
 def _solvers(value: object) -> object:
@@ -152,6 +160,7 @@ class Definition(_Table):
 
     name: Name = "study"
     algorithm: str | None = None
+    objective: Annotated[str | None, AfterValidator(_objective)] = later_key(None)
     instances: list[str] = Field(default=[], max_length=MAX_INSTANCES)
     replicates: Whole = Field(default=5, ge=1, le=MAX_TRIALS)
     seed: Whole = Field(default=1, ge=0, lt=2**63)
@@ -215,13 +224,19 @@ class Definition(_Table):
         return bool(tune.budget or tune.conditions or tune.forbidden or self.levels != self.factors)
 
     @property
+    def aim(self) -> str:
+        """The objective of its searches. A response that is one needs no key beside it."""
+        named = self.response in OBJECTIVES and not self.command
+        return self.objective or (str(self.response) if named else "makespan")
+
+    @property
     def measured(self) -> str:
         """The response, or the natural one if none is named."""
         if self.response:
             return self.response
         if self.command:
             return self.command.prints[0]
-        return "makespan" if self.stop.target is None or self.solvers else "cpu_seconds"
+        return self.aim if self.stop.target is None or self.solvers else "cpu_seconds"
 
     def reading_of(self, instance: str) -> ReadingTable:
         return table_for(self.reading, instance)

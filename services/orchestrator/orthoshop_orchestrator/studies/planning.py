@@ -16,6 +16,7 @@ from orthoshop_orchestrator.studies.tuning import check_tuning
 from orthoshop_solver.formats import write_shop
 from orthoshop_solver.instances import Instance
 from orthoshop_solver.search import Parameters, Search, Stop, make_parameters
+from orthoshop_solver.shops import with_objective
 
 # Other people's programs take an int32. A spreadsheet keeps 15 digits.
 _PROGRAM_SEED_BITS, _SEED_BITS = 31, 48
@@ -116,11 +117,20 @@ def make_plan(definition: Definition, shops: Mapping[str, Instance]) -> Plan:
         raise InputError('goal = "nominal" needs a spread. Add replicates, or a [noise] table.')
     rows = [row | condition for row in rows for condition in conditions]
     cores = (definition.cores or 1) if definition.solvers else None
+    objective = None if definition.aim == "makespan" else definition.aim
     return Plan(
-        definition.model_copy(update={"response": definition.measured, "cores": cores}),
-        {} if definition.command else {name: shops[name] for name in definition.all_instances},
+        definition.model_copy(
+            update={"response": definition.measured, "cores": cores, "objective": objective}
+        ),
+        {}
+        if definition.command
+        else {name: _aimed(shops[name], definition) for name in definition.all_instances},
         [Run(number, "design", row) for number, row in enumerate(rows, start=1)],
     )
+
+
+def _aimed(instance: Instance, definition: Definition) -> Instance:
+    return instance._replace(shop=with_objective(instance.shop, definition.aim))
 
 
 def check_searches(plan: Plan) -> None:

@@ -1,6 +1,7 @@
-"""A study file's [reading]: what --format, --column and --unit say of a shop's file."""
+"""A study file's [reading]: what --format, --column, --unit and --start say of a shop's file."""
 
 from collections.abc import Collection, Mapping
+from datetime import date
 from fnmatch import fnmatchcase
 from typing import Annotated, Any, Self
 
@@ -8,6 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import quote, quote_all
+from orthoshop_orchestrator.later_keys import later_key
 from orthoshop_solver.formats import Choices
 
 EVERY_FILE = "*"
@@ -19,17 +21,23 @@ def _names(value: object) -> object:
     return [str(name) if type(name) is int else name for name in names]
 
 
+def _text(value: object) -> object:
+    """TOML has dates of its own."""
+    return value.isoformat() if isinstance(value, date) else value
+
+
 class ReadingTable(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
 
     format: str | None = None
     columns: dict[str, Annotated[list[str], BeforeValidator(_names)]] = {}
     unit: str | None = None
+    start: Annotated[str | None, BeforeValidator(_text)] = later_key(None)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         try:
-            Choices.parse(self.format, self.columns, self.unit)
+            Choices.parse(self.format, self.columns, self.unit, self.start)
         except InputError as error:
             raise ValueError(str(error).removesuffix(".")) from None
         return self

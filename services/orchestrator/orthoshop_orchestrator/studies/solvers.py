@@ -35,7 +35,7 @@ def check_solvers(definition: Definition) -> None:
         if getattr(definition, key) != Definition.model_fields[key].default:
             raise InputError(
                 f'"{key}" cannot go with [solvers]. A comparison runs each solver with its own '
-                "settings, for the shortest makespan."
+                "settings, for the same objective."
             )
     for name, solver in definition.solvers.items():
         _check_solver(definition, f"[solvers.{name}]", solver)
@@ -106,7 +106,8 @@ def check_files(definition: Definition, shops: Mapping[str, Instance]) -> None:
     """Programs get the user's own files, which must be here and hold the study's shops."""
     for name in shops.keys() & definition.paths.keys() if definition.runs_code else ():
         with located("instances"):
-            found = find_instance(path := definition.paths[name])
+            how = definition.reading_of(name).model_dump()
+            found = find_instance(path := definition.paths[name], **how)
             if found.shop.routes() != shops[name].shop.routes():
                 raise InputError(f"{path} is no longer the shop of this study. Put that back.")
 

@@ -7,7 +7,7 @@ from hashlib import blake2b
 from typing import Literal, NamedTuple
 
 from orthoshop_analysis.design import Level
-from orthoshop_solver.shops import Schedule
+from orthoshop_solver.shops import Schedule, Shop
 
 Role = Literal["design", "recommended", "best_run"]
 
@@ -30,9 +30,20 @@ class Trial(NamedTuple):
     seed: int
 
 
+VALUE = "value"
+
+
+def curve_decimals(shop: Shop) -> int:
+    """A stored curve has the objective in whole numbers, with so many decimals."""
+    return shop.decimals if shop.value_scale == 10**shop.decimals else 4
+
+
 @dataclass(frozen=True)
 class Measurement:
-    """What a trial gave. `makespan` is in the shop's unit, the schedule and the curve in ticks."""
+    """What a trial gave. `makespan` is in the shop's unit, and the schedule in ticks.
+
+    An objective other than the makespan is among the `measures`, as `VALUE`.
+    """
 
     makespan: float | None = None
     reached: bool | None = None
@@ -41,7 +52,7 @@ class Measurement:
     cpu_seconds: float | None = None
     wall_seconds: float | None = None
     schedule: Schedule | None = None
-    # Evaluations, CPU seconds, wall seconds and makespan. A program has only the last two.
+    # Evaluations, CPU seconds, wall seconds and the objective. A program has only the last two.
     curve: Sequence[tuple[int | None, float | None, float, int]] = ()
     measures: dict[str, float] = field(default_factory=dict)
     failure: str | None = None

@@ -21,7 +21,7 @@ from orthoshop_orchestrator.targets.function import Function
 from orthoshop_orchestrator.targets.interpreter import DONE
 from orthoshop_orchestrator.targets.process import Process
 from orthoshop_orchestrator.targets.result import Failure
-from orthoshop_solver.shops import Shop, lower_bound
+from orthoshop_solver.shops import Shop, value_bound
 
 # The exit status of `timeout`, with which people stop programs that have no clock.
 _TIMED_OUT = 124
@@ -183,10 +183,13 @@ class _Running:
         if claim is None:
             line = "" if self._function else self._process.output.last_line()
             last = f" Its last line was {quote(line)}." if line else ""
-            return "unreadable", f'It gave no number, nor an object with a "makespan".{last}'
-        if claim.makespan < (bound := shop.to_time(lower_bound(shop))):
+            return (
+                "unreadable",
+                f'It gave no number, nor an object with a "{shop.objective}".{last}',
+            )
+        if claim.value < (bound := shop.to_value(value_bound(shop))):
             return "false", (
-                f"It claims a makespan of {claim.makespan:.15g} for {shop.name}, where none "
+                f"It claims a {shop.objective} of {claim.value:.15g} for {shop.name}, where none "
                 f"below {bound} is possible."
             )
         return None

@@ -10,16 +10,15 @@ from orthoshop_orchestrator.targets.process import MAX_LINE_BYTES
 from orthoshop_orchestrator.targets.result import NUMBER
 from orthoshop_solver.shops import Schedule, Shop
 
-_NAMES = ("makespan", "cost")
 _LINE_BYTES_PER_OPERATION = 1_000
 _MOST_STEPS = 400
-_DECIMALS_OF_NOISE = 4
+_NOISE = 5e-5
 _LARGEST = 2**62
 
 
 class Step(NamedTuple):
     seconds: float
-    makespan: float
+    value: float
 
 
 class Claim(NamedTuple):
@@ -30,8 +29,8 @@ class Claim(NamedTuple):
     schedule: Schedule | None
 
     @property
-    def makespan(self) -> float:
-        return self.steps[-1].makespan
+    def value(self) -> float:
+        return self.steps[-1].value
 
 
 class Claims:
@@ -64,7 +63,7 @@ class Claims:
 
     def _read(self, line: str, elapsed: float) -> None:
         if NUMBER.fullmatch(line):
-            self._note(self._makespan(float(line)), None, elapsed)
+            self._note(self._value(float(line)), None, elapsed)
         elif line.startswith("{"):
             try:
                 told = json.loads(line)
@@ -75,36 +74,43 @@ class Claims:
                 self._read_object(told, elapsed)
 
     def _read_object(self, told: dict[str, Any], elapsed: float) -> None:
-        claimed = self._makespan(next((told[name] for name in _NAMES if name in told), None))
+        shop, objective = self._shop, told.get("objective")
+        # As `solve --json` prints it, unless that is of another objective.
+        if isinstance(objective, dict) and isinstance(name := objective.get("name"), str):
+            told = {name: objective.get("value")} | told
+        claimed = self._value(next((told[x] for x in (shop.objective, "cost") if x in told), None))
         if told.get("schedule") is None:
             return self._note(claimed, None, elapsed)
-        schedule = read_schedule(self._shop, told["schedule"])
-        makespan = self._shop.to_time(schedule.makespan)
-        if claimed is not None and not math.isclose(claimed, makespan, rel_tol=1e-12):
+        schedule = read_schedule(shop, told["schedule"])
+        value = shop.to_value(schedule.value(shop))
+        if claimed is not None and not math.isclose(claimed, value, rel_tol=1e-12):
+            has = "ends at" if shop.objective == "makespan" else "has"
             raise RunError(
-                f"It claims a makespan of {claimed:.15g}, but its schedule ends at {makespan}."
+                f"It claims a {shop.objective} of {claimed:.15g}, but its schedule {has} {value}."
             )
-        return self._note(makespan, schedule, elapsed)
+        return self._note(value, schedule, elapsed)
 
-    def _makespan(self, value: object) -> float | None:
+    def _value(self, value: object) -> float | None:
         """Without the noise of floating point. None for what is no number of a sensible size."""
-        decimals = self._shop.decimals
+        scale = self._shop.value_scale
         if isinstance(value, bool) or not isinstance(value, int | float):
             return None
-        sensible = abs(value) < _LARGEST / 10**decimals
-        return round(value, decimals + _DECIMALS_OF_NOISE) if sensible else None
+        sensible = abs(value) < _LARGEST / scale
+        if sensible and abs(value * scale - round(value * scale)) < _NOISE:
+            return self._shop.to_value(round(value * scale))
+        return value if sensible else None
 
-    def _note(self, makespan: float | None, schedule: Schedule | None, elapsed: float) -> None:
-        if makespan is None:
+    def _note(self, value: float | None, schedule: Schedule | None, elapsed: float) -> None:
+        if value is None:
             return
         steps, earlier = self.latest or ((), None)
         # The last line is the result, so a better one before it is taken back.
-        while steps and steps[-1].makespan < makespan:
+        while steps and steps[-1].value < value:
             steps, earlier = steps[:-1], None
-        if steps and steps[-1].makespan == makespan:
+        if steps and steps[-1].value == value:
             schedule = schedule or earlier
         else:
-            steps = (*(steps[::2] if len(steps) >= _MOST_STEPS else steps), Step(elapsed, makespan))
+            steps = (*(steps[::2] if len(steps) >= _MOST_STEPS else steps), Step(elapsed, value))
         self.latest = Claim(steps, schedule)
-        if elapsed <= self._seconds or self.in_time is None or self.in_time.makespan == makespan:
+        if elapsed <= self._seconds or self.in_time is None or self.in_time.value == value:
             self.in_time = self.latest

@@ -20,10 +20,7 @@ def read_schedule(shop: Shop, slots: Any) -> Schedule:
     if not isinstance(slots, list):
         raise RunError(f"The schedule is not a list of objects with {', '.join(_KEYS)}.")
     machines = {str(name): position for position, name in enumerate(shop.machine_labels)}
-    steps = np.arange(shop.operations) - shop.job_start[shop.job_of]
-    places = {
-        key: at for at, key in enumerate(zip(shop.job_of.tolist(), steps.tolist(), strict=True))
-    }
+    places = {tuple(key): at for at, key in enumerate(np.column_stack(shop.positions).tolist())}
     rows: dict[int, tuple[int, int, int]] = {}
     for slot in slots:
         if not (
@@ -56,7 +53,7 @@ def read_schedule(shop: Shop, slots: Any) -> Schedule:
 
 
 def _ticks(shop: Shop, time: float | str) -> int:
-    ticks = math.nan if isinstance(time, str) else time * 10**shop.decimals
+    ticks = math.nan if isinstance(time, str) else time * shop.scale
     if not abs(ticks) < _MOST_TICKS or abs(ticks - round(ticks)) > _SLACK_TICKS:
         raise RunError(
             f"The schedule has the time {quote(time)}, which is not a multiple of "

@@ -13,8 +13,8 @@ from orthoshop_solver.search.job import MAX_MEMORY, Search
 from orthoshop_solver.search.outcome import Outcome
 from orthoshop_solver.search.parameters import MemeticParameters, make_parameters
 from orthoshop_solver.search.stop import Stop
-from orthoshop_solver.shops.shop import Shop
 from orthoshop_solver.shops.schedule import Earlier
+from orthoshop_solver.shops.shop import Shop
 
 _WATCH_SECONDS = 0.1
 

@@ -26,6 +26,7 @@ class Draft(Generic[Spot]):
 
     Each time remembers its spot, such as a line number, which `place` puts into words only if
     there is something to say about it. `unit_at` gives the unit that the file states for a spot.
+    `on_shop` is told the spot of each choice of a shop that is made.
     """
 
     def __init__(
@@ -35,13 +36,14 @@ class Draft(Generic[Spot]):
         choices: Choices,
         custom: Custom,
         unit_at: Callable[[Spot], int | None] | None = None,
+        on_shop: Callable[[list[Spot]], None] = lambda spots: None,
     ) -> None:
         self.source = source
         self.warnings: list[str] = []
         self._place = place
         self._choices = choices
         self._custom = custom
-        self._unit_at = unit_at
+        self._unit_at, self._on_shop = unit_at, on_shop
         self._job_labels: list[Label] = []
         self._job_start: list[int] = []
         self._operation_labels: list[Label] = []
@@ -50,6 +52,8 @@ class Draft(Generic[Spot]):
         self._durations: list[str] = []
         self._spots: list[Spot] = []
         self._addends: list[tuple[int, str, Spot]] = []
+        # False where other columns add to the durations.
+        self.has_whole_times = True
 
     def add_job(self, name: Label | None = None) -> None:
         check_operations(len(self._machines), self.source)
@@ -163,6 +167,7 @@ class Draft(Generic[Spot]):
             reading=Reading(layout, unit=UNIT_SYMBOLS.get(durations.unit or 0)),
         )
         self._check_structure(shop)
+        self._on_shop(self._spots)
         return shop
 
     def _ticks(self) -> tuple[list[int], Durations]:
@@ -214,7 +219,7 @@ class Draft(Generic[Spot]):
             )
 
     def _steps_of_no_time(self, shop: Shop) -> list[str]:
-        idle = np.flatnonzero(shop.choice_ticks == 0)
+        idle = np.flatnonzero((shop.choice_ticks == 0) & self.has_whole_times)
         others = f" So do {len(idle) - 1:,} more." if len(idle) > 1 else ""
         return [
             f"{self._step_of(shop, choice)} takes no time on machine "

@@ -35,6 +35,7 @@ def read_durations(
     custom: Custom,
     choices: Choices,
     stated: int | None,
+    called: str = "duration",
 ) -> Durations:
     """Read each distinct text once. `place` says where a text first stands.
 
@@ -54,12 +55,12 @@ def read_durations(
         return Durations(ticks, decimals, bare or None, warnings)
 
     terms, warnings = _terms(distinct, place, choices, stated)
-    values = _values(terms, place, custom, choices, warnings)
+    values = _values(terms, place, custom, choices, warnings, called)
     units = {unit for text, parts in terms.items() if values[text] for _, unit in parts}
     if 0 in units and len(units) > 1:
         text = next(text for text, parts in terms.items() if values[text] and not parts[0][1])
         raise InputError(
-            f"{place(text)}: duration {quote(text)} has no unit, but others have one. "
+            f"{place(text)}: {called} {quote(text)} has no unit, but others have one. "
             "Write its unit, or give it with --unit."
         )
     unit = choices.unit or min(units, default=bare)
@@ -125,6 +126,7 @@ def _values(
     custom: Custom,
     choices: Choices,
     warnings: list[str],
+    called: str,
 ) -> dict[str, Fraction]:
     """Each duration in seconds, or as it stands if it has no unit."""
     text_of = {number: text for text, parts in reversed(terms.items()) for number, _ in parts}
@@ -139,9 +141,9 @@ def _values(
             raise InputError(f"{place(text)}: the duration is missing.")
         readings = (parse_number(number, mark) for mark in marks.get(number, ".,"))
         if (parsed := next((each for each in readings if each is not None), None)) is None:
-            raise InputError(f"{place(text)}: duration {quote(text)} is not a number.")
+            raise InputError(f"{place(text)}: {called} {quote(text)} is not a number.")
         if parsed < 0:
-            raise InputError(f"{place(text)}: duration {quote(text)} is negative.")
+            raise InputError(f"{place(text)}: {called} {quote(text)} is negative.")
         return Fraction(parsed)
 
     return {

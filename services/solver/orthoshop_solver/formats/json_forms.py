@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from orthoshop_core.errors import InputError
@@ -21,8 +22,9 @@ from orthoshop_solver.formats.json_jobs import (
     only_list,
 )
 from orthoshop_solver.formats.limits import check_operations
+from orthoshop_solver.formats.plant import SideTables, with_rules
 from orthoshop_solver.formats.tables.detection import read_table
-from orthoshop_solver.formats.vocabulary import concern
+from orthoshop_solver.formats.vocabulary import ONLY_TABLES, concern
 from orthoshop_solver.shops.reading import Reading
 from orthoshop_solver.shops.shop import Shop
 
@@ -75,8 +77,9 @@ def instances(document: Any) -> list[tuple[str | None, Any]]:
 
 def read_document(document: Any, filename: str, choices: Choices) -> Shop:
     if _is_own(document):
-        reading = Reading("Orthoshop's own JSON", unit=UNIT_SYMBOLS.get(choices.unit or 0))
-        return replace(own_json.read_own(document, filename), reading=reading)
+        shop = own_json.read_own(document, filename)
+        unit = shop.reading.unit or UNIT_SYMBOLS.get(choices.unit or 0)
+        return replace(shop, reading=Reading("Orthoshop's own JSON", unit=unit))
     nested = NestedJobs(filename, choices)
     jobs, key = document, ""
     if isinstance(document, dict):
@@ -93,7 +96,11 @@ def read_document(document: Any, filename: str, choices: Choices) -> Shop:
             f"or a list of jobs or of operations.{found}"
         )
     if all(isinstance(job, dict) for job in entries) and _is_record(entries[0], nested):
-        shop = read_table(_as_table(entries, filename), choices)
+        shop = read_table(
+            _as_table(entries, filename),
+            choices,
+            partial(with_rules, sides=SideTables(), choices=choices, source=filename),
+        )
     else:
         nested.add_jobs(entries, list(jobs) if isinstance(jobs, dict) else None, key)
         shop = nested.shop()
@@ -153,6 +160,8 @@ def _checked(shop: Shop, document: dict[str, Any], used: Collection[str], filena
         elif key not in used and compact(key) not in ("name", "instance"):
             unused.append(key)
     ignored = [key for key in unused if concern(key) and has_data(document[key])]
-    warnings = [f"{filename}: the solver ignores {quote_all(ignored)}."] * bool(ignored)
+    warnings = [f"{filename}: the solver ignores {quote_all(ignored)}. {ONLY_TABLES}"] * bool(
+        ignored
+    )
     reading = replace(shop.reading, columns={**dict.fromkeys(unused), **shop.reading.columns})
     return replace(shop, reading=reading, warnings=(*warnings, *shop.warnings))

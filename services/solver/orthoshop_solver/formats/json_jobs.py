@@ -13,7 +13,7 @@ from orthoshop_solver.formats.limits import check_operations
 from orthoshop_solver.formats.marks import Custom
 from orthoshop_solver.formats.tables.axes import jobs_in_columns
 from orthoshop_solver.formats.tables.numbering import count_roughly, run_on
-from orthoshop_solver.formats.vocabulary import concern, meaning, unit_in
+from orthoshop_solver.formats.vocabulary import ONLY_TABLES, concern, meaning, unit_in
 from orthoshop_solver.shops.shop import Shop
 
 _MACHINE_MATRICES = ["machinesmatrix", "machinematrix", "machines", "seq", "machinesequence"]
@@ -40,6 +40,8 @@ class NestedJobs:
         self._orders_told: set[bool] = set()
 
     def shop(self) -> Shop:
+        for role in self._choices.rules:
+            raise InputError(f"{self._draft.source}: no key can be the {role}. {ONLY_TABLES}")
         named = [*self._choices.columns.values(), *self._choices.ignored]
         for name in (name for name in named if fold(name) not in map(fold, self._uses)):
             raise InputError(
@@ -47,7 +49,9 @@ class NestedJobs:
                 f"The keys are {quote_all(self._uses) or 'none'}."
             )
         if ignored := [key for key, role in self._uses.items() if not role and concern(key)]:
-            warning = f"{self._draft.source}: the solver ignores {quote_all(ignored)}."
+            warning = (
+                f"{self._draft.source}: the solver ignores {quote_all(ignored)}. {ONLY_TABLES}"
+            )
             self._draft.warnings.append(warning)
         swapped = self._orders_told == {False} and self._draft.settle_pair_order()
         shop = self._draft.with_named_machines(self._layout + ", time first" * swapped)

@@ -51,7 +51,7 @@ def decimal_marks(
         decimal = _weigh(first, largest, unit, custom)
     if decimal is None:
         raise choices.question(
-            f"{place(first)}: duration {quote(first)} could have decimals or grouped thousands.",
+            f"{place(first)}: {quote(first)} could have decimals or grouped thousands.",
             dict(zip(MARKS, (readings["."], readings[","]), strict=True)),
         )
     warnings = []

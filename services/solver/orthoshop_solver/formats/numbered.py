@@ -174,7 +174,7 @@ def _without_setups(block: Block, draft: Draft[int], *, flexible: bool) -> Block
         return block
     draft.warnings.append(
         f"{block.place(rest[0].number)}: the matrices of setup times from here on are left out. "
-        "The solver does not use setup times."
+        "Setups and changeovers are read only from tables."
     )
     return replace(block, lines=jobs)
 

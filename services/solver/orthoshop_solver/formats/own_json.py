@@ -1,4 +1,7 @@
-"""Orthoshop's own JSON, which loses nothing. Databases hold it, so version 1 never changes."""
+"""Orthoshop's own JSON, which loses nothing. Databases hold it, so no version ever changes.
+
+Version 2 adds the rules of a real shop, and is written only for a shop that has some.
+"""
 
 import json
 from typing import Any
@@ -7,10 +10,15 @@ from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import quote
 from orthoshop_core.tables import Label
 from orthoshop_solver.formats.limits import MAX_DECIMALS, check_operations
+from orthoshop_solver.shops.rules import Rules
 from orthoshop_solver.shops.shop import MAX_TOTAL_TICKS, Shop
 
 FORMAT = "orthoshop"
-VERSION = 1
+_PLAIN, _WITH_RULES = 1, 2
+
+
+def has_rules(shop: Shop) -> bool:
+    return shop.rules != Rules() or shop.parts > 1 or shop.objective != "makespan"
 
 
 def write_own(shop: Shop) -> bytes:
@@ -21,13 +29,17 @@ def write_own(shop: Shop) -> bytes:
             first = int(shop.job_start[job])
             entry["operation_names"] = shop.operation_labels[first : first + len(route)]
         jobs.append(json.dumps(entry, separators=(",", ":")))
-    head = {
+    head: dict[str, object] = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": _WITH_RULES if has_rules(shop) else _PLAIN,
         "name": shop.name,
         "decimals": shop.decimals,
         "machines": shop.machine_labels,
     }
+    if has_rules(shop):
+        from orthoshop_solver.formats.own_rules import write_rules
+
+        head["rules"] = write_rules(shop)
     # ASCII with escapes passes through the tidying of spaces and encodings untouched.
     return (json.dumps(head)[:-1] + ', "jobs": [\n' + ",\n".join(jobs) + "\n]}\n").encode("ascii")
 
@@ -37,7 +49,7 @@ def read_own(document: dict[str, Any], filename: str) -> Shop:
         if not holds:
             raise InputError(f"{filename}, {where}: expected {what}.")
 
-    if document.get("version") != VERSION:
+    if document.get("version") not in (_PLAIN, _WITH_RULES):
         raise InputError(
             f"{filename}: version {quote(document.get('version'))} of the format is unknown. "
             "A newer Orthoshop may read it."
@@ -71,7 +83,7 @@ def read_own(document: dict[str, Any], filename: str) -> Shop:
     require(total <= MAX_TOTAL_TICKS, "jobs", f"a total of at most {MAX_TOTAL_TICKS} ticks")
 
     plain = Shop.from_routes(str(name), [job["operations"] for job in jobs], len(machines))
-    return Shop(
+    shop = Shop(
         name=plain.name,
         job_start=plain.job_start,
         choice_start=plain.choice_start,
@@ -82,6 +94,11 @@ def read_own(document: dict[str, Any], filename: str) -> Shop:
         operation_labels=tuple(operation_labels) or None,
         decimals=document["decimals"],
     )
+    if document["version"] == _PLAIN:
+        return shop
+    from orthoshop_solver.formats.own_rules import read_rules
+
+    return read_rules(shop, document.get("rules"), filename)
 
 
 def _is_list(value: object) -> bool:

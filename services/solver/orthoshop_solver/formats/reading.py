@@ -1,12 +1,15 @@
 """The one way in for shops."""
 
 import gc
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from pathlib import Path, PurePath
+from typing import Any
 
 from orthoshop_core.errors import InputError, InstanceNeeded
 from orthoshop_core.files import read_file
@@ -21,6 +24,7 @@ from orthoshop_core.tables import (
 )
 from orthoshop_solver.formats import benchmark_text, json_forms
 from orthoshop_solver.formats.choices import BENCHMARK_LAYOUTS, Choices, Columns
+from orthoshop_solver.formats.folders import read_folder
 from orthoshop_solver.formats.limits import check_operations
 from orthoshop_solver.formats.sheets import (
     HEAD_ROWS,
@@ -55,11 +59,17 @@ def read_shop_file(
     format: str | None = None,
     columns: Columns | None = None,
     unit: str | None = None,
+    start: str | date | None = None,
 ) -> Shop:
-    content = read_file(Path(path))
-    return read_shop(
-        content, str(path), instance=instance, format=format, columns=columns, unit=unit
-    )
+    """The shop in a file, or in a folder of tables."""
+    if not os.path.isdir(path):  # noqa: PTH112 (never raises)
+        how: dict[str, Any] = {"format": format, "columns": columns, "unit": unit, "start": start}
+        return read_shop(read_file(Path(path)), str(path), instance=instance, **how)
+    choices = Choices.parse(format, columns, unit, start)
+    with _without_collection():
+        shop = read_folder(Path(path), choices)
+    name, warnings = str(label(Path(path).resolve().name)), tuple(dict.fromkeys(shop.warnings))
+    return heed(replace(shop, name=name, warnings=warnings), choices, str(path))
 
 
 @_without_collection()
@@ -71,12 +81,13 @@ def read_shop(
     format: str | None = None,
     columns: Columns | None = None,
     unit: str | None = None,
+    start: str | date | None = None,
 ) -> Shop:
     """Read a shop in any layout. The file's name serves for messages and as the shop's name.
 
     Raises a subclass of `ChoiceNeeded` if one of the keyword arguments would help.
     """
-    choices = Choices.parse(format, columns, unit)
+    choices = Choices.parse(format, columns, unit, start)
     warnings: list[str] = []
     if is_workbook(content):
         entries = workbook_entries(read_sheets(content, filename), instance, choices)
@@ -93,8 +104,23 @@ def read_shop(
         warnings.append(
             f"{filename}: the only instance is read, though not named {quote(instance)}."
         )
-    shop = entries[position].read()
+    shop = heed(entries[position].read(), choices, filename)
     return replace(shop, name=name, warnings=tuple(dict.fromkeys([*warnings, *shop.warnings])))
+
+
+def heed(shop: Shop, choices: Choices, source: str) -> Shop:
+    """The shop with the user's start, which any layout can have."""
+    reading = shop.reading
+    if choices.start is None or shop.rules.origin == choices.start:
+        return shop
+    if shop.rules.origin:
+        raise InputError(f"{source}: this file has its own start, {shop.when(0)}. Give none.")
+    if not reading.unit:
+        raise InputError(
+            f"{source}: the durations name no unit, which a start needs. "
+            "Give it with --unit min or --unit h."
+        )
+    return replace(shop, rules=replace(shop.rules, origin=choices.start))
 
 
 def _text_entries(text: str, filename: str, choices: Choices) -> list[Entry]:

@@ -1,16 +1,18 @@
 """Which sheets of a workbook hold shops, and whether a grid is a table or lines of numbers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from enum import IntEnum
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
 from orthoshop_core.errors import FormatNeeded, InputError
 from orthoshop_core.tables import Grid, fold, is_number
 from orthoshop_solver.formats import benchmark_text, matrices
 from orthoshop_solver.formats.choices import BENCHMARK_LAYOUTS, TABLE_LAYOUTS, Choices
+from orthoshop_solver.formats.matrices.matrix import Matrix
 from orthoshop_solver.formats.numbered import visits_each_once
+from orthoshop_solver.formats.plant import SideTables, find_side_tables, with_rules
 from orthoshop_solver.formats.tables import detection
 from orthoshop_solver.formats.tables.header import alternating, known_roles
 from orthoshop_solver.formats.tables.table import first_cell
@@ -42,25 +44,37 @@ class Entry(NamedTuple):
 def workbook_entries(
     sheets: list[Grid], instance: str | int | None, choices: Choices
 ) -> list[Entry]:
+    by_name = {sheet.sheet or "": sheet for sheet in sheets}
+    picked = [
+        s for name, s in by_name.items() if instance is not None and fold(name) == fold(instance)
+    ]
+    sides = find_side_tables(by_name, choices)
+    if all(map(sides.has, by_name)) or any(sides.has(sheet.sheet or "") for sheet in picked):
+        sides = SideTables()
+
     def entry(
         name: str | None, used: list[Grid], read: Callable[[], Shop], shops: Sequence[Grid] = ()
     ) -> Entry:
-        return Entry(name, lambda: _account(read(), sheets, used, shops))
+        others = {x: s for x, s in by_name.items() if not any(s is one for one in used)}
+        aside = [sheet.sheet or "" for sheet in shops]
+        return Entry(
+            name, lambda: account_for_others(read(), others, sides, aside, sheets[0].hidden)
+        )
 
-    readers = {sheet.sheet: cache(partial(_read, sheet, choices)) for sheet in sheets}
-    for sheet in sheets:
-        if len(sheets) == 1 or (instance is not None and fold(sheet.sheet or "") == fold(instance)):
-            return [entry(None if instance is None else sheet.sheet, [sheet], readers[sheet.sheet])]
+    readers = {s.sheet: partial(_read, s, choices, sides) for s in sheets}
+    for sheet in picked or sheets[: len(sheets) == 1]:
+        return [entry(None if instance is None else sheet.sheet, [sheet], readers[sheet.sheet])]
 
-    main = [s for s in sheets if meaning(s.sheet or "").topic not in _SIDE_TOPICS] or sheets
+    main = [sheet for name, sheet in by_name.items() if not sides.has(name)]
+    main = [s for s in main if meaning(s.sheet or "").topic not in _SIDE_TOPICS] or main
     plain = any(detection.holds_operations(sheet, choices.columns) for sheet in main)
     paired = not plain and choices.layout in (None, "matrices")
     pair = matrices.find_on_sheets(main, faulty=False) if paired else None
-    fits = [] if pair else [_fit(sheet, readers[sheet.sheet], choices) for sheet in main]
+    fits = [] if pair else [_fit(sheet, sides.choices_for(sheet, choices)) for sheet in main]
     if paired and not pair and max(fits) < _Fit.READS:
         pair = matrices.find_on_sheets(main, faulty=True)
     if pair:
-        read_pair = partial(matrices.read_matrices, *pair, choices)
+        read_pair = partial(_read_pair, pair, choices, sides)
         return [entry(None, [matrix.grid for matrix in pair], read_pair)]
     least = max(min(max(fits), _Fit.OF_MACHINES), _Fit.OF_NUMBERS)
     shops = (
@@ -73,26 +87,34 @@ def workbook_entries(
     return [entry(s.sheet if shops[1:] else None, [s], readers[s.sheet], shops) for s in shops]
 
 
-def read_grid(grid: Grid, choices: Choices) -> Shop:
+def read_grid(grid: Grid, choices: Choices, sides: SideTables | None = None) -> Shop:
     """The shop in one sheet or delimited text: a table, or two matrices."""
     if not grid.rows:
         raise InputError(f"{grid.source}: the table is empty.")
+    sides = sides or SideTables()
+    choices = sides.choices_for(grid, choices)
     told = choices.layout in TABLE_LAYOUTS or choices.columns
     if choices.layout == "matrices" or not (told or detection.holds_operations(grid, {})):
         if pair := matrices.find_on_one_sheet(grid):
-            return matrices.read_matrices(*pair, choices)
+            return _read_pair(pair, choices, sides)
         if choices.layout == "matrices":
             raise InputError(f"{grid.source}: found no pair of tables for machines and times.")
-    return detection.read_table(grid, choices)
+    finish = partial(with_rules, sides=sides, choices=choices, source=grid.filename)
+    return detection.read_table(grid, choices, finish)
 
 
-def _fit(sheet: Grid, read: Callable[[], Shop], choices: Choices) -> _Fit:
+def _read_pair(pair: tuple[Matrix, Matrix], choices: Choices, sides: SideTables) -> Shop:
+    shop = matrices.read_matrices(*pair, sides.choices_for(pair[0].grid, choices))
+    return with_rules(shop, None, sides, choices, pair[0].grid.filename)
+
+
+def _fit(sheet: Grid, choices: Choices) -> _Fit:
     if detection.holds_operations(sheet, choices.columns):
         return _Fit.READS
     if not (detection.has_known_header(sheet) or detection.has_jobs_in_columns(sheet)):
         return _Fit.NONE
     try:
-        read()
+        _read(sheet, choices, SideTables())
     except FormatNeeded as question:
         machines = [name for name, role in question.columns.items() if role == "duration"]
         coded = all(code_of(name) == "machine" for name in machines)
@@ -102,33 +124,39 @@ def _fit(sheet: Grid, read: Callable[[], Shop], choices: Choices) -> _Fit:
     return _Fit.READS
 
 
-def _read(sheet: Grid, choices: Choices) -> Shop:
+def _read(sheet: Grid, choices: Choices, sides: SideTables) -> Shop:
     is_numbers = (
         choices.layout in BENCHMARK_LAYOUTS if choices.settles_kind else is_benchmark(sheet)
     )
     if not is_numbers:
-        return read_grid(sheet, choices)
+        return read_grid(sheet, choices, sides)
     text = "".join(";".join(row).replace("\n", " ") + "\n" for row in sheet.rows)
     section = benchmark_text.Section(None, 0, text)
     return benchmark_text.read_section(section, sheet.source, choices, sheet.place)
 
 
-def _account(shop: Shop, sheets: list[Grid], used: list[Grid], shops: Sequence[Grid]) -> Shop:
-    """The shop with the names of the other sheets, and a warning of those that matter."""
-    others = [sheet for sheet in sheets if not any(sheet is one for one in used)]
+def account_for_others(
+    shop: Shop,
+    others: Mapping[str, Grid],
+    sides: SideTables,
+    shops: Sequence[str] = (),
+    hidden: Sequence[str] = (),
+) -> Shop:
+    """The shop with the names of the unused sheets or files, and a warning of those that matter."""
+    unused = [name for name in others if name not in shop.reading.tables]
     notes = [
-        f"{sheet.source} is ignored. The solver does not use {kind}."
-        for sheet in others
-        if not any(sheet is one for one in shops) and (kind := _concern_of(sheet))
+        f"{others[name].source} is ignored. {reason}"
+        for name in unused
+        if name not in shops and not sides.has(name)
+        if (reason := sides.unread.get(name) or _concern_of(name, others[name]))
     ]
-    names = (*(sheet.sheet or "" for sheet in others), *sheets[0].hidden)
-    reading = replace(shop.reading, unused_sheets=names)
+    reading = replace(shop.reading, unused_sheets=(*unused, *hidden))
     return replace(shop, reading=reading, warnings=(*shop.warnings, *notes))
 
 
-def _concern_of(sheet: Grid) -> str | None:
-    names = [sheet.sheet or "", *(cell for row in sheet.rows[:3] for cell in row[:50])]
-    return next(filter(None, map(concern, names)), None)
+def _concern_of(name: str, sheet: Grid) -> str | None:
+    names = [name, *(cell for row in sheet.rows[:3] for cell in row[:50])]
+    return next((f"It may hold {kind}." for kind in map(concern, names) if kind), None)
 
 
 def is_benchmark(grid: Grid) -> bool:

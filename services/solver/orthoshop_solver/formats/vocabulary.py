@@ -1,4 +1,4 @@
-"""What the words of a table mean. The words themselves are in words.toml."""
+"""What the words of a table mean. The words are in words.toml and plant_words.toml."""
 
 import re
 import tomllib
@@ -8,6 +8,8 @@ from importlib.resources import files
 from typing import Any, NamedTuple
 
 from orthoshop_core.tables import UNIT_SECONDS, unit_seconds, words
+
+ONLY_TABLES = "Rules such as due dates are read only from tables."
 
 _BRACKETS = re.compile(r"[(\[（【]([^)\]）】]*).?")
 # In brackets these are units. As the last word of a header they are too often something else.
@@ -34,7 +36,7 @@ class _Phrases(NamedTuple):
 @lru_cache(maxsize=_CACHED)
 def meaning(header: str) -> Meaning:
     text = words(re.sub(r"[(\[（](incl|inkl|含).*", "", "no" if header in ("#", "N°") else header))
-    if found := _by_name(text) or _by_part(text, concerns=True):
+    if found := _by_name(text) or _per_piece(header, text) or _by_part(text, concerns=True):
         return found
     bare = words(re.sub(r"[(\[（【].*", "", header)) or text
     timed = any(map(unit_seconds, _BRACKETS.findall(header)))
@@ -52,11 +54,37 @@ def concern(header: str) -> str | None:
     return meaning(header).ignored
 
 
-@lru_cache(maxsize=_CACHED)
 def says(kind: str, text: str) -> bool:
-    """Whether a text is, or has, one of the words of a kind in [cells]."""
-    phrases, plain = _phrases("cells", kind), words(text)
+    return is_word("cells", kind, text)
+
+
+@lru_cache(maxsize=_CACHED)
+def is_word(table: str, kind: str, text: str) -> bool:
+    """Whether a text is, or has, one of the words of a kind."""
+    phrases, plain = _phrases(table, kind), words(text)
     return plain.replace(" ", "") in phrases.wholes or bool(phrases.parts.search(plain))
+
+
+@lru_cache(maxsize=_CACHED)
+def heads(role: str, header: str) -> bool:
+    """Whether a header surely names a role of a real shop, perhaps with a unit or an affix."""
+    if role == "per_piece":
+        return meaning(header).topic == role
+    bare = words(re.sub(r"[(\[（【].*", "", header))
+    stem, _, last = bare.rpartition(" ")
+    spare = last in UNIT_SECONDS.keys() - _DOUBTFUL_UNITS or is_word("affixes", "code", last)
+    names = [bare, re.sub(" (in|en|em)$", "", stem) if spare else ""]
+    return any(is_word("columns", role, name) for name in names if name)
+
+
+def weekday_of(name: str) -> int | None:
+    """From 0 for Monday, by the longest beginning that fits. As a number, Monday is 1."""
+    if name in ("1", "2", "3", "4", "5", "6", "7"):
+        return int(name) - 1
+    name = re.sub("^(星期|周|週)", "", name)
+    days = enumerate(_data()["days"]["names"])
+    fitting = [(len(x), day) for day, own in days for x in words(own).split() if name.startswith(x)]
+    return max(fitting)[1] if fitting and name.isalpha() else None
 
 
 @lru_cache(maxsize=_CACHED)
@@ -69,7 +97,7 @@ def code_of(name: str) -> str | None:
 
 
 @lru_cache(maxsize=_CACHED)
-def unit_in(header: str) -> int | None:
+def unit_in(header: str, *, is_time: bool = False) -> int | None:
     """The seconds in the unit of "Time (min)", "Run hours", "time_s" or "加工时间/分钟"."""
     for inside in _BRACKETS.findall(header):
         if clock := re.fullmatch(r"(h+|std|m+|min):\w+(:\w+)?", inside.lower()):
@@ -78,9 +106,10 @@ def unit_in(header: str) -> int | None:
             return unit
     names = re.findall(r"[a-z]+|分钟|小时|[分秒]$", words(header))
     plain = [name for name in names[:-1] if len(name) > 3 or name == "hrs"] + names[-1:]
+    plain += names[:1] if meaning(header).topic == "per_piece" else []
     units = [UNIT_SECONDS.get(name) for name in plain if name not in _DOUBTFUL_UNITS]
     unit = next(filter(None, units), None)
-    return unit if unit and meaning(header).role == "duration" else None
+    return unit if is_time or meaning(header).role == "duration" else None
 
 
 def known_words(text: str) -> int:
@@ -108,6 +137,23 @@ def _spellings(header: str, bare: str) -> Iterator[str]:
 def _by_name(text: str) -> Meaning | None:
     topic = _topics_by_name().get(text.replace(" ", ""))
     return _topic(topic) if topic else None
+
+
+def _per_piece(header: str, text: str) -> Meaning | None:
+    """As in "Run hours per unit" and "min/pc", but not in "Price per piece" or "pc/h"."""
+    rest, found = _phrases("cells", "per_piece").parts.subn(" ", text)
+    counted, _, unit = re.sub(r"(?i) (per|pro|je|par|por) ", "/", header).rpartition("/")
+    is_rate = unit_seconds(unit) and not _phrases("cells", "per_piece").parts.sub(
+        "", words(counted)
+    )
+    if not found or is_rate or re.search(r"\d", rest):
+        return None
+    units = [word for word in rest.split() if word in UNIT_SECONDS]
+    name = " ".join(word for word in rest.split() if word not in units)
+    is_time = (
+        meaning(name).role == "duration" if name else bool(units) or (" " in text and "per" in text)
+    )
+    return _topic("per_piece") if is_time else None
 
 
 def _by_part(text: str, *, concerns: bool) -> Meaning | None:
@@ -176,4 +222,5 @@ def _pattern(entry: str) -> str:
 
 @cache
 def _data() -> dict[str, dict[str, Any]]:
-    return tomllib.loads(files(__package__).joinpath("words.toml").read_text("utf-8"))
+    names = ("words.toml", "plant_words.toml")
+    return tomllib.loads("".join(files(__package__).joinpath(x).read_text("utf-8") for x in names))

@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from pathlib import PurePath
 
 from orthoshop_core.errors import FormatNeeded, InputError
 from orthoshop_core.phrases import quote, suggestion
 from orthoshop_core.tables import Label, write_csv
 from orthoshop_solver.formats.durations import format_ticks
+from orthoshop_solver.formats.limits import MAX_DECIMALS
 from orthoshop_solver.formats.own_json import write_own
 from orthoshop_solver.formats.reading import read_shop
 from orthoshop_solver.formats.tables.operation_rows import is_one_name
@@ -48,30 +50,27 @@ def layout_for(filename: str, shop: Shop) -> str:
 
 def refuse_workbook_name(filename: str) -> None:
     if PurePath(filename).suffix.lower() in (".xlsx", ".xls", ".ods"):
-        raise InputError(f"{filename}: workbooks are not written. Spreadsheets open a .csv file.")
+        raise InputError(
+            f"{filename}: this is not written as a workbook. Spreadsheets open a .csv file."
+        )
 
 
 def losses(shop: Shop, layout: str) -> str | None:
     """What a layout cannot hold of this shop."""
+    if layout != "json" and (
+        rules := [*shop.rules.constraints, *["due dates"] * bool(shop.rules.due)]
+    ):
+        return f"the {', '.join(rules)}"
     if layout == "csv" and len(set(shop.choice_machine.tolist())) < shop.machines:
         return "the machines that no operation uses"
     named = any(isinstance(name, str) for name in (*shop.job_labels, *shop.machine_labels))
     return "the names of jobs and machines" if named and layout in _TEXT_WRITERS else None
 
 
-def template() -> bytes:
-    """A small table to overwrite. The second step of the shaft has a choice of machines."""
-    return write_csv(
-        [
-            _HEADER,
-            ("Shaft", 1, "Saw", 10),
-            ("Shaft", 2, "Lathe 1", 25),
-            ("Shaft", 2, "Lathe 2", 30),
-            ("Shaft", 3, "Mill", 15),
-            ("Bracket", 1, "Mill", 20),
-            ("Bracket", 2, "Saw", 5),
-        ]
-    )
+def _text(shop: Shop, ticks: int) -> str:
+    if shop.parts > 1:
+        return format_ticks(round(Fraction(ticks * 10**MAX_DECIMALS, shop.scale)), MAX_DECIMALS)
+    return format_ticks(ticks, shop.decimals)
 
 
 def _table(shop: Shop) -> Iterator[tuple[Label, ...]]:
@@ -85,18 +84,14 @@ def _table(shop: Shop) -> Iterator[tuple[Label, ...]]:
         for step, choices in enumerate(route, 1):
             name = (next(names),) if shop.operation_labels else ()
             for machine, ticks in choices:
-                duration = format_ticks(ticks, shop.decimals)
+                duration = _text(shop, ticks)
                 yield (job, step, machines[machine], duration, *name)
 
 
 def _standard(shop: Shop) -> Iterator[Sequence[Label]]:
     yield [shop.jobs, shop.machines]
     for route in shop.routes():
-        yield [
-            word
-            for ((machine, ticks),) in route
-            for word in (machine, format_ticks(ticks, shop.decimals))
-        ]
+        yield [word for ((machine, ticks),) in route for word in (machine, _text(shop, ticks))]
 
 
 def _flexible(shop: Shop) -> Iterator[Sequence[Label]]:
@@ -106,7 +101,7 @@ def _flexible(shop: Shop) -> Iterator[Sequence[Label]]:
         for choices in route:
             line.append(len(choices))
             for machine, ticks in choices:
-                line += [machine + 1, format_ticks(ticks, shop.decimals)]
+                line += [machine + 1, _text(shop, ticks)]
         yield line
 
 
@@ -119,7 +114,7 @@ def _taillard(shop: Shop) -> Iterator[Sequence[Label]]:
         )
     yield [shop.jobs, shop.machines]
     yield ["Times"]
-    yield from ([format_ticks(ticks, shop.decimals) for ((_, ticks),) in route] for route in routes)
+    yield from ([_text(shop, ticks) for ((_, ticks),) in route] for route in routes)
     yield ["Machines"]
     yield from ([machine + 1 for ((machine, _),) in route] for route in routes)
 

@@ -1,11 +1,12 @@
-"""Finds the shop that a name or a path stands for, and its best known makespan."""
+"""Finds the shop that a name or a path stands for, and its best known value."""
 
 import os
 import re
 from dataclasses import replace
+from datetime import date
 from difflib import get_close_matches
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from orthoshop_core.errors import InputError
 from orthoshop_core.files import read_file
@@ -19,9 +20,17 @@ from orthoshop_core.tables import (
     split_text,
     words,
 )
-from orthoshop_solver.formats import Choices, Columns, generate, read_shop_file
+from orthoshop_solver.formats import (
+    Choices,
+    Columns,
+    generate,
+    heed,
+    is_shop_folder,
+    read_shop_file,
+)
 from orthoshop_solver.formats.taillard_seeds import TAILLARD
 from orthoshop_solver.instances.published import PUBLISHED
+from orthoshop_solver.shops.objectives import with_objective
 from orthoshop_solver.shops.reading import Reading
 from orthoshop_solver.shops.shop import Shop
 
@@ -57,26 +66,28 @@ def find_instance(
     format: str | None = None,
     columns: Columns | None = None,
     unit: str | None = None,
+    start: str | date | None = None,
+    objective: str | None = None,
 ) -> Instance:
     """Look for a file (relative to `folder`), then a built-in name, then a name in the folders.
 
     "file#name" is one of a file's several instances.
     """
     name = os.fspath(name_or_path)
+    how: dict[str, Any] = {"format": format, "columns": columns, "unit": unit, "start": start}
     if (path := file_of(name, folder)) is None:
         if name.lower() in PUBLISHED or name.lower() in TAILLARD:
-            shop, best_known = _built_in(name.lower())
-            reading = Reading(unit=UNIT_SYMBOLS.get(Choices.parse(format, columns, unit).unit or 0))
-            return Instance(replace(shop, reading=reading), best_known)
+            (shop, best_known), choices = _built_in(name.lower()), Choices.parse(**how)
+            shop = replace(shop, reading=Reading(unit=UNIT_SYMBOLS.get(choices.unit or 0)))
+            shop = with_objective(heed(shop, choices, name), objective)
+            return Instance(shop, best_known if shop.is_classic else None)
         if instance is None and (pick := re.fullmatch(r"(.+)#([^#/]+)", name)):
-            return find_instance(
-                pick[1], folder, instance=pick[2], format=format, columns=columns, unit=unit
-            )
+            return find_instance(pick[1], folder, instance=pick[2], objective=objective, **how)
         path = path_of(name, folder)
-        if "\0" in name or not (path.suffix or os.sep in name):
+        if "\0" in name or not (path.suffix or os.sep in name or os.path.isdir(path)):  # noqa: PTH112
             raise _unknown(name)
-    shop = read_shop_file(path, instance=instance, format=format, columns=columns, unit=unit)
-    return Instance(shop, _best_known(shop, path))
+    shop = with_objective(read_shop_file(path, instance=instance, **how), objective)
+    return Instance(shop, _best_known(shop, path.absolute()))
 
 
 def path_of(name: str, folder: Path | None) -> Path:
@@ -84,9 +95,9 @@ def path_of(name: str, folder: Path | None) -> Path:
 
 
 def file_of(name: str, folder: Path | None = None) -> Path | None:
-    """The file that a name stands for, if it stands for the whole of one."""
+    """The file or the folder of tables that a name stands for, if for the whole of one."""
     path = path_of(name, folder)
-    if os.path.exists(path) and not os.path.isdir(path):  # noqa: PTH110, PTH112 (never raise)
+    if is_shop_folder(path) if os.path.isdir(path) else os.path.exists(path):  # noqa: PTH110, PTH112
         return path
     # A folder's ta01 goes before ours, and so keeps the bounds that its owner lists for it.
     return None if name.lower() in PUBLISHED else _files().get(name.lower())
@@ -99,7 +110,7 @@ def instance_names() -> list[str]:
 def may_hold_shop(path: Path) -> bool:
     """False for what else lies in a folder of instances."""
     aside = path.name.startswith((".", "~$")) or path.name in _BOUNDS or _NOTES.fullmatch(path.stem)
-    return not aside and path.is_file()
+    return not aside and (path.is_file() or is_shop_folder(path))
 
 
 def shop_files_in(folder: Path) -> list[Path]:
@@ -148,8 +159,11 @@ def _unknown(name: str) -> InputError:
 def _best_known(shop: Shop, path: Path) -> float | None:
     """A name alone proves nothing, so only the bounds beside a file count, or equal figures."""
     for bounds in map(path.with_name, _BOUNDS):
-        if bounds.is_file() and (listed := _listed(bounds, {fold(shop.name), fold(path.name)})):
+        names = {fold(shop.name), fold(path.name)}
+        if bounds.is_file() and (listed := _listed(bounds, names, shop.objective)) is not None:
             return listed
+    if not shop.is_classic:
+        return None
     sizes = {name: (len(each.times), len(each.times[0])) for name, each in PUBLISHED.items()}
     sizes |= {name: (each.jobs, each.machines) for name, each in TAILLARD.items()}
     for name, (jobs, steps) in sizes.items():
@@ -160,9 +174,9 @@ def _best_known(shop: Shop, path: Path) -> float | None:
     return None
 
 
-def _listed(bounds: Path, names: set[str]) -> float | None:
+def _listed(bounds: Path, names: set[str], objective: str) -> float | None:
     grid = split_text(decode(read_file(bounds), str(bounds)), str(bounds))
-    header = [words(cell) for row in grid.rows[:1] for cell in row]
+    header = [words(cell).replace("case", "instance") for row in grid.rows[:1] for cell in row]
     if not {"instance", "best known"} <= set(header):
         if any(bounds.parent.resolve() == folder.resolve() for folder in _folders()):
             raise InputError(f'{bounds}: expected the columns "instance" and "best_known".')
@@ -170,9 +184,12 @@ def _listed(bounds: Path, names: set[str]) -> float | None:
     name_column, best_column = header.index("instance"), header.index("best known")
     for index, row in enumerate(grid.rows):
         cells = row + [""] * len(header)
+        aim = cells[header.index("objective")] if "objective" in header else ""
+        if fold(aim or "makespan") != objective:
+            continue
         if index and fold(cells[name_column]) in names and (text := cells[best_column]):
             best = parse_number(text, "," if grid.decimal_comma and "," in text else ".")
-            if best is None or not 0 < best < 2**63:
+            if best is None or not 0 <= best < 2**63 or (best == 0 and objective == "makespan"):
                 raise InputError(
                     f"{grid.place(index)}: best_known {quote(text)} is not a positive number."
                 )

@@ -1,7 +1,7 @@
 """A search, with its parameters, its end and its outcome. It loads numba only when it runs."""
 
 from orthoshop_solver.search.islands.migration import Standing
-from orthoshop_solver.search.job import PLANT_KERNELS, Search, check_classic
+from orthoshop_solver.search.job import PLANT_KERNELS, Search, check_classic, idle_settings
 from orthoshop_solver.search.outcome import Improvement, Outcome
 from orthoshop_solver.search.parameters import (
     ALGORITHMS,
@@ -16,7 +16,6 @@ __all__ = [
     "ALGORITHMS",
     "MAX_EVALUATIONS",
     "PLANT_KERNELS",
-    "check_classic",
     "Improvement",
     "Outcome",
     "Parameters",
@@ -24,6 +23,8 @@ __all__ = [
     "Setting",
     "Standing",
     "Stop",
+    "check_classic",
+    "idle_settings",
     "make_parameters",
     "settings_of",
 ]

@@ -1,13 +1,18 @@
 """One run of one algorithm on one shop, as a job for an engine."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from orthoshop_core.errors import InputError
 from orthoshop_solver.search.islands.archipelago import Archipelago
 from orthoshop_solver.search.islands.island import Island
 from orthoshop_solver.search.islands.migration import Goals, Migration
-from orthoshop_solver.search.islands.plan import PLANT_STEPS_PER_SECOND, Plan, plan_of, suited_to_budget
+from orthoshop_solver.search.islands.plan import (
+    PLANT_STEPS_PER_SECOND,
+    Plan,
+    plan_of,
+    suited_to_budget,
+)
 from orthoshop_solver.search.islands.score import score_of, worst_score_of
 from orthoshop_solver.search.parameters import GaParameters, Parameters
 from orthoshop_solver.search.stop import Stop
@@ -79,7 +84,7 @@ class Search:
         return evaluations * self.shop.operations / _OPERATIONS_PER_SECOND
 
     def leader(self, spans: Sequence[range]) -> Migration:
-        return Migration(self.plan, spans, self._goals, self.stop.seconds)
+        return Migration(self.plan, spans, self._goals, self.stop.seconds, get_ready=self._is_plant)
 
     def part(self, span: range) -> Archipelago:
         return Archipelago(dict(zip(span, self.islands(span), strict=True)), self.plan)
@@ -93,8 +98,9 @@ class Search:
             nursery = Nursery(shop, self.parameters)
             return [GeneticIsland(nursery, seed, index, goal) for index in span]
         if self._is_plant:
-            from orthoshop_solver.search.islands.plant import PlantIsland
+            from orthoshop_solver.search.islands.plant import PlantIsland, load_kernels
 
+            load_kernels()  # here, so that a server need not compile them until it meets a plant
             timed = PLANT_STEPS_PER_SECOND * (self.stop.seconds or 0)
             steps = plan.last_step if plan.epoch_steps else timed
             given = shop, self.parameters, plan, steps, self.earlier, seed
@@ -124,3 +130,12 @@ def check_classic(shop: Shop, solver: str) -> None:
         raise InputError(
             f'{solver} cannot honour what {shop.name} has: {", ".join(lacks)}. Use "memetic".'
         )
+
+
+def idle_settings(shop: Shop, names: Iterable[str]) -> list[str]:
+    """A warning for each setting that has no effect on a shop."""
+    return [
+        f"{name} has no effect on {shop.name}, which is not searched by tabu search."
+        for name in names
+        if name in ("tenure", "tenure_spread") and not shop.is_classic
+    ]

@@ -1,7 +1,6 @@
 """Compiling or loading the kernels before any clock runs."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterable
 from math import inf
 
 from orthoshop_solver.cache import kernel_cache
@@ -11,8 +10,6 @@ from orthoshop_solver.search.islands.score import NO_SCORE
 from orthoshop_solver.search.job import PLANT_KERNELS, Search
 from orthoshop_solver.search.parameters import GaParameters, MemeticParameters, Parameters
 from orthoshop_solver.search.stop import Stop
-from orthoshop_solver.shops.rules import Rules
-from orthoshop_solver.shops.schedule import Earlier
 from orthoshop_solver.shops.shop import Shop
 
 _SMALL: dict[str, list[Parameters]] = {
@@ -32,21 +29,16 @@ def compile_kernels(algorithms: Iterable[str], announce: Callable[[str], None]) 
             ready.touch()
 
 
-def warm_up(algorithms: Iterable[str]) -> None:
+def warm_up(algorithms: Collection[str]) -> None:
     """Run each algorithm through all of its kernels."""
-    for search, steps in (each for name in algorithms for each in _small_searches(name)):
+    shop = Shop.from_routes("warm-up", [[[(0, 1)], [(1, 2)]] * (FEWEST_TO_PACK // 4)] * 2, 2)
+    if PLANT_KERNELS in algorithms:
+        from orthoshop_solver.search.islands.plant import load_kernels
+
+        load_kernels()
+    for parameters in (each for name in algorithms for each in _SMALL.get(name, ())):
+        search = Search(shop, parameters, Stop(evaluations=10**6), seed=0)
         search.lower_bound = 0
         (island,) = search.islands(range(1))
-        report = island.advance(Order([], steps, NO_SCORE, inf), inf)
-        island.advance(Order([report.elites], steps * 3 // 2, NO_SCORE, inf), inf)
-
-
-def _small_searches(name: str) -> list[tuple[Search, int]]:
-    """Each with the steps that take it far enough."""
-    stop, route = Stop(evaluations=10**6), [[(0, 1)], [(1, 2)]]
-    if name == PLANT_KERNELS:
-        shop = replace(Shop.from_routes("warm-up", [route] * 2, 2), rules=Rules(release={0: 1}))
-        starts: list[Earlier | None] = [None, {0: (0, 0, 1)}]
-        return [(Search(shop, MemeticParameters(), stop, 0, each), 1000) for each in starts]
-    shop = Shop.from_routes("warm-up", [route * (FEWEST_TO_PACK // 4)] * 2, 2)
-    return [(Search(shop, parameters, stop, seed=0), 100) for parameters in _SMALL[name]]
+        report = island.advance(Order([], 100, NO_SCORE, inf), inf)
+        island.advance(Order([report.elites], 150, NO_SCORE, inf), inf)

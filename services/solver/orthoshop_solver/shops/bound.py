@@ -39,7 +39,9 @@ def _bounds(shop: Shop) -> tuple[int, int]:
         end = head + duration
     else:
         network = Network(shop)
-        head, end, tail = map(np.array, (network.earliest.ready, network.earliest.end, network.tails))
+        head, end, tail = map(
+            np.array, (network.earliest.ready, network.earliest.end, network.tails)
+        )
         value = value_of(shop, np.maximum.reduceat(end, shop.job_start[:-1]).tolist())
     tied = [own for own in _tied(shop) if len(own)]
     bounds = [int((end + tail).max())]
@@ -48,7 +50,9 @@ def _bounds(shop: Shop) -> tuple[int, int]:
         bounds += [_shared(head[own], duration[own], tail[own], n) for own, n in _groups(shop)]
     for own in tied:
         if calendar := shop.rules.calendars.get(shop.choice_machine[shop.choice_start[own[0]]]):
-            done = calendar.finish(max(int(head[own].min()), calendar.since), int(duration[own].sum()))
+            done = calendar.finish(
+                max(int(head[own].min()), calendar.since), int(duration[own].sum())
+            )
             bounds.append(done + int(tail[own].min()))
     _known[shop] = max(bounds), max(bounds) if shop.objective == "makespan" else value
     return _known[shop]

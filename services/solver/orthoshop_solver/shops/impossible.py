@@ -81,7 +81,7 @@ def _missed_start(shop: Shop, network: Network, named: Callable[[int], str]) -> 
             if (freed := network.earliest.freed[earlier]) > start:
                 return (
                     f"{fixed}, but it must wait for {named(earlier)} until {shop.when(freed)} "
-                    "at least. If that step is finished, say so in a column \"status\"."
+                    'at least. If that step is finished, say so in a column "status".'
                 )
     return None
 
@@ -117,6 +117,8 @@ def _lacks_changeover(shop: Shop, machine: int, earlier: int, later: int, gap: i
         return False
     own = {shop.choice_start[each] for each in rules.fixed}
     others = [x for x in (shop.choice_machine == machine).nonzero()[0].tolist() if x not in own]
-    into = [rules.changeover(machine, before, rules.family[x]) + shop.choice_ticks[x] for x in others]
+    into = [
+        rules.changeover(machine, before, rules.family[x]) + shop.choice_ticks[x] for x in others
+    ]
     out_of = [rules.changeover(machine, rules.family[x], after) for x in others]
     return not others or min(into) + min(out_of) > gap

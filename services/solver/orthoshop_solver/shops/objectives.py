@@ -26,9 +26,11 @@ def with_objective(shop: Shop, objective: str | None) -> Shop:
         return shop
     check_objective(objective)
     if objective in ("tardiness", "late_jobs") and not shop.rules.due:
+        reasons = [text for text in shop.warnings if " is not used. " in text]
+        advice = " ".join(reasons) or 'Add a column "due", or name yours with --column due=NAME.'
         raise InputError(
             f"the objective {objective} needs due dates, and none were read for {shop.name}. "
-            'Add a column "due", or name yours with --column due=NAME. Dates also need a unit.'
+            + advice
         )
     return replace(shop, objective=objective)
 

@@ -12,7 +12,6 @@ from orthoshop_core.tables import Label
 from orthoshop_solver.shops.objectives import value_of
 from orthoshop_solver.shops.shop import Shop, Time
 
-
 # For each operation that an earlier plan had: its choice if it still has that, its start and end.
 Earlier = Mapping[int, tuple[int | None, int, int]]
 
@@ -63,9 +62,7 @@ class Schedule:
         ]
         if shop.rules.origin:
             for slot, start, end in zip(slots, self.start.tolist(), self.end.tolist(), strict=True):
-                slot["start_at"], slot["end_at"] = (
-                    str(shop.to_date(ticks)).replace(" ", "T") for ticks in (start, end)
-                )
+                slot["start_at"], slot["end_at"] = shop.to_iso(start), shop.to_iso(end)
         return slots
 
     def critical_path(self, shop: Shop) -> list[int]:

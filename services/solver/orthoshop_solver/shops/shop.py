@@ -107,12 +107,22 @@ class Shop:
         return self.objective == "makespan" and not self.rules.constraints
 
     @property
+    def essence(self) -> str:
+        """The same for shops that differ only in their names."""
+        return str((self.routes(), self.scale, self.objective, self.rules))
+
+    @property
     def positions(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """For each operation, the position of its job in the file, and its own in the job."""
         jobs, rules = self.job_of, self.rules
         if rules.step_numbers:
             return np.array(rules.job_numbers)[jobs], np.array(rules.step_numbers)
         return jobs, np.arange(self.operations) - self.job_start[jobs]
+
+    @property
+    def step_names(self) -> Sequence[Label]:
+        """For each operation, its name in the file, or else its number in its job from 1."""
+        return self.operation_labels or (self.positions[1] + 1).tolist()
 
     @property
     def scale(self) -> int:
@@ -148,6 +158,10 @@ class Shop:
         seconds = round(ticks * UNIT_SECONDS[str(self.reading.unit)] / self.scale)
         earliest, latest = ((x - origin).total_seconds() for x in (datetime.min, datetime.max))
         return origin + timedelta(seconds=min(max(seconds, earliest), int(latest) - 1))
+
+    def to_iso(self, ticks: int) -> str:
+        """For a shop that has dates."""
+        return str(self.to_date(ticks)).replace(" ", "T")
 
     def when(self, ticks: int) -> str:
         """A time for people: a date, if the shop has dates."""

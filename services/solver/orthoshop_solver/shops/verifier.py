@@ -85,7 +85,9 @@ def _without_changeover(rules: Rules, work: list[_Done]) -> _Done | None:
             return True
         old = FIRST if earlier is None else rules.family[earlier.choice]
         new = rules.family[later.choice]
-        olds, news = ([old], [new]) if old == new else ([old, ANY][: 2 - (old == FIRST)], [new, ANY])
+        olds, news = (
+            ([old], [new]) if old == new else ([old, ANY][: 2 - (old == FIRST)], [new, ANY])
+        )
         needed = [t[a, b] for t in tables for a in olds for b in news if (a, b) in t]
         free = 0 if earlier is None else earlier.end
         return not needed or _worked(calendar, free, later.start) >= needed[0]

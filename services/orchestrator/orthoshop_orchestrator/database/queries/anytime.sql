@@ -1,4 +1,4 @@
--- The mean of each run's best makespan so far, at 41 times that are the same for all instances.
+-- The mean of each run's best objective so far, at 41 times that are the same for all instances.
 -- They are evenly spaced on a logarithmic axis, and span a factor of 1,000 up to the longest trial.
 WITH ended AS (
     SELECT trial, run, position, curve, max(wall_seconds) OVER () AS longest

@@ -1,4 +1,4 @@
--- The quartiles of each run's best makespan so far, at 41 budgets that are evenly spaced on a
+-- The quartiles of each run's best objective so far, at 41 budgets that are evenly spaced on a
 -- logarithmic axis. A trial that has ended keeps its last value.
 WITH points AS (
     SELECT

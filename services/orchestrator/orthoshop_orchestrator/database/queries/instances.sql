@@ -4,10 +4,10 @@ FROM instances
 LEFT JOIN (
     SELECT
         position,
-        min(makespan) AS best_found,
-        arg_min(trial, (makespan, trial)) AS best_trial
-    FROM trials
-    WHERE study = $study AND makespan IS NOT NULL
+        min(value) AS best_found,
+        arg_min(trial, (value, makespan, trial)) AS best_trial
+    FROM (SELECT *, coalesce((measures ->> 'value')::DOUBLE, makespan) AS value FROM trials)
+    WHERE study = $study AND len(curve) > 0
     GROUP BY position
 ) USING (position)
 WHERE study = $study

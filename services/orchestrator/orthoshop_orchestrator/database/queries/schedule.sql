@@ -3,14 +3,14 @@ SELECT
     job,
     row_number() OVER (PARTITION BY job ORDER BY place) - 1 AS operation,
     machine,
-    start_ticks / 10 ^ decimals AS start,
-    end_ticks / 10 ^ decimals AS "end",
+    start_ticks / scale AS start,
+    end_ticks / scale AS "end",
     start_ticks,
     end_ticks
 FROM (
     SELECT
         instance,
-        decimals,
+        10 ^ (shop ->> 'decimals')::INTEGER * coalesce((shop ->> '$.rules.parts')::DOUBLE, 1) AS scale,
         generate_subscripts(starts, 1) AS place,
         unnest(job_of) AS job,
         unnest(machines) AS machine,

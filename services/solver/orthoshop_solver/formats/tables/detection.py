@@ -1,7 +1,7 @@
 """Tells a table's layout from its header and its cells."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from orthoshop_core.errors import ColumnsNeeded, InputError
@@ -50,14 +50,15 @@ def holds_operations(grid: Grid, columns: Mapping[str, str]) -> bool:
     return essential_roles(grid, columns) == len(_ESSENTIAL)
 
 
-def read_table(grid: Grid, choices: Choices) -> Shop:
+def read_table(grid: Grid, choices: Choices, finish: Callable[[Shop, Table], Shop]) -> Shop:
+    """`finish` gets the shop of routes and durations, and reads the other columns."""
     layout = choices.layout if choices.layout in TABLE_LAYOUTS else None
     table = find_table(grid, choices)
     across = None
     if turned := _turned(grid, table):
         table, across = turned
     try:
-        shop = table.account(_read(table, layout, across))
+        shop = finish(_read(table, layout, across), table)
     except InputError as error:
         error.columns = table.uses()
         raise

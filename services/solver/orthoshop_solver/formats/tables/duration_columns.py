@@ -5,7 +5,9 @@ from orthoshop_core.tables import is_summary, parse_number
 from orthoshop_solver.formats.tables.roles import ask_which, rivals
 from orthoshop_solver.formats.tables.table import Table, is_work
 from orthoshop_solver.formats.tables.units import column_unit
-from orthoshop_solver.formats.vocabulary import says
+from orthoshop_solver.formats.vocabulary import heads
+
+_OTHER_TIMES = ("per_piece", "setup", "wait")
 
 
 def choose_duration(table: Table) -> None:
@@ -20,12 +22,13 @@ def choose_duration(table: Table) -> None:
         tied = timed
     elif any(_seconds(table, at) != _seconds(table, tied[0]) for at in tied[1:]):
         raise ask_which(table, "duration", tied)
-    if says("per_piece", table.header[tied[0]]):
+    if heads("per_piece", table.header[tied[0]]):
         totals = [at for at in table.spare_columns() if is_summary(table.header[at])]
         if totals := list(filter(table.holds_times, totals)):
             raise ask_which(table, "duration", [tied[0], *totals])
     table.roles["duration"] = tied[0]
-    if others := [table.names[at] for at in found if at not in tied]:
+    rest = [at for at in found if not any(heads(role, table.header[at]) for role in _OTHER_TIMES)]
+    if others := [table.names[at] for at in rest if at not in tied]:
         table.warn(
             f"durations come from column {quote(table.names[tied[0]])}, not from "
             f"{quote_all(others)}. Choose another with --column duration=NAME."

@@ -9,6 +9,7 @@ from orthoshop_core.tables import fold, is_duration, words
 from orthoshop_solver.formats.tables.header import fill_merged, fold_job_headings
 from orthoshop_solver.formats.tables.steps import arrange
 from orthoshop_solver.formats.tables.table import NOTHING, Choice, Table, cell_at
+from orthoshop_solver.formats.vocabulary import heads
 from orthoshop_solver.shops.shop import Shop
 
 _LIST_SEPARATOR = re.compile(r"\s*(?:[,;/|、，；或\n]|\b(?:or|oder|ou|veya)\b|または)\s*")
@@ -24,11 +25,19 @@ def read_operation_rows(table: Table) -> Shop:
     fold_job_headings(table)
     machines, durations = table.column(machine_column), table.column(duration_column)
     lists = _machine_lists(table, machines)
+    # A step may have only a setup, or only a time for each piece.
+    more_times = [table.column(at) for at in range(len(table.header)) if _adds_time(table, at)]
+    for row in range(len(durations)) if more_times else ():
+        if fold(durations[row]) in NOTHING and any(is_duration(x[row]) for x in more_times):
+            durations[row] = "0"
 
     def choices_of(row: int) -> list[Choice]:
         machine, cells = machines[row], table.body.rows[row]
         filled = [at for at in parts if at < len(cells) and cells[at]] or [duration_column]
-        duration, spot = cell_at(cells, filled[0]), (row, filled[0])
+        duration, spot = (
+            cell_at(cells, filled[0]) if parts[1:] else durations[row],
+            (row, filled[0]),
+        )
         options = lists.get(machine, [machine])
         if not options:
             raise table.fault(row, machine_column, "the machine is missing.")
@@ -41,7 +50,16 @@ def read_operation_rows(table: Table) -> Shop:
         return [choice for option, time in pairs for choice in ((option, time, spot), *more)]
 
     single = None if lists or parts[1:] else (machines, durations)
-    return arrange(table, parts, choices_of, single).with_named_machines("one row per operation")
+    draft = arrange(table, parts, choices_of, single)
+    draft.has_whole_times = not more_times
+    return draft.with_named_machines("one row per operation")
+
+
+def _adds_time(table: Table, column: int) -> bool:
+    if column not in table.spare_columns():
+        return table.shared.get(column) in ("setup", "per_piece")
+    named = any(heads(role, table.header[column]) for role in ("setup", "per_piece"))
+    return named and table.holds_times(column)
 
 
 def split_list(cell: str) -> list[str]:

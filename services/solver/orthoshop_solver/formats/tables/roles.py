@@ -16,13 +16,16 @@ _LAST_RESORT = 5
 def take_choices(table: Table) -> None:
     for role, name in table.choices.columns.items():
         table.roles[role] = table.named(name, role)
+    for role, name in table.choices.rules.items():
+        if (index := table.named(name, role)) != table.roles.get("duration"):
+            table.shared[index] = role
     table.ignored = {table.named(name, "ignore") for name in table.choices.ignored}
     taken = [table.roles[role] for role in ("job", "machine", "duration") if role in table.roles]
     if len(set(taken)) < len(taken):
         raise table.ask_for_columns(
             "the job, the machine and the duration need a column each.", "Check --column."
         )
-    for index in table.ignored.intersection(table.roles.values()):
+    for index in table.ignored.intersection([*table.roles.values(), *table.shared]):
         cause = f"column {quote(table.names[index])} is both given a role and ignored."
         raise table.ask_for_columns(cause, "Check --column.")
 

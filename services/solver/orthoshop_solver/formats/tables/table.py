@@ -1,6 +1,7 @@
 """The body of a table below its header, and what each column is used for."""
 
 from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import zip_longest
@@ -8,7 +9,7 @@ from itertools import zip_longest
 from orthoshop_core.errors import ColumnsNeeded, InputError
 from orthoshop_core.phrases import quote, quote_all
 from orthoshop_core.tables import Grid, Label, fold, is_duration, unify, words
-from orthoshop_solver.formats.choices import Choices
+from orthoshop_solver.formats.choices import RULE_ROLES, Choices
 from orthoshop_solver.formats.vocabulary import Meaning, meaning
 from orthoshop_solver.shops.shop import Shop
 
@@ -33,12 +34,13 @@ def is_work(time: str) -> bool:
     return bool(time.strip("0.,:"))
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     """Rows and columns count from 0.
 
     `headings` stand above the header and `units` below it. `roles` gives a role its one column,
-    and `shared` has the columns of which several have the same role.
+    and `shared` has the other columns that are used. Once a shop is made, `spots` has the cell of
+    each choice's duration, and `unit_at` the unit that is stated for such a cell.
     """
 
     body: Grid
@@ -50,12 +52,17 @@ class Table:
     roles: dict[str, int] = field(default_factory=dict)
     shared: dict[int, str] = field(default_factory=dict)
     ignored: set[int] = field(default_factory=set)
+    spots: Sequence[Spot] = ()
+    unit_at: Callable[[Spot], int | None] = lambda spot: None
     _turned: tuple[Grid | None, list[tuple[str, ...]]] = field(default_factory=lambda: (None, []))
 
     def column(self, index: int) -> list[str]:
         if self._turned[0] is not self.body:
             self._turned = self.body, list(zip_longest(*self.body.rows, self.header, fillvalue=""))
         return list(self._turned[1][index][:-1])
+
+    def cell(self, row: int, column: int) -> str:
+        return cell_at(self.body.rows[row], column)
 
     def filled(self, index: int) -> list[str]:
         """A column in which each text holds until the next, as merged cells leave it."""
@@ -184,13 +191,27 @@ class Table:
             if self.header[index] or any(self.column(index))
         }
 
+    def concerns(self) -> list[str]:
+        """A warning of each unused column that may bear on the plan."""
+        return [
+            f"{self.body.source}: column {quote(self.names[index])} is ignored. "
+            + self._advice(index)
+            for index in self.spare_columns()
+            if self.meanings[index].ignored and any(self.column(index))
+        ]
+
+    def _advice(self, index: int) -> str:
+        found = self.meanings[index]
+        if found.topic == "priority":
+            return (
+                "Priority 1 is often the most urgent, and a weight may be a mass. If a larger "
+                f"number makes a late job count more, give {self.option('weight', index)}."
+            )
+        if found.topic in RULE_ROLES and found.topic not in self.shared.values():
+            return f"If it holds {found.ignored}, give {self.option(found.topic, index)}."
+        return f"It may hold {found.ignored}."
+
     def account(self, shop: Shop) -> Shop:
         """The shop with what became of each column, and a warning of those that matter."""
-        warnings = [
-            f"{self.body.source}: column {quote(self.names[index])} is ignored. "
-            f"The solver does not use {kind}."
-            for index in self.spare_columns()
-            if (kind := self.meanings[index].ignored) and any(self.column(index))
-        ]
         reading = replace(shop.reading, columns=self.uses())
-        return replace(shop, reading=reading, warnings=(*warnings, *shop.warnings))
+        return replace(shop, reading=reading, warnings=(*self.concerns(), *shop.warnings))

@@ -32,7 +32,11 @@ def new_draft(table: Table, columns: list[int]) -> Draft[Spot]:
 
     body = table.body
     custom = custom_of(body, other_numbers)
-    draft = Draft[Spot](body.source, lambda spot: body.place(*spot), table.choices, custom, unit_at)
+
+    def note(spots: list[Spot]) -> None:
+        table.spots, table.unit_at = spots, unit_at
+
+    draft = Draft(body.source, lambda spot: body.place(*spot), table.choices, custom, unit_at, note)
     draft.warnings = table.warnings
     return draft
 
@@ -47,6 +51,20 @@ def column_unit(table: Table, column: int) -> int | None:
     if table.meanings[column].topic == "odoo_duration" and ":" in table.column(column)[0]:
         return unit_in(header) or unit_seconds("min")
     return unit_seconds(table.units[column]) or unit_in(header) or unit_in(table.headings[column])
+
+
+def units_by_row(table: Table, column: int) -> list[int | None]:
+    """For a time beside the durations: its own unit, or else that of its row's duration."""
+    others = [at for at in range(len(table.header)) if table.shared.get(at, "unit") == "unit"]
+    others = [at for at in others if at not in (*table.roles.values(), *table.ignored)]
+    own = [at for at in others if _holds_units(table, at) and _owner(table, at) == column]
+    stated = unit_seconds(table.units[column]) or unit_in(table.header[column], is_time=True)
+    rows = range(len(table.body.rows))
+    if stated or not (own or table.spots):
+        return [stated for _ in rows]
+    beside = {spot[0]: table.unit_at(spot) for spot in table.spots}
+    units = _row_units(table, own[0]) if own else [None for _ in rows]
+    return [unit or beside.get(row) for row, unit in enumerate(units)]
 
 
 def _row_units(table: Table, index: int) -> list[int | None]:

@@ -198,7 +198,10 @@ def _is_accepted(
             shares -= job.share
             cost = _complete(plant, floor, annealing, aim, step.job)
             shares, moved = shares + job.share, moved + floor.completion[step.job]
-            change, estimate = change + cost + aim.nudge * moved, estimate + cost - job.price * moved
+            change, estimate = (
+                change + cost + aim.nudge * moved,
+                estimate + cost - job.price * moved,
+            )
         if place >= last_moved and feasible:
             # What lies ahead is taken to inherit the delay of its cause.
             for at in range(priced, state.nodes):

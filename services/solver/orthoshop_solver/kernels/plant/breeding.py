@@ -100,7 +100,7 @@ def _is_near(one: Array, other: Array, reach: float) -> bool:
 
 @inlined
 def _admit(brood: Brood, apart: float) -> None:
-    """The child replaces the worst of the members near it if it beats them all, or else the worst."""
+    """The child must beat all members near it. It replaces the worst of those, or of all."""
     merit, child = brood.merit, len(brood.merit) - 1
     worst, nearby = 0, -1
     for member in range(child):
@@ -110,7 +110,9 @@ def _admit(brood: Brood, apart: float) -> None:
         return
     reach = apart * GRAIN * brood.times.shape[1]
     for member in range(child):
-        if merit[member].overrun < NEVER and _is_near(brood.times[member], brood.times[child], reach):
+        if merit[member].overrun < NEVER and _is_near(
+            brood.times[member], brood.times[child], reach
+        ):
             if is_better(merit[member], merit[child]):
                 return
             if nearby < 0 or is_better(merit[nearby], merit[member]):

@@ -1,4 +1,4 @@
-"""A plan from a dispatching rule, whose terms are those of ATCS (Lee, Bhaskaran and Pinedo 1997)."""
+"""A plan from a dispatching rule, in the manner of apparent tardiness cost with setups."""
 
 import math
 from typing import NamedTuple

@@ -41,7 +41,9 @@ def cost_of(aim: Aim, job: Array, completion: int) -> float:
     late = completion - job["due"]
     if late <= 0:
         return 0.0
-    return job["weight"] * (aim.per_tick * late + aim.at_once + aim.fading * late / (late + aim.reach))
+    return job["weight"] * (
+        aim.per_tick * late + aim.at_once + aim.fading * late / (late + aim.reach)
+    )
 
 
 @inlined

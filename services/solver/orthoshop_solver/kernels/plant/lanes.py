@@ -37,7 +37,9 @@ def _spread(builder: Any, value: Any) -> Any:
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, values[0])
-    return builder.bitcast(cgutils.gep_inbounds(builder, array.data, values[1]), _FLOATS.as_pointer())
+    return builder.bitcast(
+        cgutils.gep_inbounds(builder, array.data, values[1]), _FLOATS.as_pointer()
+    )
 
 
 def _on_quads(operate: Callable[..., Any]) -> Callable[..., Any]:

@@ -13,7 +13,6 @@ from orthoshop_solver.shops.network import Network
 from orthoshop_solver.shops.rules import ANY, FIRST
 from orthoshop_solver.shops.shop import Shop
 
-
 # `latest` is the working time by which a fixed operation has to end.
 _STEP = record(i8="release latest", i4="choices before behind", u4="job later_fixed", b1="is_last")
 # The changeover between two choices stands at the `row` of one plus the `column` of the next.
@@ -88,7 +87,9 @@ def _changeovers(shop: Shop, choices: Array, machines: Array) -> Array:
         index |= {FIRST: 0, ANY: slice(1, None)}
         same = np.zeros(len(families) + 1, np.int64)
         matrix = np.diag(same)
-        for table in (each.ticks for each in reversed(rules.changeovers) if machine in each.machines):
+        for table in (
+            each.ticks for each in reversed(rules.changeovers) if machine in each.machines
+        ):
             for old, new in sorted(table, key=lambda pair: (pair[0] != ANY, pair[1] != ANY)):
                 if old in index and new in index:
                     matrix[index[old], index[new]] = table[old, new]

@@ -104,7 +104,10 @@ def _reorder(floor: Floor, moves: Moves, stream: Array, later: int) -> None:
 @inlined
 def _reassign(plant: Plant, floor: Floor, moves: Moves, stream: Array, operation: int) -> None:
     """To another machine at about the same time, perhaps in trade for an operation there."""
-    choice, node = other_choice(plant, floor, operation, draw_pair(stream)[0]), floor.nodes[operation]
+    choice, node = (
+        other_choice(plant, floor, operation, draw_pair(stream)[0]),
+        floor.nodes[operation],
+    )
     if choice < 0:
         return
     ready = ready_time(plant, floor, operation) if below(stream, 2) else node.begin - node.duration

@@ -26,7 +26,8 @@ MAKESPAN_LANE = 0
 _WIDEST_RANGE = 450
 _LONGEST = 300
 
-# `ready` and `head` weigh the paths up to its start and its end. `waiting` counts what it waits for.
+# `ready` and `head` weigh the paths up to its start and its end.
+# `waiting` counts the operations that it still waits for.
 _NODE = record(f8="ready head weight", i4="waiting", u4="next machine row column")
 _MACHINE = record(f8="head", u4="first row")
 _STATE = record(f8="energy source", i8="totals spare noise passed")

@@ -78,7 +78,10 @@ def _weigh_tails(plant: Plant, floor: Floor, soft: Soft, stage: int) -> None:
             by_machine = times(change, read(rows, behind + lane))
             write(rows, tail + lane, times(own_weight, plus(by_job, by_machine)))
         # A release that is no later than that of the step before adds nothing.
-        if node.waiting == 0 or node.ready > soft.stages.release[stage, plant.before[plant.steps[operation].before]]:
+        if (
+            node.waiting == 0
+            or node.ready > soft.stages.release[stage, plant.before[plant.steps[operation].before]]
+        ):
             _gather(soft, state.totals, node.ready, tail)
         else:
             node.ready = 0
@@ -203,17 +206,22 @@ def _offer_swaps(plant: Plant, soft: Soft, stage: int, heat: float, operation: i
 
 
 @inlined
+def _bits(weight: float) -> int:
+    return int(np.float64(weight).view(np.int64))
+
+
+@inlined
 def _sort_by_end(floor: Floor, soft: Soft) -> None:
     """A float's bits grow with its logarithm, and so with time: the keys of a counting sort."""
-    counts, earliest, latest, shift = soft.counts, np.float64(soft.state[0].source).view(np.int64), 0, 0
+    counts, earliest, latest, shift = soft.counts, _bits(soft.state[0].source), 0, 0
     for machine in soft.machines:
-        latest = max(latest, np.float64(machine.head).view(np.int64))
+        latest = max(latest, _bits(machine.head))
     while (latest - earliest) >> shift >= len(floor.order):
         shift += 1
     counts[:] = 0
     for operation in soft.passed:
         node = soft.nodes[operation]
-        node.next = (np.float64(node.head).view(np.int64) - earliest) >> shift
+        node.next = (_bits(node.head) - earliest) >> shift
         counts[node.next + unsigned(1)] += 1
     for key in range(1, len(counts)):
         counts[unsigned(key)] += counts[unsigned(key - 1)]
@@ -249,7 +257,9 @@ def sweep(
                 if nodes[operation].waiting == _PASSED:
                     break
                 draw, coin = draw_pair(stream)
-                mover = soft.machines[(draw * len(soft.machines)) >> 32].first if turn else operation
+                mover = (
+                    soft.machines[(draw * len(soft.machines)) >> 32].first if turn else operation
+                )
                 if nodes[mover].waiting or (turn and mover == operation):
                     continue
                 if turn:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Sequence
+from math import inf
 from time import monotonic, thread_time
 from typing import Any, NamedTuple, TypeVar
 
@@ -98,13 +99,17 @@ class Island(ABC):
 
 
 class PacedIsland(Island):
-    """One that plans its work for the whole budget. `_work` notes the order at hand."""
+    """One that plans its work for the whole budget."""
 
     _order: Order
 
     def __init__(self, goal: int, plan: Plan) -> None:
         super().__init__(goal, sends_any_time=plan.epoch_steps is None)
-        self._plan, self._began = plan, monotonic()
+        self._plan, self._began = plan, inf
+
+    def advance(self, order: Order, pause_at: float) -> Report:
+        self._order, self._began = order, min(self._began, monotonic())
+        return super().advance(order, pause_at)
 
     def _progress(self) -> float:
         """The share of the budget that is spent."""

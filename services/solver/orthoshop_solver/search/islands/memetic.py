@@ -1,10 +1,8 @@
 """An island of tabu-searched solutions, recombined by path relinking."""
 
 import math
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from time import monotonic
-from typing import TypeVar
 
 import numpy as np
 
@@ -186,7 +184,7 @@ class MemeticIsland(PacedIsland):
             self._members.thin(self._parameters.population, share * self._first_spread)
 
     def _work(self, order: Order, to_beat: int) -> int:
-        self._order, self._to_beat = order, to_beat
+        self._to_beat = to_beat
         next(self._life)
         return int(self._tabu.state[0]["best"])
 

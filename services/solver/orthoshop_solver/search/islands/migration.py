@@ -37,7 +37,10 @@ class Goals(NamedTuple):
 
 
 class Migration:
-    """`spans` are the islands of each archipelago."""
+    """`spans` are the islands of each archipelago.
+
+    If they `get_ready`, the clock starts only when each has answered a first, empty order.
+    """
 
     def __init__(
         self,
@@ -45,6 +48,7 @@ class Migration:
         spans: Sequence[range],
         goals: Goals,
         seconds: float | None,
+        get_ready: bool = False,
     ) -> None:
         self._plan, self._spans = plan, spans
         self._goals, self._goal = goals, goals.enough
@@ -55,12 +59,19 @@ class Migration:
         self._working = self._until_step = 0
         self._began = monotonic()
         self._deadline = self._began + (seconds or math.inf)
+        self._unready = len(spans) * get_ready
         self.result: Outcome | None = None
 
     def begin(self) -> list[tuple[int, Orders]]:
-        return self._next_epoch()
+        empty = [(part, self._orders([], [])) for part in range(self._unready)]
+        return empty or self._next_epoch()
 
     def receive(self, part: int, reports: Reports) -> list[tuple[int, Orders]]:
+        if self._unready:
+            self._unready -= 1
+            waited = monotonic() - self._began
+            self._began, self._deadline = self._began + waited, self._deadline + waited
+            return [] if self._unready else self._next_epoch()
         for island, fields in reports.fields.items():
             self._note(island, Report(*fields))
         for mail, senders in zip(self._mail, self._senders, strict=True):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import count
 
 import numpy as np
@@ -17,7 +17,7 @@ from orthoshop_solver.kernels.plant.layout import plant_of
 from orthoshop_solver.kernels.plant.softening import MAKESPAN_LANE, lane_count, soften
 from orthoshop_solver.search.islands.island import Order, PacedIsland, Pausable
 from orthoshop_solver.search.islands.plan import Plan
-from orthoshop_solver.search.islands.score import score_of
+from orthoshop_solver.search.islands.score import NO_SCORE, score_of
 from orthoshop_solver.search.islands.tactics import Breeding, Cooling, Tactics
 from orthoshop_solver.search.parameters import MemeticParameters
 from orthoshop_solver.shops.bound import lower_bound, value_bound
@@ -35,7 +35,18 @@ _TIES = {"makespan": 0.0, "tardiness": 0.04, "flow_time": 0.02, "late_jobs": 0.1
 _TRIES_PER_PAIR = 30
 _LATEST_COOLING = 0.98
 
-_anneal, _breed, _dispatch, _load = map(of_fixed_types, (anneal, breed, dispatch, load))
+_anneal, _breed = of_fixed_types(anneal), of_fixed_types(breed)
+_dispatch, _load = of_fixed_types(dispatch), of_fixed_types(load)
+
+
+@cache
+def load_kernels() -> None:
+    """Compiles them, if this is the first time on the machine."""
+    shop = Shop.from_routes("warm-up", [[[(0, 1)], [(1, 2)]]] * 2, 2)
+    plan = Plan(1, "ring", 1000, 0, 1, 10**6, 0)
+    for earlier in (None, {0: (0, 0, 1)}):
+        island = PlantIsland(shop, MemeticParameters(), plan, 10**6, earlier, 0, 0, 0)
+        island.advance(Order([], 1000, NO_SCORE, math.inf), math.inf)
 
 
 class PlantIsland(PacedIsland):
@@ -174,7 +185,7 @@ class PlantIsland(PacedIsland):
         yield
 
     def _take_up(self, earlier: Earlier) -> None:
-        """The earlier plan is the one to beat. New work keeps the times that dispatching gave it."""
+        """The earlier plan is the one to beat. New work keeps its times from dispatching."""
         floor, homes, rules = self._floor, self._annealing.homes, self._shop.rules
         keys = floor.nodes["begin"][: len(floor.order)].copy()
         for operation, (choice, start, end) in earlier.items():
@@ -219,7 +230,6 @@ class PlantIsland(PacedIsland):
         return score_of(makespan, round(value), overrun)
 
     def _work(self, order: Order, to_beat: int) -> int:
-        self._order = order
         next(self._life)
         return self._score()
 
