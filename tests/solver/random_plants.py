@@ -19,7 +19,11 @@ class RandomPlant:
             return value if rule in rules and chance.random() < 0.6 else usual
 
         self.jobs = {
-            f"J{job}": (some("release", chance.randint(1, 9), 0), chance.randint(2, 20), weight)
+            f"J{job}": (
+                some("release", chance.randint(1, 9), 0),
+                chance.randint(2, 7 * jobs),
+                weight,
+            )
             for job in range(jobs)
             for weight in [some("weight", chance.choice([2, 3, 0.5]), 1)]
         }

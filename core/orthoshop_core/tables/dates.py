@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from orthoshop_core.tables.labels import words
@@ -37,6 +38,7 @@ class WrittenDate(NamedTuple):
     has_time: bool
 
 
+@lru_cache(maxsize=65_536)
 def parse_date(text: str) -> WrittenDate | None:
     """None for what does not look like a date. A time zone is left out."""
     if len(text) > 60:

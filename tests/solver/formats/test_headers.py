@@ -29,7 +29,7 @@ EXPORTS = {
     "SAP's labels": (
         "Order,Operation/Activity,Work center,Work center description,Setup,Machine,Unit,Labor\n"
         "1001,0020,M2,Borer,9,2,MIN,7\n1001,0010,M1,Saw,9,3,MIN,7\n",
-        "1001: M1 3, M2 2",
+        "1001: M1 12, M2 11",
     ),
     "SAP's list": (
         "Order information\n---------------------------------\n"
@@ -59,10 +59,10 @@ EXPORTS = {
 def test_knows_nine_languages_in_their_code_pages(header, code_page, spell):
     for encoding in ("utf-8", code_page):
         shop = read_shop(f"{header}\n{BODY}".encode(encoding), "jobs.csv")
-        roles = ["job", "step", "operation", "machine", "duration", None]
+        roles = ["job", "step", "operation", "machine", "duration", "due"]
         assert shop.reading.columns == dict(zip(header.split(";"), roles, strict=True))
         assert (spell(shop), shop.reading.unit) == (SHOP, "min")
-        assert any("does not use due dates" in warning for warning in shop.warnings)
+        assert shop.rules.due == {0: 5, 1: 6}
 
 
 @pytest.mark.parametrize(("text", "expected"), EXPORTS.values(), ids=EXPORTS)

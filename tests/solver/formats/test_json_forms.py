@@ -59,7 +59,7 @@ REFUSALS = [
     ([*RECORDS, {"job": 1, "operation": 1, "machine": 1}], "record 4: the duration is missing"),
     ({"jobs": 3, "data": RECORDS}, "jobs is 3, but the data has 2"),
     ({"colour": "red"}, 'holds no shop.*"colour"'),
-    ({**OWN, "version": 2}, "A newer Orthoshop"),
+    ({**OWN, "version": 3}, "A newer Orthoshop"),
     ({**OWN, "machines": ["Saw"]}, r"jobs\[0\].operations\[0\]: expected"),
 ]
 

@@ -114,7 +114,7 @@ REFUSALS = {
     HEAD + "A,1,Saw,3\nA,,Mill,2\n": 'line 3: the step of job "A" is missing',
     HEAD + "A,1,Saw,3\nA,2,Mill,2\nA,1,Saw,4\n": 'line 4: step "1" of job "A" is repeated',
     HEAD + "A,1,Saw,2,5\n": "line 2: the row has 5 cells",
-    HEAD + 'A,1,Saw,"1,250"\n': 'line 2: duration "1,250" could have decimals or grouped',
+    HEAD + 'A,1,Saw,"1,250"\n': 'line 2: "1,250" could have decimals or grouped',
     HEAD + "A,1,Saw,3 h\nA,2,Mill,2\n": 'line 3: duration "2" has no unit',
     HEAD + 'A,1,"Saw,3\nA,2,Mill,2\n': "line 2: a quote is never closed",
     HEAD + BODY + "B,n/a,Saw,1": 'line 5: step "n/a" is not a number',
@@ -188,7 +188,8 @@ def test_one_row_of_times_a_job_has_two_readings(spell):
 
 
 @pytest.mark.parametrize(
-    "column", ["Due Date", "release_time", "Setup time (min)", "Qty", "交货期", "数量", "dueDate"]
+    "column",
+    ["Delivery note", "Queue time", "Teardown", "Priority", "优先级", "Operator", "Successor"],
 )
 def test_warns_by_name_of_what_the_solver_ignores(column, spell):
     shop = read_shop(f"job,{column},machine,time,note\nA,9,Saw,3,x\n".encode(), "jobs.csv")

@@ -14,8 +14,8 @@ READINGS = [
     ("Time,Whatever", ["2,Std.", "5,Min."], [120, 5], "min"),
     ("Qty,Unit,Time,Unit", ["4,PC,2,H", "4,M,5,MIN"], [120, 5], "min"),
     ("Qty,UoM,Hours", ["4,M,2", "4,M,5"], [2, 5], "h"),
-    ("Setup,Setup unit,Run time,Run unit", ["1,H,2,MIN", "1,MIN,3,H"], [2, 180], "min"),
-    ("Setup,Setup unit,Hours", ["1,MIN,2", "1,MIN,3"], [2, 3], "h"),
+    ("Setup,Setup unit,Run time,Run unit", ["1,H,2,MIN", "1,MIN,3,H"], [62, 181], "min"),
+    ("Setup,Setup unit,Hours", ["30,MIN,2", "15,MIN,3"], [2.5, 3.25], "h"),
     ("Time (h),Unit", ["2,", "5,min", "7,s"], [7200, 300, 7], "s"),
     ("Time,Class", ["2,S", "5,M"], [2, 5], None),
     ("Hours,Minutes", ["1,30", "0,45", "2,"], [90, 45, 120], "min"),
@@ -81,9 +81,7 @@ def test_marks(separator, rows, expected):
 )
 def test_a_doubtful_mark_is_asked_about(separator, rows):
     content = table("Time", rows, separator)
-    with pytest.raises(
-        FormatNeeded, match=r'line 2: duration "1.200".* as 1.2 or as 1200'
-    ) as asked:
+    with pytest.raises(FormatNeeded, match=r'line 2: "1.200".* as 1.2 or as 1200') as asked:
         read_shop(content, "jobs.csv")
     answers = [read_shop(content, "jobs.csv", format=word) for word in asked.value.options]
     assert [times(shop)[0] for shop in answers] == [1.2, 1200]

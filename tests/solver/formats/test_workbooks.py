@@ -84,9 +84,9 @@ def test_several_shops_are_instances(other, workbook, spell):
     assert spell(read_shop(content, "plan.xlsx", instance=1)) == PLAIN
 
 
-def test_a_sheet_of_due_dates_is_named_as_ignored(workbook):
-    content = workbook({"Orders": [["Job", "Due date"], ["A", 9]], "Plan": ROWS})
-    assert 'sheet "Orders" is ignored' in read_shop(content, "plan.xlsx").warnings[0]
+def test_a_sheet_that_may_bear_on_the_plan_is_named_as_ignored(workbook):
+    content = workbook({"Staff": [["Operator", "Machine"], ["Kim", "Saw"]], "Plan": ROWS})
+    assert 'sheet "Staff" is ignored' in read_shop(content, "plan.xlsx").warnings[0]
 
 
 def test_hidden_sheets_are_passed_over(workbook, spell):

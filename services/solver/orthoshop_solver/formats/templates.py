@@ -54,9 +54,7 @@ def workbook_template() -> bytes:
         (None, "Mon-Fri", "06:00", "14:00"),
         ("Mill", "Mon-Fri", "06:00", "22:00"),
     ]
-    columns = (
-        "product,step,machine,setup (min),per_piece (min),after,wait (min),family,start,status"
-    )
+    columns = "product,step,machine,setup (min),per_piece (min),after,wait (min),family"
     return write_workbook(
         [
             Sheet("jobs", ("job", "product", "quantity", "release", "due", "weight"), jobs),
@@ -65,5 +63,6 @@ def workbook_template() -> bytes:
             Sheet("machines", ("machine", "count"), [("Lathe", 2)]),
             Sheet("shifts", ("machine", "days", "from", "to"), shifts),
             Sheet("downtime", ("machine", "from", "to"), [("Saw", on(1, 8), on(1, 10))]),
+            Sheet("progress", ("job", "step", "machine", "start", "status"), []),
         ]
     )

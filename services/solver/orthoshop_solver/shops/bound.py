@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from orthoshop_solver.shops.network import Network
+from orthoshop_solver.shops.network import network_of
 from orthoshop_solver.shops.objectives import value_of
 from orthoshop_solver.shops.shop import Shop
 
@@ -38,7 +38,7 @@ def _bounds(shop: Shop) -> tuple[int, int]:
         tail = before[shop.job_start[shop.job_of + 1]] - before[1:]
         end = head + duration
     else:
-        network = Network(shop)
+        network = network_of(shop)
         head, end, tail = map(
             np.array, (network.earliest.ready, network.earliest.end, network.tails)
         )

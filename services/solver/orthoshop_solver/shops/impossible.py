@@ -7,7 +7,7 @@ from itertools import pairwise
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import quote
 from orthoshop_solver.shops.calendar import NEVER
-from orthoshop_solver.shops.network import Network
+from orthoshop_solver.shops.network import Network, network_of
 from orthoshop_solver.shops.rules import FIRST
 from orthoshop_solver.shops.shop import Shop
 
@@ -23,7 +23,7 @@ def check_possible(shop: Shop, source: str, place: Callable[[int], str]) -> None
     def named(operation: int) -> str:
         return f"{shop.describe(operation)} ({place(operation)})"
 
-    network = Network(shop)
+    network = network_of(shop)
     fault = (
         _too_large(shop)
         or _cycle(network, named)

@@ -1,6 +1,6 @@
 """Which operation waits for which, and how early each could be if no machine were ever busy."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -41,6 +41,10 @@ class Network:
                 if not waiting[later]:
                     order.append(later)
         return order
+
+    @cached_property
+    def rank(self) -> dict[int, int]:
+        return {operation: place for place, operation in enumerate(self.order)}
 
     def cycle(self) -> list[int]:
         """Operations of which each waits for the next, and the last for the first. Often none."""
@@ -88,3 +92,9 @@ class Network:
                 wait = min(waits.get(choice, 0) for choice in self.choices[operation])
                 tails[operation] = wait + max(shortest[each] + tails[each] for each in later)
         return tails
+
+
+@lru_cache(maxsize=2)
+def network_of(shop: Shop) -> Network:
+    """Reading, bounding, searching and explaining a shop all need the same."""
+    return Network(shop)

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from typing import Literal, NamedTuple
 
-from orthoshop_solver.shops.network import Network
+from orthoshop_solver.shops.network import network_of
 from orthoshop_solver.shops.rules import FIRST
 from orthoshop_solver.shops.schedule import Schedule
 from orthoshop_solver.shops.shop import Shop
@@ -36,7 +36,7 @@ class Timeline:
     """The lists are by operation. `previous` is the one before it on its machine."""
 
     def __init__(self, shop: Shop, schedule: Schedule) -> None:
-        self._shop, self._network, rules = shop, Network(shop), shop.rules
+        self._shop, self._network, rules = shop, network_of(shop), shop.rules
         self.machine: list[int] = schedule.machine.tolist()
         self.start: list[int] = schedule.start.tolist()
         self.end: list[int] = schedule.end.tolist()
@@ -133,7 +133,7 @@ class Timeline:
         for operation in needed:
             needed += [x for x in network.before[operation] if x not in known]
             known.update(network.before[operation])
-        ends = self._alone([x for x in network.order if x in known])
+        ends = self._alone(sorted(known, key=network.rank.__getitem__))
         if max(ends[x] for x in steps) <= due:
             return False
         is_chain = all(network.before[x] == ((x - 1,) if x > steps[0] else ()) for x in steps)

@@ -4,7 +4,9 @@ It shares no code with the searches. It takes only data from the shop's rules, a
 calendars and changeovers in its own way.
 """
 
+from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Iterable
 from itertools import groupby, pairwise, permutations
 from typing import NamedTuple
 
@@ -26,6 +28,40 @@ class _Done(NamedTuple):
     choice: int
 
 
+class _Hours:
+    """A machine's working time."""
+
+    def __init__(self, calendar: Calendar) -> None:
+        self._week, self._shifts = calendar.week, _apart(calendar.shifts)
+        self._stops = _apart(calendar.downtime)
+        self._ups = [up for _, up in self._stops]
+
+    def lasts(self, start: int, end: int, ticks: int) -> bool:
+        """Whether work starts in working time, and ends just as it has had its ticks."""
+        if not (self._week or self._stops):
+            return end - start == ticks
+        ends_well = self.between(end - 1, end) == 1 if ticks else end == start
+        return (
+            ends_well and self.between(start, start + 1) == 1 and self.between(start, end) == ticks
+        )
+
+    def between(self, begin: int, end: int) -> int:
+        worked = self._on_shift(end) - self._on_shift(begin)
+        for down, up in self._stops[
+            bisect_right(self._ups, begin) : bisect_right(self._ups, end) + 1
+        ]:
+            if down < end:
+                worked -= self._on_shift(min(up, end)) - self._on_shift(max(down, begin))
+        return worked
+
+    def _on_shift(self, time: int) -> int:
+        """From 0 to a time."""
+        if not self._week:
+            return time
+        weeks, rest = divmod(time, self._week)
+        return sum(weeks * (b - a) + (a < rest) * (min(b, rest) - a) for a, b in self._shifts)
+
+
 def verify(shop: Shop, schedule: Schedule) -> None:
     """Raise `RunError` with the first rule that the schedule breaks."""
     if fault := _first_fault(shop, schedule):
@@ -38,13 +74,14 @@ def _first_fault(shop: Shop, schedule: Schedule) -> str | None:
         return f"it does not have {shop.operations} operations"
     first, machines = shop.choice_start.tolist(), shop.choice_machine.tolist()
     ticks, rules, plan = shop.choice_ticks.tolist(), shop.rules, []
+    hours = [_Hours(rules.calendars.get(at, Calendar())) for at in range(shop.machines)]
     for operation, (machine, start, end) in enumerate(zip(*columns, strict=True)):
         able = machines[first[operation] : first[operation + 1]]
         choice = first[operation] + able.index(machine) if machine in able else None
-        if choice is None or not _lasts(rules.calendars.get(machine), start, end, ticks[choice]):
+        if choice is None or not hours[machine].lasts(start, end, ticks[choice]):
             return f"{_name(shop, operation)} has a wrong machine or duration"
         plan.append(_Done(start, end, operation, machine, choice))
-    return _early_start(shop, plan) or _machine_fault(shop, plan)
+    return _early_start(shop, plan) or _machine_fault(shop, plan, hours)
 
 
 def _early_start(shop: Shop, plan: list[_Done]) -> str | None:
@@ -63,7 +100,7 @@ def _early_start(shop: Shop, plan: list[_Done]) -> str | None:
     return None
 
 
-def _machine_fault(shop: Shop, plan: list[_Done]) -> str | None:
+def _machine_fault(shop: Shop, plan: list[_Done], hours: list[_Hours]) -> str | None:
     busy = defaultdict(list)
     for done in sorted(plan):
         busy[done.machine].append(done)
@@ -71,14 +108,15 @@ def _machine_fault(shop: Shop, plan: list[_Done]) -> str | None:
         name = shop.machine_labels[machine]
         if any(later.start < earlier.end for earlier, later in pairwise(work)):
             return f"machine {name} does two things at once"
-        if shop.rules.changeovers and (hasty := _without_changeover(shop.rules, work)):
+        if shop.rules.changeovers and (
+            hasty := _without_changeover(shop.rules, work, hours[machine])
+        ):
             return f"machine {name} has no time to change over for {_name(shop, hasty.operation)}"
     return None
 
 
-def _without_changeover(rules: Rules, work: list[_Done]) -> _Done | None:
+def _without_changeover(rules: Rules, work: list[_Done], hours: _Hours) -> _Done | None:
     tables = [each.ticks for each in rules.changeovers if work[0].machine in each.machines]
-    calendar = rules.calendars.get(work[0].machine)
 
     def fits(earlier: _Done | None, later: _Done) -> bool:
         if later.start <= 0 and later.operation in rules.fixed:
@@ -90,7 +128,7 @@ def _without_changeover(rules: Rules, work: list[_Done]) -> _Done | None:
         )
         needed = [t[a, b] for t in tables for a in olds for b in news if (a, b) in t]
         free = 0 if earlier is None else earlier.end
-        return not needed or _worked(calendar, free, later.start) >= needed[0]
+        return not needed or hours.between(free, later.start) >= needed[0]
 
     lasts: set[_Done | None] = {None}
     for _, group in groupby(work, lambda done: done[:2]):
@@ -106,40 +144,13 @@ def _without_changeover(rules: Rules, work: list[_Done]) -> _Done | None:
     return None
 
 
-def _lasts(calendar: Calendar | None, start: int, end: int, ticks: int) -> bool:
-    """Whether it starts in working time, and ends just as it has had its work."""
-    if calendar is None:
-        return end - start == ticks
-    if not _worked(calendar, start, start + 1):
-        return False
-    if not ticks:
-        return end == start
-    return _worked(calendar, start, end) == ticks and _worked(calendar, end - 1, end) == 1
-
-
-def _worked(calendar: Calendar | None, begin: int, end: int) -> int:
-    """The working time between two times."""
-    if calendar is None or end <= begin:
-        return end - begin
-    worked = 0
-    stops = [stop for stop in calendar.downtime if stop[0] < end and stop[1] > begin]
-    for down, up in [*sorted(stops), (end, end)]:
-        if down > begin:
-            worked += _on_shift(calendar, down) - _on_shift(calendar, begin)
-        begin = max(begin, up)
-    return worked
-
-
-def _on_shift(calendar: Calendar, time: int) -> int:
-    """The time of shifts from 0 to a time."""
-    if not calendar.week:
-        return time
-    weeks, rest = divmod(time, calendar.week)
-    total = counted = 0
-    for begin, end in sorted(calendar.shifts):
-        begin, counted = max(begin, counted), max(end, counted)
-        total += weeks * (counted - begin) + max(min(counted, rest) - begin, 0)
-    return total
+def _apart(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Each without what those before it cover."""
+    apart: list[tuple[int, int]] = []
+    for begin, end in sorted(spans):
+        if not apart or end > apart[-1][1]:
+            apart.append((max(begin, apart[-1][1]) if apart else begin, end))
+    return apart
 
 
 def _name(shop: Shop, operation: int) -> str:

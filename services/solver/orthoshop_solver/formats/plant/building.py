@@ -12,6 +12,7 @@ from orthoshop_solver.formats.plant.columns import NeedsUnit, use_column
 from orthoshop_solver.formats.plant.machines import Machines
 from orthoshop_solver.formats.plant.orders import listed_orders, own_orders, read_facts, unlisted
 from orthoshop_solver.formats.plant.precedence import read_after
+from orthoshop_solver.formats.plant.progress import read_progress
 from orthoshop_solver.formats.plant.side_tables import Side, SideTables
 from orthoshop_solver.formats.plant.ticks import Factory, to_shop
 from orthoshop_solver.formats.plant.timescale import Timescale
@@ -82,6 +83,8 @@ class _Reader:
         if table:
             step_rules.read_starts(table, steps, scale)
             step_rules.warn_of_unfixed_running(table, steps)
+        for side in self._sides.of("progress"):
+            read_progress(side.table, orders, self._machines, scale)
         self._read_calendars(factory)
         return factory
 

@@ -1,6 +1,7 @@
 """A column becomes a rule only if its header and its cells both say so."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TypeVar
 
 from orthoshop_core.errors import InputError
@@ -18,6 +19,7 @@ class Unusable(Exception):
     """A column is not what its header suggests. The message says why."""
 
 
+@lru_cache(maxsize=65_536)
 def is_blank(cell: str) -> bool:
     return fold(cell) in _BLANK
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from orthoshop_core.phrases import quote
-from orthoshop_core.tables import fold, words
+from orthoshop_core.tables import Label, fold, words
 from orthoshop_solver.formats.plant.columns import Unusable, is_blank
 from orthoshop_solver.formats.plant.work import Order, Routing, Step, key_of
 from orthoshop_solver.formats.tables.table import Table
@@ -17,13 +17,13 @@ _SEPARATOR = re.compile(r"\s*(?:[+,;&、，；\n]| and | und )\s*")
 _NONE = {"-", "--", "–", "—", "none", "无", "なし"}
 
 
-class _Unknown(Exception):
-    pass
+class UnknownStep(Exception):
+    """The message says what cannot be found."""
 
 
 def read_after(orders: Sequence[Order], table: Table, column: int) -> dict[Place, list[Place]]:
     """For each step whose cell says something, the steps that it waits for."""
-    cells, names = table.column(column), _Names(orders)
+    cells, names = table.column(column), StepNames(orders)
     after: dict[Place, list[Place]] = {}
     faults = []
     for job, order in enumerate(orders):
@@ -32,7 +32,7 @@ def read_after(orders: Sequence[Order], table: Table, column: int) -> dict[Place
             rows = [row for text, row in texts.items() if text in _NONE or not is_blank(text)]
             try:
                 readings = [sorted(set(names.places(job, cells[row]))) for row in rows]
-            except _Unknown as unknown:
+            except UnknownStep as unknown:
                 faults.append((rows[0], str(unknown)))
                 continue
             for row, reading in zip(rows, readings, strict=True):
@@ -44,11 +44,13 @@ def read_after(orders: Sequence[Order], table: Table, column: int) -> dict[Place
     if len(faults) > len(after) and not (is_sure and has_numbers):
         raise Unusable(f"Cells such as {quote(cells[faults[0][0]])} name no steps.")
     for row, cause in faults:
-        raise table.fault(row, column, cause)
+        raise table.fault(row, column, f"it waits for {quote(cells[row])}, but {cause}")
     return after
 
 
-class _Names:
+class StepNames:
+    """Finds steps by what planners call them."""
+
     def __init__(self, orders: Sequence[Order]) -> None:
         self._orders = orders
         self._jobs = defaultdict(list)
@@ -58,7 +60,7 @@ class _Names:
         for job, order in enumerate(orders):
             products[key_of(order.routing.label)].append(job)
         self._jobs = products | self._jobs
-        self._steps: dict[int, dict[str, list[int]]] = {}
+        self._steps: dict[Label, dict[str, list[int]]] = {}
 
     def places(self, job: int, cell: str) -> list[Place]:
         if fold(cell) in _NONE:
@@ -67,7 +69,7 @@ class _Names:
             try:
                 items = filter(None, re.split(pattern, cell))
                 return [place for item in items for place in self._places_of(job, item)]
-            except _Unknown as unknown:
+            except UnknownStep as unknown:
                 if pattern is _SEPARATOR:
                     fault = unknown
         raise fault
@@ -76,25 +78,33 @@ class _Names:
         """A step of the same job, one of another job, or all of another job."""
         if found := self._steps_called(job, item):
             return found
+        if self.has_job(item) and not item.isdecimal():
+            return self.steps_of(item, "")
         name, slash, step = item.rpartition("/")
-        if key_of(item) in self._jobs and not item.isdecimal():
-            name, slash, step = item, "/", ""
-        jobs = self._jobs.get(key_of(name), []) if slash else [job]
-        if len(jobs) != 1:
-            how_many = "several jobs are" if jobs else "no job is"
-            raise _Unknown(f"it waits for {quote(item)}, but {how_many} called {quote(name)}.")
-        order = self._orders[jobs[0]]
+        return self.steps_of(name, step) if slash else self._steps_in(job, step)
+
+    def has_job(self, name: str) -> bool:
+        return key_of(name) in self._jobs
+
+    def steps_of(self, job: str, step: str) -> list[Place]:
+        """Without a step, all of the job."""
+        if len(jobs := self._jobs.get(key_of(job), [])) != 1:
+            raise UnknownStep(f"{'several jobs are' if jobs else 'no job is'} called {quote(job)}.")
+        return self._steps_in(jobs[0], step)
+
+    def _steps_in(self, job: int, step: str) -> list[Place]:
+        order = self._orders[job]
         if not step or order.is_finished:
-            return [(jobs[0], position) for position in range(len(order.routing.steps))]
-        if found := self._steps_called(jobs[0], step):
+            return [(job, position) for position in range(len(order.routing.steps))]
+        if found := self._steps_called(job, step):
             return found
-        raise _Unknown(f"job {quote(order.label)} has no single step {quote(step)} to wait for.")
+        raise UnknownStep(f"job {quote(order.label)} has no single step {quote(step)}.")
 
     def _steps_called(self, job: int, name: str) -> list[Place]:
         routing = self._orders[job].routing
-        if id(routing) not in self._steps:
-            self._steps[id(routing)] = _index(routing)
-        return [(job, at) for at in self._steps[id(routing)].get(_step_key(key_of(name)), [])]
+        if routing.label not in self._steps:
+            self._steps[routing.label] = _index(routing)
+        return [(job, at) for at in self._steps[routing.label].get(_step_key(key_of(name)), [])]
 
 
 def _index(routing: Routing) -> dict[str, list[int]]:

@@ -15,6 +15,7 @@ _ROLES = {
     "changeovers": ("from", "to", "machine", "time"),
     "shifts": ("days", "from", "to", "machine"),
     "downtime": ("from", "to", "date", "machine"),
+    "progress": ("job", "step", "machine"),
     "machines": ("count", "machine"),
     "jobs": ("job", "product"),
 }
@@ -74,7 +75,7 @@ def find_side_tables(grids: Mapping[str, Grid], choices: Choices) -> SideTables:
             continue
         elif side := _side(name, grid, kind, choices, bool(plain)):
             found.tables.append(side)
-        elif kind in ("changeovers", "shifts", "downtime"):
+        elif kind in ("changeovers", "shifts", "downtime", "progress"):
             needed = ", ".join(role for role in _ROLES[kind] if role not in ("machine", "date"))
             found.unread[name] = f"As a table of {kind}, it needs the columns {needed}."
     named = [side for side in found.of("jobs") if _kind_by_name(side.name) == "jobs"]
@@ -84,7 +85,7 @@ def find_side_tables(grids: Mapping[str, Grid], choices: Choices) -> SideTables:
 
 
 def _kind_by_name(name: str) -> str | None:
-    kinds = ("changeovers", "shifts", "downtime", "operations", "machines", "jobs")
+    kinds = ("changeovers", "shifts", "downtime", "progress", "operations", "machines", "jobs")
     return next((kind for kind in kinds if is_word("sheets", kind, name)), None)
 
 
@@ -126,6 +127,8 @@ def _fits(role: str, name: str) -> bool:
         return found.role == "duration" or found.topic == "setup"
     if role == "product":
         return found.role == "job" and (found.rank >= 2 or words(name) == "routing")
+    if role == "step":
+        return found.role in ("step", "operation")
     if role in ("job", "machine"):
         return found.role == role or (role == "machine" and found.topic == "name")
     return "\\" not in name and "/" not in name and heads(role, name)
@@ -151,6 +154,8 @@ def _suffices(
         return {"from", "to"} <= roles.keys() and (is_named or "days" in roles)
     if kind == "downtime":
         return "date" in roles or {"from", "to"} <= roles.keys()
+    if kind == "progress":
+        return {"job", "step"} <= roles.keys()
     if kind == "machines":
         return len(roles) == 2
     has_facts = any(heads(role, name) for role in _FACTS for name in header)

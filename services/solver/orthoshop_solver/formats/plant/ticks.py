@@ -137,6 +137,7 @@ def _tasks(factory: Factory, source: str) -> list[_Task]:
                 options = sorted(step.options, key=lambda option: -len(units[option.machine]))
                 timed = [(x, x.time(order.facts.get("quantity"))) for x in options]
                 choices = {unit: each for each in timed for unit in units[each[0].machine]}
+                choices = {at: x for at, x in choices.items() if at in (step.only_on or choices)}
                 tasks.append(_Task((job, position), order, step, choices))
     if not tasks:
         raise InputError(f"{source}: all work is finished, so there is nothing to plan.")

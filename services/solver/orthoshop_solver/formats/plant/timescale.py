@@ -92,22 +92,21 @@ class Timescale:
         """Dates, or numbers from time 0. With `ends`, a day without a time means its end."""
         cells = ["" if is_blank(cell) else cell for cell in table.column(column)]
         dates = _dates_among(table, column)
-        require_most(table, column, lambda x: x in dates or _is_offset(x), "dates or numbers")
-        for cell in (x for x in dict.fromkeys(cells) if x and x not in dates and not _is_offset(x)):
+        offsets = {x: x.lstrip("-−") for x in set(cells) - dates if _is_offset(x)}
+        require_most(table, column, {*dates, *offsets}.__contains__, "dates or numbers")
+        for cell in (x for x in dict.fromkeys(cells) if x and x not in dates and x not in offsets):
             row = cells.index(cell)
             if any(map(str.isdigit, cell)) or "from" in table.roles:
                 raise table.fault(row, column, f"{quote(cell)} is not a date. Write 2027-01-31.")
             table.warn(f"{quote(cell)} is not a date, and is read as an empty cell.", row, column)
         if dates:
             self.start()
-            for cell in (x for x in cells if is_number(x) and x not in dates):
+            for cell in (x for x in cells if x in offsets and is_number(x)):
                 cause = f"{quote(cell)} is a number among dates. Write it as a date too."
                 raise table.fault(cells.index(cell), column, cause)
-        offsets = [
-            cell.lstrip("-−") if cell not in dates and _is_offset(cell) else "" for cell in cells
-        ]
-        values = self._amounts(table, column, offsets, "time")
-        moments = {cell: self.moment(table, column, cell, ends=ends) for cell in dates}
+        values = self._amounts(table, column, [offsets.get(cell, "") for cell in cells], "time")
+        written = (cell for cell in dict.fromkeys(cells) if cell in dates)
+        moments = {cell: self.moment(table, column, cell, ends=ends) for cell in written}
         return [
             moments.get(cell) if value is None else -value if cell[0] in "-−" else value
             for cell, value in zip(cells, values, strict=True)

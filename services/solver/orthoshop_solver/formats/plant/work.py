@@ -41,6 +41,8 @@ class Step:
     label: Label | None
     after: str = ""
     is_finished: bool = False
+    # The machines that it is confined to, of those that its options stand for.
+    only_on: set[int] | None = None
 
     @property
     def row(self) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 from orthoshop_solver.kernels.jit import Array, record
 from orthoshop_solver.kernels.plant.clock import Clocks, clocks_of
 from orthoshop_solver.shops.calendar import NEVER
-from orthoshop_solver.shops.network import Network
+from orthoshop_solver.shops.network import network_of
 from orthoshop_solver.shops.rules import ANY, FIRST
 from orthoshop_solver.shops.shop import Shop
 
@@ -40,7 +40,7 @@ class Plant(NamedTuple):
 
 
 def plant_of(shop: Shop) -> Plant:
-    network, rules = Network(shop), shop.rules
+    network, rules = network_of(shop), shop.rules
     operations = range(shop.operations)
     steps = np.zeros(shop.operations + 1, _STEP)
     steps["choices"] = shop.choice_start

@@ -29,7 +29,7 @@ from orthoshop_solver.shops.shop import Shop
 Sketch = tuple[Array, Array]
 
 _STEPS_PER_CALL = 2000
-_TUNING, _MOST_RULES = 0.1, 1000
+_TUNING, _MOST_RULES = 0.2, 2000
 _TIES = {"makespan": 0.0, "tardiness": 0.04, "flow_time": 0.02, "late_jobs": 0.15}
 # A round of annealing gains little from more tries than these for each pair of operations.
 _TRIES_PER_PAIR = 30
@@ -105,7 +105,7 @@ class PlantIsland(PacedIsland):
     def _tune_rule(self) -> Pausable[None]:
         """Climbs to the factors whose plan is best."""
         steps = len(self._plant.choices) // 6 + 30
-        share = _TUNING / (4 if self._breeding else 1)
+        share = _TUNING / (8 if self._breeding else 1)
         for _ in self._span(share, min(_MOST_RULES, self._shop.operations * 2) * steps):
             yield from self._charge(steps)
             best, rule = self._score(), self._varied(self._rule)
@@ -135,7 +135,7 @@ class PlantIsland(PacedIsland):
             elif founders >= breeding.members:
                 children = _STEPS_PER_CALL // breeding.steps + 1
             elif (founders := founders + 1) > 1:
-                self._dispatch(self._varied(self._rule), noise=1)
+                self._dispatch(self._rule, noise=0.5)
             yield from self._charge(max(children, 1) * breeding.steps)
             apart = 2 * self._parameters.diversity * (1 - progress)
             _breed(plant, floor, soft, brood, aim, self._stream, apart, children)

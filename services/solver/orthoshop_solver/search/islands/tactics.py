@@ -49,12 +49,12 @@ class Tactics:
         if self._shop.objective == "makespan":
             return self.for_ties()
         typical, weight = self.typical, self.weight
-        aim = Aim(reach=typical, nudge=0.002 * weight, busy=0.025 * weight, faint=0.02 * weight)
+        aim = Aim(reach=typical, nudge=0.002 * weight, busy=0.05 * weight, faint=0.02 * weight)
         if self._shop.objective == "late_jobs":
             aim = aim._replace(at_once=2 * typical, fading=3 * typical, reach=3 * typical)
         else:
             aim = aim._replace(per_tick=1.0)
-        return self._cooling(aim, 0.5 * typical * weight, 0.04 * typical * weight)
+        return self._cooling(aim, 0.8 * typical * weight, 0.07 * typical * weight)
 
     def for_ties(self) -> Cooling:
         """For the makespan, among plans that are no worse in any other objective."""

@@ -1,0 +1,1 @@
+"""Real shops, beside a dispatching rule and PyJobShop."""
