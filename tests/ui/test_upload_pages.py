@@ -106,3 +106,17 @@ def test_a_table_is_aimed_at_a_target_and_its_columns_are_explained(visit, empty
     user.press("Columns", "tab")
     roles = [row["role"] for row in user.table("columns")]
     assert roles == ["not used", "factor", "factor", "response", "response"]
+
+
+def test_a_shop_with_due_dates_is_planned_for_them(visit, empty_site):
+    shop = b"job,machine,hours,due\nA,Saw,3,2027-01-04 08:00\nB,Saw,1,2027-01-04 07:00\n"
+    user = visit(f"{empty_site}/solve")
+    user.upload("Your shop", "dated.csv", shop)
+    user.page.get_by_text("Layout, unit and start").click()
+    user.type("Start of the plan", "2027-01-04 06:00")
+    user.type("Time limit", "0.5")
+    user.press("Solve")
+    user.sees("All done: Mon 2027-01-04 10:00")
+    expect(user.tile("Tardiness")).to_have_text("2")
+    user.sees("queued 1 h for Saw", ".st-key-table-late")
+    assert user.download("Download the plan and work lists").startswith(b"PK")

@@ -53,14 +53,17 @@ class Answer:
 
     def order(self, job: int) -> Order:
         shop, due, is_late = self.shop, self.shop.rules.due.get(job), job in self.late
-        holdups = self.timeline.holdups(job)[:_MOST_HOLDUPS] if is_late else []
+        alone = is_late and self.timeline.is_late_alone(job)
+        holdups = self.timeline.holdups(job) if is_late else []
+        # What could have been on time met its nights and weekends only because it had to wait.
+        holdups.sort(key=lambda each: each.kind == "off" and alone is False)
         order = Order(
             job=shop.job_labels[job],
             end=shop.to_time(self.ends[job]),
             due=None if due is None else shop.to_time(due),
             late=shop.to_time(self.late.get(job, 0)),
-            held_up_by="; ".join(map(self._in_words, holdups)),
-            late_alone=is_late and self.timeline.is_late_alone(job),
+            held_up_by="; ".join(map(self._in_words, holdups[:_MOST_HOLDUPS])),
+            late_alone=alone,
         )
         if shop.rules.origin:
             order["end_at"] = shop.to_iso(self.ends[job])

@@ -41,9 +41,13 @@ EVERYTHING = {
 }
 COMPARISON = {
     "cores": 2,
+    "objective": "late_jobs",
     "stop": {"seconds": 1, "grace": 0},
     "paths": {"a": "/f/a.txt"},
-    "reading": {"unit": "h", "a": {"format": "flow", "columns": {"job": 1, "ignore": ["x", ""]}}},
+    "reading": {
+        "unit": "h",
+        "a": {"format": "flow", "start": "2027-01-04", "columns": {"job": 1, "ignore": ["x", ""]}},
+    },
     "solvers": {
         "z": {"algorithm": "ga", "settings": {"MUTR": 0.0}, "version": 0},
         "cpsat": {},

@@ -1,6 +1,7 @@
 import os
 import time
 from concurrent.futures import wait
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise, starmap
 from math import inf
@@ -15,7 +16,8 @@ from orthoshop_solver.engines import Call, host, start_engine, user_environment
 from orthoshop_solver.search import Search, Stop
 from orthoshop_solver.search.islands import genetic, memetic
 from orthoshop_solver.search.parameters import TOPOLOGIES, GaParameters, MemeticParameters
-from orthoshop_solver.shops import verify
+from orthoshop_solver.shops import Rules, verify
+from orthoshop_solver.shops.calendar import Calendar
 from tests.solver.random_shops import fingerprint, random_shop, tight_shop
 
 
@@ -23,6 +25,9 @@ def searches():
     flexible = random_shop(1, jobs=10, steps=8, machines=6, choices=3, shortest=1, longest=50)
     packed = tight_shop(1, machines=20, operations=600, makespan=10_000)
     yield Search(packed, MemeticParameters(), Stop(evaluations=20_000), 1)
+    due, downtime = dict.fromkeys(range(10), 200), {0: Calendar(downtime=((50, 90),))}
+    plant = replace(flexible, rules=Rules(due=due, calendars=downtime), objective="tardiness")
+    yield Search(plant, MemeticParameters(3), Stop(evaluations=700_000), 1)
     for seed, topology in enumerate(TOPOLOGIES):
         ga, memetic = GaParameters(topology=topology), MemeticParameters(3, topology=topology)
         yield Search(read("ft06"), ga, Stop(55, 500_000), seed)

@@ -65,7 +65,7 @@ def read_durations(
         )
     unit = choices.unit or min(units, default=bare)
     values = {text: seconds / (unit or 1) for text, seconds in values.items()}
-    if units - {unit}:
+    if units - {unit} and called == "duration":
         text = next(t for t, parts in terms.items() if values[t] and {u for _, u in parts} - {unit})
         warnings.append(
             f"{place(text)}: all times are given in {UNIT_NAMES[unit]}, "

@@ -41,9 +41,9 @@ def workbook_template() -> bytes:
         ("Cart", 50, "Paint", 5, 6, None, None, "white"),
     ]
     jobs: list[tuple[Cell, ...]] = [
-        ("A-101", "Shaft", 40, None, on(1, 14), 1),
+        ("A-101", "Shaft", 40, None, on(2, 12), 1),
         ("A-102", "Cart", 20, None, on(1, 12), 3),
-        ("A-103", "Shaft", 25, on(1, 6), on(2, 10), 2),
+        ("A-103", "Shaft", 25, on(1, 6), on(3, 10), 2),
         ("A-104", "Cart", 12, on(0, 6), on(2, 14), 1),
     ]
     changeovers: list[tuple[Cell, ...]] = [

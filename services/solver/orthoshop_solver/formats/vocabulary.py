@@ -14,6 +14,7 @@ ONLY_TABLES = "Rules such as due dates are read only from tables."
 _BRACKETS = re.compile(r"[(\[（【]([^)\]）】]*).?")
 # In brackets these are units. As the last word of a header they are too often something else.
 _DOUBTFUL_UNITS = {"d", "hs", "tag", "day", "second", "sa", "ora"}
+_LOT = re.compile(r"(?i)(?:/|\b(?:per|pro|je|par|por) ) ?(1(?:[.,]?0){1,6})(?!\d)(?: ?[^\W\d]+)?")
 _FROM_UNIT_ALONE = 4
 _CACHED = 65_536
 
@@ -36,7 +37,7 @@ class _Phrases(NamedTuple):
 @lru_cache(maxsize=_CACHED)
 def meaning(header: str) -> Meaning:
     text = words(re.sub(r"[(\[（](incl|inkl|含).*", "", "no" if header in ("#", "N°") else header))
-    if found := _by_name(text) or _per_piece(header, text) or _by_part(text, concerns=True):
+    if found := _by_name(text) or _per_piece(header) or _by_part(text, concerns=True):
         return found
     bare = words(re.sub(r"[(\[（【].*", "", header)) or text
     timed = any(map(unit_seconds, _BRACKETS.findall(header)))
@@ -83,7 +84,8 @@ def weekday_of(name: str) -> int | None:
         return int(name) - 1
     name = re.sub("^(星期|周|週)", "", name)
     days = enumerate(_data()["days"]["names"])
-    fitting = [(len(x), day) for day, own in days for x in words(own).split() if name.startswith(x)]
+    starts = ((x, day) for day, own in days for x in words(own).split() if name.startswith(x))
+    fitting = [(len(x), day) for x, day in starts if x == name or len(x.encode()) > 1]
     return max(fitting)[1] if fitting and name.isalpha() else None
 
 
@@ -139,21 +141,22 @@ def _by_name(text: str) -> Meaning | None:
     return _topic(topic) if topic else None
 
 
-def _per_piece(header: str, text: str) -> Meaning | None:
-    """As in "Run hours per unit" and "min/pc", but not in "Price per piece" or "pc/h"."""
-    rest, found = _phrases("cells", "per_piece").parts.subn(" ", text)
+def pieces_per(header: str) -> int:
+    """How many pieces a time is for: 100 in "Time (min/100 pcs)"."""
+    lot = _LOT.search(header)
+    return max(int(re.sub(r"\D", "", lot[1])), 1) if lot else 1
+
+
+def _per_piece(header: str) -> Meaning | None:
+    """As in "Run hours per unit" and "min/100 pcs", but not in "Price per piece" or "pc/h"."""
+    piece, text = _phrases("cells", "per_piece").parts, words(_LOT.sub(" per piece ", header))
     counted, _, unit = re.sub(r"(?i) (per|pro|je|par|por) ", "/", header).rpartition("/")
-    is_rate = unit_seconds(unit) and not _phrases("cells", "per_piece").parts.sub(
-        "", words(counted)
-    )
-    if not found or is_rate or re.search(r"\d", rest):
+    rest, found = piece.subn(" ", text.replace("stuckzeit", "stuck zeit"))
+    if not found or (unit_seconds(unit) and not piece.sub("", words(counted))):
         return None
-    units = [word for word in rest.split() if word in UNIT_SECONDS]
-    name = " ".join(word for word in rest.split() if word not in units)
-    is_time = (
-        meaning(name).role == "duration" if name else bool(units) or (" " in text and "per" in text)
-    )
-    return _topic("per_piece") if is_time else None
+    name = " ".join(word for word in rest.split() if word not in UNIT_SECONDS)
+    is_time = meaning(name).role == "duration" if name else rest.strip() or "per " in text
+    return _topic("per_piece") if is_time and not re.search(r"\d", rest) else None
 
 
 def _by_part(text: str, *, concerns: bool) -> Meaning | None:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from orthoshop_core.errors import InputError
-from orthoshop_core.phrases import quote_all
+from orthoshop_core.phrases import quote, quote_all
 from orthoshop_solver.formats.choices import RULE_ROLES, Choices
 from orthoshop_solver.formats.plant import step_rules
 from orthoshop_solver.formats.plant.calendars import read_downtime, read_shifts
@@ -18,9 +18,10 @@ from orthoshop_solver.formats.plant.ticks import Factory, to_shop
 from orthoshop_solver.formats.plant.timescale import Timescale
 from orthoshop_solver.formats.plant.work import Order, routings_of
 from orthoshop_solver.formats.tables.table import Table
-from orthoshop_solver.formats.vocabulary import heads
+from orthoshop_solver.formats.vocabulary import heads, is_word
 from orthoshop_solver.shops.shop import Shop
 
+_OF_JOBS = ("quantity", "release", "due", "weight", "status")
 _DATED = ("due", "release", "start", "from", "to", "date")
 
 
@@ -38,13 +39,33 @@ def with_rules(
     if table:
         shop = table.account(replace(shop, warnings=(*shop.warnings, *table.warnings[known:])))
     used = [side for side in sides.tables if side not in reader.unused]
-    warnings = [text for side in used for text in (*side.table.warnings, *side.table.concerns())]
+    warnings = [text for side in used for text in (*side.table.warnings, *_concerns(side))]
+    for role, name in choices.rules.items():
+        if not any(
+            role in x.uses().values() for x in filter(None, [table, *(x.table for x in used)])
+        ):
+            warnings.append(
+                f"{source}: no table that has {quote(name)} could use it as the {role}."
+            )
     reading = replace(
         shop.reading,
         tables={side.name: side.table.uses() for side in used},
         starts_now=shop.rules.origin is not None and choices.start is None,
     )
     return replace(shop, reading=reading, warnings=(*shop.warnings, *warnings, *reader.warnings))
+
+
+def _concerns(side: Side) -> list[str]:
+    """Beside a calendar, any column but a remark may change what its rows mean."""
+    table = side.table
+    if side.kind not in ("shifts", "downtime"):
+        return table.concerns(_OF_JOBS if side.kind == "jobs" else ())
+    return [
+        f"{table.body.source}: column {quote(table.names[at])} is ignored, and every row holds as "
+        "its other cells say."
+        for at in table.spare_columns()
+        if any(table.column(at)) and not is_word("values", "remark", table.header[at])
+    ]
 
 
 class _Reader:
@@ -84,7 +105,7 @@ class _Reader:
             step_rules.read_starts(table, steps, scale)
             step_rules.warn_of_unfixed_running(table, steps)
         for side in self._sides.of("progress"):
-            read_progress(side.table, orders, self._machines, scale)
+            read_progress(side, orders, self._machines, scale)
         self._read_calendars(factory)
         return factory
 
@@ -130,13 +151,13 @@ class _Reader:
         machines, scale = self._machines, self._scale
         if sides := self._sides.of("shifts"):
             try:
-                factory.shifts = read_shifts([side.table for side in sides], machines, scale)
+                factory.shifts = read_shifts(sides, machines, scale)
                 factory.shifts_source = sides[0].table.body.source
             except NeedsUnit as reason:
                 self._leave(sides, str(reason))
         for side in self._sides.of("downtime"):
             try:
-                for machine, spans in read_downtime(side.table, machines, scale).items():
+                for machine, spans in read_downtime(side, machines, scale).items():
                     factory.downtime.setdefault(machine, []).extend(spans)
             except NeedsUnit as reason:
                 self._leave([side], str(reason))

@@ -9,6 +9,7 @@ from orthoshop_core.phrases import quote
 from orthoshop_core.tables import parse_date, parse_time_of_day, words
 from orthoshop_solver.formats.plant.columns import NeedsUnit, Unusable, is_blank
 from orthoshop_solver.formats.plant.machines import Machines
+from orthoshop_solver.formats.plant.side_tables import Side
 from orthoshop_solver.formats.plant.timescale import DAY, Exact, Timescale
 from orthoshop_solver.formats.tables.table import Table
 from orthoshop_solver.formats.vocabulary import is_word, weekday_of
@@ -16,24 +17,32 @@ from orthoshop_solver.formats.vocabulary import is_word, weekday_of
 Span = tuple[Exact, Exact]
 
 WEEK = 7 * DAY
+_LONGEST_NIGHT = 16 * 3600
 _RANGE = re.compile(r"\s*(?:[-–—~〜～至到]|\.\.|\s(?:to|bis|à|au|a|al)\s)\s*")
 _GROUPS = {"every": range(7), "weekdays": range(5), "weekend": range(5, 7)}
 
 
 def read_shifts(
-    tables: Sequence[Table], machines: Machines, scale: Timescale
+    sides: Sequence[Side], machines: Machines, scale: Timescale
 ) -> dict[int, list[Span]]:
     """For each machine that has a row, its spans in the week that starts at time 0."""
     origin = scale.start()
     midnight = origin.replace(hour=0, minute=0, second=0)
     phase = origin.weekday() * DAY + (origin - midnight).seconds
     by_rank: dict[int, dict[int, list[Span]]] = defaultdict(lambda: defaultdict(list))
-    for table in tables:
+    for side in sides:
+        table = side.table
         if not all(table.cells("days") or [""]):
             table.warn("a shift that names no days is worked on all seven.")
-        for row, meant in enumerate(machines.by_row(table)):
+        for row, meant in enumerate(machines.by_row(side)):
             begin, end = (_time_of_day(table, row, role) for role in ("from", "to"))
             length = (end - begin) % DAY or DAY
+            if end < begin and length > _LONGEST_NIGHT:
+                table.warn(
+                    f"this shift lasts {length / 3600:g} h, into the next day. "
+                    "Write 16:30 for 4:30 in the afternoon.",
+                    row,
+                )
             spans = []
             for day in _days(table, row):
                 first = (day * DAY + begin - phase) % WEEK
@@ -72,7 +81,10 @@ def _days(table: Table, row: int) -> set[int]:
     return found
 
 
-def read_downtime(table: Table, machines: Machines, scale: Timescale) -> dict[int, list[Span]]:
+def read_downtime(side: Side, machines: Machines, scale: Timescale) -> dict[int, list[Span]]:
+    table = side.table
+    if "time" in table.roles and ("to" in table.roles or "date" in table.roles):
+        del table.roles["time"]
     try:
         spans = _on_dates(table, scale) if _has_days(table) else _between(table, scale)
     except NeedsUnit:
@@ -80,7 +92,7 @@ def read_downtime(table: Table, machines: Machines, scale: Timescale) -> dict[in
     except Unusable as reason:
         raise table.fault(0, None, f"{reason} Downtime needs its dates.") from None
     downtime = defaultdict(list)
-    for row, (meant, (begin, end)) in enumerate(zip(machines.by_row(table), spans, strict=True)):
+    for row, (meant, (begin, end)) in enumerate(zip(machines.by_row(side), spans, strict=True)):
         if begin is None or end is None:
             raise table.fault(row, None, f"the {'start' if begin is None else 'end'} is missing.")
         if end < begin:
@@ -100,7 +112,11 @@ def _has_days(table: Table) -> bool:
 
 def _between(table: Table, scale: Timescale) -> list[tuple[Exact | None, Exact | None]]:
     first, last = table.roles["from"], table.roles.get("to", table.roles["from"])
-    begins, ends = scale.moments(table, first, ends=False), scale.moments(table, last, ends=True)
+    begins = scale.moments(table, first, ends=False)
+    if "time" in table.roles:
+        pairs = zip(begins, scale.lengths(table, table.roles["time"]), strict=True)
+        return [(at, None if at is None or time is None else at + time) for at, time in pairs]
+    ends = scale.moments(table, last, ends=True)
     for row, cells in enumerate(zip(table.column(first), table.column(last), strict=True)):
         begin, end = map(parse_date, cells)
         if begin and not begin.has_time and is_blank(cells[1]):

@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from difflib import get_close_matches
 from itertools import count
 from typing import NamedTuple
 
@@ -41,18 +43,8 @@ def read_entries(side: Side, machines: Machines, scale: Timescale) -> list[Entry
     for row in (row for row, cell in enumerate(table.column(table.roles["time"])) if not cell):
         raise table.fault(row, table.roles["time"], "the time is missing.")
     names = (table.column(table.roles[role]) for role in ("from", "to"))
-    rows = zip(machines.by_row(table, _machine_in(side, machines)), *names, times, count())
+    rows = zip(machines.by_row(side), *names, times, count())
     return [Entry(on, old, new, time or 0, table, row) for on, old, new, time, row in rows]
-
-
-def _machine_in(side: Side, machines: Machines) -> str:
-    """A table for one machine may have that in its name, or in its corner."""
-    parts = re.split(r"[\s_:()-]+", side.name)
-    spans = (
-        (a, b) for size in (3, 2, 1) for a in range(len(parts)) if (b := a + size) <= len(parts)
-    )
-    names = [side.table.header[0], *(" ".join(parts[a:b]) for a, b in spans)]
-    return next(filter(machines.is_known, names), "")
 
 
 def _matrix(side: Side, machines: Machines, scale: Timescale) -> Iterator[Entry]:
@@ -64,13 +56,12 @@ def _matrix(side: Side, machines: Machines, scale: Timescale) -> Iterator[Entry]
     corner = table.header[side_column]
     is_turned = heads("to", re.split(r"[\\/]", corner)[0])
     table.shared[side_column] = "to" if is_turned else "from"
-    on = list(machines.by_row(table, _machine_in(side, machines)))
+    on = list(machines.by_row(side))
+    # A header is a family here, whatever unit it may look like.
+    headless = replace(table, header=[""] * len(table.header))
     for column in (at for at in table.spare_columns() if at > side_column and table.header[at]):
         table.shared[column], name = "time", table.header[column]
-        # The header is a family, whatever unit it may look like.
-        table.header[column] = f"{side.name} {corner}"
-        times = scale.lengths(table, column, "changeover")
-        table.header[column] = name
+        times = scale.lengths(headless, column, "changeover")
         for row, (family, time) in enumerate(zip(table.column(side_column), times, strict=True)):
             if time is not None:
                 pair = (name, family) if is_turned else (family, name)
@@ -141,9 +132,13 @@ def changeover_tables(
                     f"from {quote(entry.before)} to {quote(entry.after)} has another time above."
                 )
                 raise entry.table.fault(entry.row, None, cause)
-    # A table may well know more families than there is work for, unless it also lacks some.
+    # A table may well know more families than there is work for, but not instead of them.
     named = {key_of(name) for entry in entries for name in (entry.before, entry.after)}
-    for first in list(unknown.values())[: not named.issuperset(families)]:
+    slips = (
+        get_close_matches(key_of(x), families, cutoff=0.55) for x in unknown if not x[-1].isdigit()
+    )
+    is_suspect = not tables or not named.issuperset(families) or any(slips)
+    for first in list(unknown.values())[:is_suspect]:
         others = "" if tables else ' Nor is any other, so add a column "family" to the operations.'
         text = f"no work is of the family {quote_all(unknown, 5)}, so such times are not used."
         first.table.warn(text + others, first.row)

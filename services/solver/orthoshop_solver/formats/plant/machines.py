@@ -1,5 +1,6 @@
 """Work centres of several machines, and the machines that a row of another table means."""
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 
@@ -9,7 +10,6 @@ from orthoshop_solver.formats.plant.columns import is_blank
 from orthoshop_solver.formats.plant.side_tables import Side
 from orthoshop_solver.formats.plant.work import key_of
 from orthoshop_solver.formats.tables.operation_rows import split_list
-from orthoshop_solver.formats.tables.table import Table
 from orthoshop_solver.formats.vocabulary import is_word
 
 MAX_COUNT = 1000
@@ -40,9 +40,10 @@ class Machines:
     def is_known(self, name: str) -> bool:
         return key_of(name) in self._named
 
-    def by_row(self, table: Table, default: str = "") -> Iterator[dict[int, int]]:
+    def by_row(self, side: Side) -> Iterator[dict[int, int]]:
         """The machines that each row means, with how closely. Unknown ones get a warning."""
-        cells = table.cells("machine") or [default] * len(table.body.rows)
+        table = side.table
+        cells = table.cells("machine") or [self._in_title(side)] * len(table.body.rows)
         items = {x: [x] if self.is_known(x) else split_list(x) for x in dict.fromkeys(cells)}
         unknown = [
             (x, name) for x, names in items.items() for name in names if not self._meant(name)
@@ -56,6 +57,16 @@ class Machines:
             for cell, names in items.items()
         }
         return map(meant.__getitem__, cells)
+
+    def _in_title(self, side: Side) -> str:
+        """A table for one machine may have that in its title, or in its corner."""
+        parts = re.split(r"[\s_:(),-]+", side.title)
+        names = [" ".join(parts[at : at + size]) for size in (3, 2, 1) for at in range(len(parts))]
+        if name := next(filter(self.is_known, [side.table.header[0], *names]), ""):
+            side.table.warn(f"this is read as being for machine {quote(name)} alone.")
+        elif side.kind != "progress" and len(re.findall(r"[^\W\d_]{2,}", side.name)) > 1:
+            side.table.warn("this names no machine that has work, and so holds for all.")
+        return name
 
     def _find(self, name: str) -> dict[int, int]:
         if not self.is_known(name) and (

@@ -20,7 +20,7 @@ from orthoshop_solver.formats.vocabulary import heads, is_word
 Reader = Callable[[Table, int], list[Exact | None]]
 
 _FACTS = ("due", "release", "quantity", "weight")
-_MOST_LIKELY_WEIGHT = 10
+_MOST_LIKELY_WEIGHT, _SIGNS_OF_A_WEIGHT = 10, 3
 
 
 def own_orders(routings: Sequence[Routing], table: Table | None) -> list[Order]:
@@ -64,6 +64,9 @@ def listed_orders(
     )
     by_product = "product" in table.roles and (hits[1] > hits[0] or (of_products and not hits[0]))
     has_facts = any(find_column(table, role) is not None for role in _FACTS)
+    made = {key_of(order.product) for order in own} - {""}
+    if not by_product and not hits[0] and made.intersection(map(key_of, products)):
+        hits[0] = len(names)  # its orders are refused below, rather than dropped
     if not by_product and (
         not hits[0] or (hits[0] < len(names) and not has_facts and not any(products))
     ):
@@ -179,6 +182,8 @@ def _quantities(
             "The durations are taken to be for a whole job. If they are for one piece, name their "
             "column with --column per_piece=NAME."
         )
+    if is_word("values", "thousands", table.header[column]):
+        raise Unusable("It counts more than single pieces. Write the pieces out.")
     return scale.numbers(table, column, "quantity")
 
 
@@ -188,11 +193,13 @@ def _weights(scale: Timescale, known: set[str], table: Table, column: int) -> li
         return scale.numbers(table, column, "weight")
     beside = table.column(column + 1)[:1] if column + 1 < len(table.header) else []
     is_mass = any(is_word("values", "mass", text) for text in (header, *beside))
-    is_plain = all(words(name).replace(" ", "_") in ROLES for name in table.header if name)
+    names = (name for at, name in enumerate(table.header) if at != table.roles.get("duration"))
+    is_plain = all(words(x.partition("(")[0]).replace(" ", "_") in ROLES for x in names if x)
     if not is_mass and all(is_blank(cell) or is_number(cell) for cell in set(cells)):
         weights = scale.numbers(table, column, "weight")
-        small = all(x == int(x) and x <= _MOST_LIKELY_WEIGHT for x in weights if x)
-        if is_plain or (small and "due" in known):
+        is_small = all(x <= _MOST_LIKELY_WEIGHT for x in weights if x)
+        is_whole = all(x == int(x) for x in weights if x)
+        if sum([is_plain, is_small, is_whole, "due" in known]) >= _SIGNS_OF_A_WEIGHT:
             return weights
     raise Unusable(
         f"It may be a mass. If it says how much a late job counts, give "

@@ -8,22 +8,30 @@ from orthoshop_core.phrases import quote
 from orthoshop_solver.formats.plant.columns import use_column
 from orthoshop_solver.formats.plant.machines import Machines
 from orthoshop_solver.formats.plant.precedence import StepNames, UnknownStep
+from orthoshop_solver.formats.plant.side_tables import Side
 from orthoshop_solver.formats.plant.step_rules import read_status
 from orthoshop_solver.formats.plant.timescale import Timescale
 from orthoshop_solver.formats.plant.work import Order, Routing, Step
-from orthoshop_solver.formats.tables.table import Table
+from orthoshop_solver.formats.vocabulary import heads
+
+_ROLES = ("start", "status")
 
 
 def read_progress(
-    table: Table, orders: Sequence[Order], machines: Machines, scale: Timescale
+    side: Side, orders: Sequence[Order], machines: Machines, scale: Timescale
 ) -> None:
+    table = side.table
     names, count = StepNames(orders), len(table.body.rows)
+    if not count:
+        table.shared |= {
+            at: x for at, name in enumerate(table.header) for x in _ROLES if heads(x, name)
+        }
     finished = use_column(table, "status", read_status) or [False] * count
     starts = use_column(table, "start", partial(scale.moments, ends=False)) or [None] * count
     steps = zip(table.filled(table.roles["job"]), table.column(table.roles["step"]), strict=True)
-    for row, ((job, step), on) in enumerate(zip(steps, machines.by_row(table), strict=True)):
+    for row, ((job, step), on) in enumerate(zip(steps, machines.by_row(side), strict=True)):
         try:
-            if not step:
+            if not step and not finished[row]:
                 raise UnknownStep("the step is missing.")
             places = names.steps_of(job, step)
         except UnknownStep as unknown:

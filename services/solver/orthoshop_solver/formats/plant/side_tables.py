@@ -3,18 +3,26 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from orthoshop_core.tables import Grid, fold, is_number, is_summary, words
+from orthoshop_core.tables import (
+    UNIT_SYMBOLS,
+    Grid,
+    fold,
+    is_number,
+    is_summary,
+    parse_time_of_day,
+    words,
+)
 from orthoshop_solver.formats.choices import Choices
 from orthoshop_solver.formats.tables.detection import holds_operations
 from orthoshop_solver.formats.tables.header import HEADER_DEPTH, fill_merged
 from orthoshop_solver.formats.tables.table import NOTHING, Table, first_cell
-from orthoshop_solver.formats.vocabulary import heads, is_word, meaning
+from orthoshop_solver.formats.vocabulary import heads, is_word, meaning, unit_in
 
 # The roles that the header of each kind of table may have. A name is tried in this order.
 _ROLES = {
     "changeovers": ("from", "to", "machine", "time"),
     "shifts": ("days", "from", "to", "machine"),
-    "downtime": ("from", "to", "date", "machine"),
+    "downtime": ("from", "to", "date", "machine", "time"),
     "progress": ("job", "step", "machine"),
     "machines": ("count", "machine"),
     "jobs": ("job", "product"),
@@ -24,10 +32,14 @@ _FACTS = ("due", "release", "quantity")
 
 @dataclass
 class Side:
-    """A table beside the operations. A matrix of changeovers has no `from` among its roles."""
+    """A table beside the operations. A matrix of changeovers has no `from` among its roles.
+
+    `title` is its name, with whatever stands above or below it.
+    """
 
     kind: str
     name: str
+    title: str
     table: Table
 
 
@@ -76,7 +88,11 @@ def find_side_tables(grids: Mapping[str, Grid], choices: Choices) -> SideTables:
         elif side := _side(name, grid, kind, choices, bool(plain)):
             found.tables.append(side)
         elif kind in ("changeovers", "shifts", "downtime", "progress"):
-            needed = ", ".join(role for role in _ROLES[kind] if role not in ("machine", "date"))
+            needed = ", ".join(
+                role
+                for role in _ROLES[kind]
+                if role not in ("machine", "date") and (role, kind) != ("time", "downtime")
+            )
             found.unread[name] = f"As a table of {kind}, it needs the columns {needed}."
     named = [side for side in found.of("jobs") if _kind_by_name(side.name) == "jobs"]
     if named:
@@ -104,7 +120,7 @@ def _side(
                 is_named=bool(kind),
                 beside_operations=beside_operations,
             ):
-                return Side(str(candidate), name, _table(grid, at, roles, choices))
+                return _cut_out(str(candidate), name, grid, at, roles, choices)
     return None
 
 
@@ -114,23 +130,24 @@ def _roles_in(header: Sequence[str], kind: str, choices: Choices) -> dict[str, i
     roles = {}
     for role in _ROLES[kind]:
         named = [at for at in free if fold(header[at]) == fold(given.get(role) or "\0")]
-        fitting = [at for at in free if _fits(role, header[at])]
+        fitting = [at for at in free if _fits(role, header[at], kind)]
         for at in (named or sorted(fitting, key=lambda at: meaning(header[at]).rank))[:1]:
             roles[role] = at
             free.remove(at)
     return roles
 
 
-def _fits(role: str, name: str) -> bool:
+def _fits(role: str, name: str, kind: str) -> bool:
     found = meaning(name)
     if role == "time":
-        return found.role == "duration" or found.topic == "setup"
+        is_length = found.topic not in ("some_time", "start") or kind == "changeovers"
+        return (found.role == "duration" or found.topic == "setup") and is_length
     if role == "product":
         return found.role == "job" and (found.rank >= 2 or words(name) == "routing")
     if role == "step":
         return found.role in ("step", "operation")
     if role in ("job", "machine"):
-        return found.role == role or (role == "machine" and found.topic == "name")
+        return found.role == role or (kind == "machines" and found.topic == "name")
     return "\\" not in name and "/" not in name and heads(role, name)
 
 
@@ -153,7 +170,7 @@ def _suffices(
     if kind == "shifts":
         return {"from", "to"} <= roles.keys() and (is_named or "days" in roles)
     if kind == "downtime":
-        return "date" in roles or {"from", "to"} <= roles.keys()
+        return "date" in roles or ("from" in roles and len(roles.keys() & {"to", "time"}) > 0)
     if kind == "progress":
         return {"job", "step"} <= roles.keys()
     if kind == "machines":
@@ -187,16 +204,51 @@ def _heads_matrix(grid: Grid, at: int, has_machine: bool) -> bool:
     return 2 * len(across & down) > len(across) > 1
 
 
-def _table(grid: Grid, at: int, roles: dict[str, int], choices: Choices) -> Table:
-    header = [" ".join(name.split()) for name in grid.rows[at]]
-    kept = [
-        index
-        for index, row in enumerate(grid.rows[at + 1 :], at + 1)
-        if row != grid.rows[at] and not is_summary(first_cell(row)) and not row[0].startswith("# ")
-    ]
+def _cut_out(
+    kind: str, name: str, grid: Grid, at: int, roles: dict[str, int], choices: Choices
+) -> Side:
+    header = [" ".join(cell.split()) for cell in grid.rows[at]]
+    around, kept = [name, *(cell for row in grid.rows[:at] for cell in row)], []
+    for index, row in enumerate(grid.rows[at + 1 :], at + 1):
+        first = first_cell(row)
+        if first.startswith("# ") or (
+            len(row) - row.count("") == 1 < len(header) and len(first.split()) > 3
+        ):
+            around.append(first)
+        elif row != grid.rows[at] and not is_summary(first):
+            kept.append(index)
     header += [""] * (max([0, *(len(grid.rows[index]) for index in kept)]) - len(header))
     blank = [""] * len(header)
     table = Table(grid.select(kept), header, blank, blank, choices, list(grid.warnings), roles)
     table.ignored = {at for at, x in enumerate(header) if fold(x) in map(fold, choices.ignored)}
     fill_merged(table, list(range(len(header))))
-    return table
+    if kind == "changeovers" and not (
+        "time" in roles and unit_in(header[roles["time"]], is_time=True)
+    ):
+        units = (
+            unit_in(text, is_time=True)
+            for text in (*around, *header[: "time" not in roles])
+            if len(text) > 2
+        )
+        table.units = [UNIT_SYMBOLS.get(next(filter(None, units), 0), "")] * len(header)
+    if kind == "downtime":
+        _join_dates_and_times(table)
+    return Side(kind, name, " ".join(around), table)
+
+
+def _join_dates_and_times(table: Table) -> None:
+    """Such as "Start date" and "Start time"."""
+    for role in {"from", "to"} & table.roles.keys():
+        for other in (at for at in table.spare_columns() if heads(role, table.header[at])):
+            day, time = sorted(
+                (table.roles[role], other),
+                key=lambda at: any(parse_time_of_day(x) for x in table.column(at)),
+            )
+            rows = [[*row, *[""] * (len(table.header) - len(row))] for row in table.body.rows]
+            for row in rows:
+                row[day] = f"{row[day]} {row[time]}".strip()
+            table.body, table.roles[role], table.shared[time] = (
+                replace(table.body, rows=rows),
+                day,
+                role,
+            )

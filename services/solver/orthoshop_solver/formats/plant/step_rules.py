@@ -1,10 +1,11 @@
 """What the operations' table says of each step, beyond its machine and its duration."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import partial
 
 from orthoshop_core.phrases import quote, quote_all
-from orthoshop_core.tables import parse_date, words
+from orthoshop_core.tables import is_number, words
 from orthoshop_solver.formats.plant.columns import (
     Unusable,
     find_column,
@@ -14,7 +15,7 @@ from orthoshop_solver.formats.plant.columns import (
 from orthoshop_solver.formats.plant.timescale import Exact, Timescale
 from orthoshop_solver.formats.plant.work import Step
 from orthoshop_solver.formats.tables.table import Table
-from orthoshop_solver.formats.vocabulary import is_word
+from orthoshop_solver.formats.vocabulary import is_word, pieces_per
 
 
 def has_a_row_a_step(steps: Sequence[Step]) -> bool:
@@ -28,13 +29,19 @@ def read_times(table: Table, steps: Sequence[Step], scale: Timescale) -> None:
     main, given = table.roles.get("duration"), table.choices
     if main is not None and _is_per_piece(table, main):
         table.shared[main] = "per_piece"
+        lot = pieces_per(table.header[main])
         for option in options:
-            option.duration, option.per_piece = 0, option.duration
+            option.duration, option.per_piece = 0, Fraction(option.duration, lot)
     elif main is not None and ("per_piece" in given.rules or not all(table.column(main))):
         durations = table.column(main)
-        if pieces := use_column(table, "per_piece", partial(scale.lengths, called="time")):
+
+        def read(table: Table, column: int) -> list[Exact]:
+            lot = pieces_per(table.header[column])
+            return [Fraction(time or 0, lot) for time in scale.lengths(table, column)]
+
+        if pieces := use_column(table, "per_piece", read):
             for option in (each for each in options if is_blank(durations[each.row])):
-                option.per_piece = pieces[option.row] or 0
+                option.per_piece = pieces[option.row]
     if setups := use_column(table, "setup", partial(scale.lengths, called="setup")):
         for option in options:
             option.duration += setups[option.row] or 0
@@ -97,9 +104,12 @@ def read_status(table: Table, column: int) -> list[bool]:
     """Whether each row is finished."""
     cells = table.column(column)
     asks_if_done = is_word("values", "finished", table.header[column])
+    has_counts = any(is_number(cell) and cell not in ("0", "1") for cell in set(cells))
     finished, known = set(), {cell for cell in cells if is_blank(cell)}
     for cell in set(cells) - known:
-        is_yes = cell in "✓✔☑" or is_word("values", "yes", cell) or parse_date(cell)
+        is_yes = cell in "✓✔☑" or is_word("values", "yes", cell)
+        # Beside other numbers, 1 is a count or a percentage.
+        is_yes = (is_yes and not (cell == "1" and has_counts)) or cell.replace(" ", "") == "100%"
         codes = words(cell).split() if cell.isupper() else []  # as in SAP's "CNF REL"
         is_code = not {"cnf", "teco", "ruck", "tabg"}.isdisjoint(codes)
         if is_word("values", "finished", cell) or is_code or (asks_if_done and is_yes):

@@ -20,17 +20,21 @@ from orthoshop_core.tables import (
 from orthoshop_solver.formats.choices import DATE_ORDERS, Choices
 from orthoshop_solver.formats.durations import read_durations
 from orthoshop_solver.formats.limits import MAX_DECIMALS
-from orthoshop_solver.formats.plant.columns import NeedsUnit, is_blank, require_most
+from orthoshop_solver.formats.plant.columns import NeedsUnit, Unusable, is_blank, require_most
 from orthoshop_solver.formats.tables.table import Table
 from orthoshop_solver.formats.tables.units import custom_of, units_by_row
+from orthoshop_solver.formats.vocabulary import is_word
 from orthoshop_solver.shops.shop import Shop
 
 Exact = int | Fraction
 
-DAY = 86_400
+DAY, _HOUR = 86_400, 3600
 # A spreadsheet's own numbers for the days from 2020 to 2050.
 _SERIALS, _SERIAL_ZERO = range(43_831, 54_789), datetime(1899, 12, 30)
 _DATE_HEADER = re.compile(r"date|datum|termin|fecha|data|tarih|日")
+# A day and a month, or six digits from the year to the day.
+_SHORT_DATE = re.compile(r"[0-3]?\d\.[01]\d?|[23]\d(0\d|1[0-2])[0-3]\d")
+_MOST_YEARS_OF_TWO_DIGITS = 3
 _PIECES = re.compile(r"(?i)(?<=[\d ])(pcs?|pieces|ea|units?|st|stk|stück|pz|uds?|x|件|個)\.?$")
 
 
@@ -91,7 +95,7 @@ class Timescale:
     def moments(self, table: Table, column: int, *, ends: bool) -> list[Exact | None]:
         """Dates, or numbers from time 0. With `ends`, a day without a time means its end."""
         cells = ["" if is_blank(cell) else cell for cell in table.column(column)]
-        dates = _dates_among(table, column)
+        dates = _dates_among(table, column, self._bare)
         offsets = {x: x.lstrip("-−") for x in set(cells) - dates if _is_offset(x)}
         require_most(table, column, {*dates, *offsets}.__contains__, "dates or numbers")
         for cell in (x for x in dict.fromkeys(cells) if x and x not in dates and x not in offsets):
@@ -122,6 +126,12 @@ class Timescale:
         if moment is None:
             row = table.column(column).index(cell)
             raise table.fault(row, column, f"there is no such date as {quote(cell)}.")
+        if (
+            not re.search(r"\d{4}", cell)
+            and abs(moment.year - self.start().year) > _MOST_YEARS_OF_TWO_DIGITS
+        ):
+            cause = f"{quote(cell)} would be in {moment.year}. Write the year in full."
+            raise table.fault(table.column(column).index(cell), column, cause)
         return self.since_origin(moment) + self.in_unit(DAY * (ends and not date.has_time))
 
     def _day_comes_first(self, table: Table, column: int, cell: str) -> bool:
@@ -189,22 +199,25 @@ def _is_offset(cell: str) -> bool:
     return is_duration(cell.lstrip("-−")) and ":" not in cell
 
 
-def _dates_among(table: Table, column: int) -> set[str]:
-    cells = {cell for cell in table.column(column) if not is_blank(cell)}
-    dates = set(filter(parse_date, cells))
+def _dates_among(table: Table, column: int, unit: int | None) -> set[str]:
+    header, cells = table.header[column], {x for x in table.column(column) if not is_blank(x)}
+    dates, numbers = set(filter(parse_date, cells)), set(filter(is_number, cells))
+    says_date = _DATE_HEADER.search(words(header))
     serials = {x for x in cells if re.fullmatch(r"\d{5}(\.\d+)?", x) and int(x[:5]) in _SERIALS}
-    numbers = set(filter(is_number, cells))
-    if (
-        serials
-        and serials == numbers
-        and (dates or _DATE_HEADER.search(words(table.header[column])))
-    ):
+    # So many hours would be years.
+    if serials and serials == numbers and (dates or says_date or (unit or 0) >= _HOUR):
         first = min(serials)
         text = f"{quote(first)} is read as a spreadsheet's date, {_serial(first)[0]:%Y-%m-%d}."
         table.warn(text, table.column(column).index(first), column)
         return dates | serials
-    # Eight digits are a date only if all the numbers are.
-    return dates if numbers <= dates else dates - numbers
+    if numbers <= dates:  # Eight digits are a date only if all the numbers are.
+        return dates
+    is_short = all(map(_SHORT_DATE.fullmatch, numbers)) and any(
+        x[-2:-1] == "0" or "." not in x for x in numbers
+    )
+    if is_word("values", "weeks", header) or (says_date and is_short):
+        raise Unusable(f"{quote(min(numbers))} is no whole date. Write it as 2027-01-31.")
+    return dates - numbers
 
 
 def _serial(cell: str) -> WrittenDate:

@@ -10,7 +10,7 @@ from orthoshop_core.errors import ColumnsNeeded, InputError
 from orthoshop_core.phrases import quote, quote_all
 from orthoshop_core.tables import Grid, Label, fold, is_duration, unify, words
 from orthoshop_solver.formats.choices import RULE_ROLES, Choices
-from orthoshop_solver.formats.vocabulary import Meaning, meaning
+from orthoshop_solver.formats.vocabulary import Meaning, is_word, meaning
 from orthoshop_solver.shops.shop import Shop
 
 Spot = tuple[int, int]
@@ -191,23 +191,24 @@ class Table:
             if self.header[index] or any(self.column(index))
         }
 
-    def concerns(self) -> list[str]:
-        """A warning of each unused column that may bear on the plan."""
+    def concerns(self, roles: Sequence[str] = RULE_ROLES) -> list[str]:
+        """A warning of each unused column that may bear on the plan, or have one of `roles`."""
         return [
             f"{self.body.source}: column {quote(self.names[index])} is ignored. "
-            + self._advice(index)
+            + self._advice(index, roles)
             for index in self.spare_columns()
             if self.meanings[index].ignored and any(self.column(index))
         ]
 
-    def _advice(self, index: int) -> str:
+    def _advice(self, index: int, roles: Sequence[str]) -> str:
         found = self.meanings[index]
-        if found.topic == "priority":
+        if found.topic == "priority" and "weight" in roles:
             return (
                 "Priority 1 is often the most urgent, and a weight may be a mass. If a larger "
                 f"number makes a late job count more, give {self.option('weight', index)}."
             )
-        if found.topic in RULE_ROLES and found.topic not in self.shared.values():
+        is_open = found.topic in roles and found.topic not in self.shared.values()
+        if is_open and not is_word("values", "contrary", self.header[index]):
             return f"If it holds {found.ignored}, give {self.option(found.topic, index)}."
         return f"It may hold {found.ignored}."
 
