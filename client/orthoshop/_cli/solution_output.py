@@ -5,7 +5,7 @@ from orthoshop._shops.answer import value_unit
 from orthoshop._shops.solution import Solution
 from orthoshop_solver.formats import has_rules
 from orthoshop_solver.instances import Instance
-from orthoshop_solver.shops import value_bound
+from orthoshop_solver.shops import to_value, value_bound
 
 _MOST_ROWS = 10
 
@@ -28,7 +28,7 @@ def print_solution(solution: Solution, found: Instance) -> None:
 
 def _figures(solution: Solution, found: Instance) -> dict[str, str]:
     shop, value = found.shop, solution.objective["value"]
-    unit, bound = value_unit(shop), shop.to_value(value_bound(shop))
+    unit, bound = value_unit(shop), to_value(shop, value_bound(shop))
     name = "late weight" if shop.objective == "late_jobs" else shop.objective.replace("_", " ")
     lines = {name: f"{_exact(value)} {unit}".rstrip()}
     proof = (

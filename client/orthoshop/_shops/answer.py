@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import NotRequired, TypedDict
 
 from orthoshop_core.tables import UNIT_SECONDS, Label
-from orthoshop_solver.shops import Holdup, Load, Schedule, Shop, Time, Timeline
+from orthoshop_solver.shops import Holdup, Load, Schedule, Shop, Time, Timeline, to_iso
 
 _MOST_HOLDUPS = 2
 _ALONE = {
@@ -66,8 +66,8 @@ class Answer:
             late_alone=alone,
         )
         if shop.rules.origin:
-            order["end_at"] = shop.to_iso(self.ends[job])
-            order["due_at"] = None if due is None else shop.to_iso(due)
+            order["end_at"] = to_iso(shop, self.ends[job])
+            order["due_at"] = None if due is None else to_iso(shop, due)
         return order
 
     def why_late(self, job: int) -> str:

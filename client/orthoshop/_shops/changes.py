@@ -5,7 +5,7 @@ from typing import NamedTuple, TypedDict
 from orthoshop._shops.answer import length
 from orthoshop_core.tables import UNIT_SECONDS, Label
 from orthoshop_solver.formats import EarlierPlan
-from orthoshop_solver.shops import Schedule, Shop, Time
+from orthoshop_solver.shops import Schedule, Shop, Time, step_names
 
 
 class Moved(TypedDict):
@@ -64,7 +64,7 @@ class Changes:
         )
 
     def to_json(self) -> list[Moved]:
-        shop, jobs, names = self._shop, self._shop.job_of, self._shop.step_names
+        shop, jobs, names = self._shop, self._shop.job_of, step_names(self._shop)
         return [
             Moved(
                 job=shop.job_labels[jobs[move.operation]],

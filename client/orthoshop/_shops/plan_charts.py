@@ -8,7 +8,7 @@ import pandas as pd
 
 from orthoshop._shops.answer import Answer, length
 from orthoshop_analysis.charts import Chart, Scenery, gantt_chart, utilisation_chart
-from orthoshop_solver.shops import Shop
+from orthoshop_solver.shops import Shop, to_date
 
 # On an axis with more weeks than these, a night would be too thin to see.
 _MOST_WEEKS_SHADED = 200
@@ -65,7 +65,7 @@ def utilisation_of(answer: Answer, dark: bool) -> Chart:
 
 def _on_axis(shop: Shop, ticks: int) -> float:
     """A date is drawn as if in UTC, so that every browser shows the shop's own time."""
-    date = shop.to_date(ticks)
+    date = to_date(shop, ticks)
     return 1000 * date.replace(tzinfo=UTC).timestamp() if date else shop.to_time(ticks)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from orthoshop._shops.answer import Answer
 from orthoshop._shops.changes import Changes
 from orthoshop_core.tables import Cell, Sheet, write_workbook
+from orthoshop_solver.shops import step_names, to_date
 
 # A spreadsheet with more tabs than these is of no use. The first sheet can still be filtered.
 _MOST_WORK_LISTS = 200
@@ -19,7 +20,7 @@ class _Sheets:
         self._answer, self._shop, self._timeline = answer, answer.shop, answer.timeline
         shop = answer.shop
         self._jobs = [shop.job_labels[job] for job in shop.job_of.tolist()]
-        self._steps = shop.step_names
+        self._steps = step_names(shop)
         self._unit = f" ({shop.reading.unit})" if shop.reading.unit else ""
         self._start, self._end = (
             x + ("" if shop.rules.origin else self._unit) for x in ("start", "end")
@@ -33,7 +34,7 @@ class _Sheets:
         yield from map(self._work_list, busy if len(busy) <= _MOST_WORK_LISTS else ())
 
     def _when(self, ticks: int) -> Cell:
-        return self._shop.to_date(ticks) or self._shop.to_time(ticks)
+        return to_date(self._shop, ticks) or self._shop.to_time(ticks)
 
     def _operations(self) -> Sheet:
         shop, line = self._shop, self._timeline

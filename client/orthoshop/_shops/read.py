@@ -6,7 +6,7 @@ from datetime import date
 
 from orthoshop_core.phrases import quote_all
 from orthoshop_solver.instances import find_instance
-from orthoshop_solver.shops import Shop
+from orthoshop_solver.shops import Shop, when
 
 
 def read(
@@ -46,5 +46,5 @@ def reader_warnings(name: str, shop: Shop) -> list[str]:
     unused = shop.reading.unused
     notes = [f"{name}: not used: {quote_all(unused)}."] * bool(unused)
     if shop.reading.starts_now:
-        notes.append(f"{name}: no start is given, so the plan starts now, on {shop.when(0)}.")
+        notes.append(f"{name}: no start is given, so the plan starts now, on {when(shop, 0)}.")
     return [*shop.warnings, *notes]

@@ -10,7 +10,7 @@ from orthoshop._shops.timetable import Timetable, named_rows
 from orthoshop_core.files import writable, write_file
 from orthoshop_solver.formats import EarlierPlan, has_rules
 from orthoshop_solver.search import Outcome
-from orthoshop_solver.shops import Shop, Slot, Time
+from orthoshop_solver.shops import Shop, Slot, Time, to_value
 
 SCHEDULE_SUFFIXES = (".csv", ".json", ".xlsx")
 GANTT_SUFFIXES = (".html", ".svg", ".png")
@@ -29,7 +29,7 @@ class Solution:
     ) -> None:
         self._shop, self._outcome = shop, outcome
         self._changes = Changes(shop, outcome.schedule, earlier) if earlier else None
-        value = shop.to_value(outcome.schedule.value(shop))
+        value = to_value(shop, outcome.schedule.value(shop))
         self.objective = Objective(name=shop.objective, value=value)
         self.makespan = shop.to_time(outcome.makespan)
         self.lower_bound = shop.to_time(outcome.lower_bound)

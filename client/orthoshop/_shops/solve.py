@@ -14,7 +14,7 @@ from orthoshop_core.files import read_file
 from orthoshop_solver.engines import solve_shop
 from orthoshop_solver.formats import read_earlier_plan
 from orthoshop_solver.search import Standing, Stop, idle_settings
-from orthoshop_solver.shops import Shop, Time, lower_bound, with_objective
+from orthoshop_solver.shops import Shop, Time, lower_bound, to_value, with_objective
 
 DEFAULT_SECONDS = 10.0
 
@@ -98,7 +98,7 @@ def solve(
     def watch(standing: Standing) -> object:
         makespans = shop.to_time(standing.makespan), shop.to_time(lower_bound(shop))
         progress = Progress(
-            *makespans, standing.evaluations, standing.seconds, shop.to_value(standing.value)
+            *makespans, standing.evaluations, standing.seconds, to_value(shop, standing.value)
         )
         return on_progress and on_progress(progress)
 

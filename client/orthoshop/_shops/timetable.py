@@ -7,7 +7,7 @@ from orthoshop._shops.answer import Answer, Order, length, number, value_unit
 from orthoshop._shops.changes import Changes
 from orthoshop._shops.plan_workbook import plan_workbook
 from orthoshop_core.tables import Label, write_csv
-from orthoshop_solver.shops import Schedule, Shop
+from orthoshop_solver.shops import Schedule, Shop, step_names, to_value, when
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,7 +39,7 @@ class Timetable:
         makespan, (machine, share) = self._schedule.makespan, answer.bottleneck
         facts = {}
         if shop.rules.origin:
-            facts["all done"] = f"{shop.when(makespan)}, from a start on {shop.when(0)}"
+            facts["all done"] = f"{when(shop, makespan)}, from a start on {when(shop, 0)}"
         if shop.rules.due:
             worst = f", by up to {length(shop, max(answer.late.values()))}" if answer.late else ""
             facts["late jobs"] = f"{len(answer.late) or 'none'} of {shop.jobs:,}{worst}"
@@ -83,7 +83,7 @@ class Timetable:
         from orthoshop._shops.plan_charts import gantt_of
         from orthoshop_analysis.charts import Figure
 
-        shop, value = self.shop, self.shop.to_value(self._schedule.value(self.shop))
+        shop, value = self.shop, to_value(self.shop, self._schedule.value(self.shop))
         title = (
             f"{shop.name}: {shop.objective.replace('_', ' ')} {number(value)} {value_unit(shop)}"
         )
@@ -101,7 +101,7 @@ class Timetable:
         return [
             {
                 "job": str(shop.job_labels[job]),
-                "due": shop.when(shop.rules.due[job]),
+                "due": when(shop, shop.rules.due[job]),
                 "late by": length(shop, late),
                 "why": answer.why_late(job),
             }
@@ -111,7 +111,7 @@ class Timetable:
     def _moved_rows(self, most: int | None) -> list[dict[str, str]]:
         if not (changes := self._changes):
             return []
-        jobs, steps = self.shop.job_of, self.shop.step_names
+        jobs, steps = self.shop.job_of, step_names(self.shop)
         return [
             {
                 "job": str(self.shop.job_labels[jobs[move.operation]]),

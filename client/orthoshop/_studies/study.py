@@ -42,7 +42,7 @@ from orthoshop_solver.instances import (
     select_instances,
 )
 from orthoshop_solver.search import idle_settings
-from orthoshop_solver.shops import Shop
+from orthoshop_solver.shops import Shop, essence
 
 _Table = TypeVar("_Table", Command, SolverTable)
 
@@ -208,7 +208,7 @@ class Study:
 def _repeated(shops: Mapping[str, Instance]) -> list[str]:
     names = defaultdict(list)
     for name, instance in shops.items():
-        names[instance.shop.essence].append(name)
+        names[essence(instance.shop)].append(name)
     return [
         f"{quote_all(same, 5)} are the same shop, which so counts {len(same)} times."
         for same in names.values()

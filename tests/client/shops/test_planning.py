@@ -93,6 +93,13 @@ def test_tomorrows_plan_starts_from_todays_and_says_what_moved(suffix, shop, tmp
     assert summary == "2 as planned, 1 at another time, 1 new, 2 finished or removed"
 
 
+def test_a_replan_leaves_alone_what_it_cannot_improve(shared, tmp_path):
+    plant, old = shared / "plants" / "plant-1", tmp_path / "plan.csv"
+    solve(plant, objective="tardiness", target=0, evaluations=4_000_000).save(old)
+    again = solve(plant, objective="tardiness", earlier=old, evaluations=100_000).to_json()
+    assert (again["objective"]["value"], again["moved"]) == (0, [])
+
+
 def test_what_is_no_plan_of_this_shop_is_refused(shop, tmp_path):
     solve("ft06", evaluations=10).save(tmp_path / "other.csv")
     for file, cause in (shop / "shifts.csv", "no plan"), (tmp_path / "other.csv", "none of the"):

@@ -8,7 +8,15 @@ from orthoshop.errors import InputError
 from orthoshop_solver.formats import read_shop, write_shop
 from orthoshop_solver.search import Search, Stop
 from orthoshop_solver.search.parameters import GaParameters, MemeticParameters
-from orthoshop_solver.shops import OBJECTIVES, Rules, Timeline, value_bound, with_objective
+from orthoshop_solver.shops import (
+    OBJECTIVES,
+    Rules,
+    Timeline,
+    essence,
+    to_value,
+    value_bound,
+    with_objective,
+)
 from tests.solver.random_plants import RULES, START, RandomPlant
 
 
@@ -39,7 +47,7 @@ def test_reaches_the_optimum_of_brute_force_with_any_mix_of_rules(objective, loc
         shop = with_objective(read(folder, start=START), objective)
         outcome = best_found(local, shop, 30_000)
         value = outcome.schedule.value(shop)
-        assert (shop.to_value(value), shop.to_time(outcome.makespan)) == optimum, (seed, rules)
+        assert (to_value(shop, value), shop.to_time(outcome.makespan)) == optimum, (seed, rules)
         assert value_bound(shop) <= value == outcome.curve[-1].value
         assert outcome.lower_bound <= outcome.makespan
         solved += 1
@@ -55,7 +63,7 @@ def test_what_a_larger_search_reports_is_true_of_its_schedule(objective, local, 
     outcome = best_found(local, shop, 400_000)
     assert outcome.schedule.value(shop) == outcome.curve[-1].value < outcome.curve[0].value
     stored = read_shop(write_shop(shop, "json"), "stored.json")
-    assert (stored.essence, stored.reading.unit) == (shop.essence, "h")
+    assert (essence(stored), stored.reading.unit) == (essence(shop), "h")
     timeline = Timeline(shop, outcome.schedule)
     assert all(0 <= load.utilisation <= 1 for load in timeline.loads())
     assert timeline.end[timeline.critical_path()[-1]] == outcome.makespan

@@ -36,6 +36,8 @@ def inspect(
     as_json: JsonFlag = False,
 ) -> None:
     """Show what is read from a shop's file."""
+    from orthoshop_solver.shops import when
+
     shop, best_known = load_instance(source, instance, format, column, unit, start)
     figures = {
         "jobs": shop.jobs,
@@ -56,7 +58,7 @@ def inspect(
     rules = [*["due dates"] * bool(shop.rules.due), *shop.rules.constraints]
     about |= {
         "rules": ", ".join(rules) or None,
-        "start": shop.when(0) if shop.rules.origin else None,
+        "start": when(shop, 0) if shop.rules.origin else None,
     }
     for name, figure in {**figures, **about, "read_as": reading.layout or None}.items():
         if figure is not None:

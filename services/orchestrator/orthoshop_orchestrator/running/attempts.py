@@ -13,7 +13,7 @@ from orthoshop_orchestrator.studies.trials import VALUE, Measurement, Trial
 from orthoshop_orchestrator.targets.attempt import Attempt, Ending
 from orthoshop_orchestrator.targets.ready_made import cpsat_command, cpsat_parameters
 from orthoshop_solver.formats import write_shop
-from orthoshop_solver.shops import Rules, Shop
+from orthoshop_solver.shops import Rules, Shop, to_count
 
 
 class _File(NamedTuple):
@@ -80,7 +80,7 @@ def measurement_of(ending: Ending, shop: Shop, target: float | None) -> Measurem
         measures={VALUE: claim.value} if is_other else {},
         reached=None if target is None else claim.value <= target,
         schedule=claim.schedule,
-        curve=[(None, None, step.seconds, shop.to_count(step.value)) for step in claim.steps],
+        curve=[(None, None, step.seconds, to_count(shop, step.value)) for step in claim.steps],
     )
 
 

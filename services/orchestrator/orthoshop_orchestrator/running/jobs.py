@@ -13,7 +13,7 @@ from orthoshop_orchestrator.targets.result import CommandResult
 from orthoshop_orchestrator.targets.trial import CommandTrial
 from orthoshop_solver.engines import Call
 from orthoshop_solver.search import Outcome, Parameters, Search
-from orthoshop_solver.shops import Shop
+from orthoshop_solver.shops import Shop, to_count, to_value, value_scale
 
 # Only a search with a time limit stamps its improvements by the clock on the wall.
 _FOREVER = 1e9
@@ -79,7 +79,7 @@ class ComparisonTarget:
             measurement = _measurement_of_search(result, shop)
         if measurement.failure:
             return measurement
-        enough = max(measurement.curve[-1][3], 0 if target is None else shop.to_count(target))
+        enough = max(measurement.curve[-1][3], 0 if target is None else to_count(shop, target))
         measures = {
             "found_seconds": next(when for *_, when, ticks in measurement.curve if ticks <= enough),
             "verified": int(measurement.schedule is not None),
@@ -136,14 +136,14 @@ def _measurement_of_search(outcome: Outcome, shop: Shop) -> Measurement:
         generations=outcome.generations,
         schedule=outcome.schedule,
         curve=outcome.curve,
-        measures={VALUE: shop.to_value(outcome.schedule.value(shop))} if is_other else {},
+        measures={VALUE: to_value(shop, outcome.schedule.value(shop))} if is_other else {},
     )
 
 
 def _for_storing(measurement: Measurement, shop: Shop) -> Measurement:
-    if (scale := 10 ** curve_decimals(shop)) == shop.value_scale:
+    if (scale := 10 ** curve_decimals(shop)) == value_scale(shop):
         return measurement
     curve = [
-        (a, b, c, round(count * scale / shop.value_scale)) for a, b, c, count in measurement.curve
+        (a, b, c, round(count * scale / value_scale(shop))) for a, b, c, count in measurement.curve
     ]
     return replace(measurement, curve=curve)

@@ -12,6 +12,7 @@ from orthoshop_orchestrator.results.stored import Source, load_notes, load_plan
 from orthoshop_orchestrator.studies.planning import Plan
 from orthoshop_orchestrator.studies.trials import Run
 from orthoshop_solver.search import Stop
+from orthoshop_solver.shops import essence
 
 _Row = dict[str, Any]
 
@@ -95,7 +96,7 @@ def _same_instances(plan: Plan, earlier: Plan) -> set[str]:
     def described(each: Plan) -> dict[str, tuple[object, Stop, object]]:
         shops = [instance.shop for instance in each.shops.values()]
         return {
-            label: (shop.essence, stop, _allowance(each))
+            label: (essence(shop), stop, _allowance(each))
             for label, shop, stop in zip(each.instance_labels, shops, each.stops, strict=True)
         }
 

@@ -7,7 +7,7 @@ from hashlib import blake2b
 from typing import Literal, NamedTuple
 
 from orthoshop_analysis.design import Level
-from orthoshop_solver.shops import Schedule, Shop
+from orthoshop_solver.shops import Schedule, Shop, value_scale
 
 Role = Literal["design", "recommended", "best_run"]
 
@@ -35,7 +35,7 @@ VALUE = "value"
 
 def curve_decimals(shop: Shop) -> int:
     """A stored curve has the objective in whole numbers, with so many decimals."""
-    return shop.decimals if shop.value_scale == 10**shop.decimals else 4
+    return shop.decimals if value_scale(shop) == 10**shop.decimals else 4
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from orthoshop_orchestrator.targets.function import Function
 from orthoshop_orchestrator.targets.interpreter import DONE
 from orthoshop_orchestrator.targets.process import Process
 from orthoshop_orchestrator.targets.result import Failure
-from orthoshop_solver.shops import Shop, value_bound
+from orthoshop_solver.shops import Shop, to_value, value_bound
 
 # The exit status of `timeout`, with which people stop programs that have no clock.
 _TIMED_OUT = 124
@@ -187,7 +187,7 @@ class _Running:
                 "unreadable",
                 f'It gave no number, nor an object with a "{shop.objective}".{last}',
             )
-        if claim.value < (bound := shop.to_value(value_bound(shop))):
+        if claim.value < (bound := to_value(shop, value_bound(shop))):
             return "false", (
                 f"It claims a {shop.objective} of {claim.value:.15g} for {shop.name}, where none "
                 f"below {bound} is possible."

@@ -8,7 +8,7 @@ from orthoshop_core.errors import RunError
 from orthoshop_orchestrator.targets.printed_schedule import read_schedule
 from orthoshop_orchestrator.targets.process import MAX_LINE_BYTES
 from orthoshop_orchestrator.targets.result import NUMBER
-from orthoshop_solver.shops import Schedule, Shop
+from orthoshop_solver.shops import Schedule, Shop, to_value, value_scale
 
 _LINE_BYTES_PER_OPERATION = 1_000
 _MOST_STEPS = 400
@@ -82,7 +82,7 @@ class Claims:
         if told.get("schedule") is None:
             return self._note(claimed, None, elapsed)
         schedule = read_schedule(shop, told["schedule"])
-        value = shop.to_value(schedule.value(shop))
+        value = to_value(shop, schedule.value(shop))
         if claimed is not None and not math.isclose(claimed, value, rel_tol=1e-12):
             has = "ends at" if shop.objective == "makespan" else "has"
             raise RunError(
@@ -92,12 +92,12 @@ class Claims:
 
     def _value(self, value: object) -> float | None:
         """Without the noise of floating point. None for what is no number of a sensible size."""
-        scale = self._shop.value_scale
+        scale = value_scale(self._shop)
         if isinstance(value, bool) or not isinstance(value, int | float):
             return None
         sensible = abs(value) < _LARGEST / scale
         if sensible and abs(value * scale - round(value * scale)) < _NOISE:
-            return self._shop.to_value(round(value * scale))
+            return to_value(self._shop, round(value * scale))
         return value if sensible else None
 
     def _note(self, value: float | None, schedule: Schedule | None, elapsed: float) -> None:

@@ -35,6 +35,7 @@ from orthoshop_solver.formats.sheets import (
 )
 from orthoshop_solver.formats.vocabulary import known_words
 from orthoshop_solver.shops.shop import Shop
+from orthoshop_solver.shops.wording import when
 
 _JSON_START = re.compile(r"\s*(\{|(\w+ ?= ?)?\[\s*([\[{\]#]|\Z))")
 _LEADING_COMMENTS = re.compile(r"(?:\s*(?://|#).*\n)*")
@@ -114,7 +115,7 @@ def heed(shop: Shop, choices: Choices, source: str) -> Shop:
     if choices.start is None or shop.rules.origin == choices.start:
         return shop
     if shop.rules.origin:
-        raise InputError(f"{source}: this file has its own start, {shop.when(0)}. Give none.")
+        raise InputError(f"{source}: this file has its own start, {when(shop, 0)}. Give none.")
     if not reading.unit:
         raise InputError(
             f"{source}: the durations name no unit, which a start needs. "

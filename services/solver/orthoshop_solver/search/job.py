@@ -9,6 +9,7 @@ from orthoshop_solver.search.islands.island import Island
 from orthoshop_solver.search.islands.migration import Goals, Migration
 from orthoshop_solver.search.islands.plan import (
     PLANT_STEPS_PER_SECOND,
+    UNLIMITED,
     Plan,
     plan_of,
     suited_to_budget,
@@ -17,6 +18,7 @@ from orthoshop_solver.search.islands.score import score_of, worst_score_of
 from orthoshop_solver.search.parameters import GaParameters, Parameters
 from orthoshop_solver.search.stop import Stop
 from orthoshop_solver.shops.bound import lower_bound, value_bound
+from orthoshop_solver.shops.objectives import to_count
 from orthoshop_solver.shops.schedule import Earlier
 from orthoshop_solver.shops.shop import Shop
 
@@ -117,8 +119,13 @@ class Search:
     @property
     def _goals(self) -> Goals:
         shop, target = self.shop, self.stop.target
-        bound = score_of(self.lower_bound, self.value_bound * (shop.objective != "makespan"))
-        wanted = None if target is None else worst_score_of(shop, shop.to_count(target))
+        wanted = None if target is None else to_count(shop, target)
+        if shop.objective == "makespan" and not self.earlier:
+            return Goals(
+                shop.objective, score_of(self.lower_bound), wanted and min(wanted, UNLIMITED - 1)
+            )
+        bound = score_of(self.lower_bound, max(self.value_bound, 0))
+        wanted = None if wanted is None else worst_score_of(wanted)
         return Goals(shop.objective, bound, wanted)
 
 

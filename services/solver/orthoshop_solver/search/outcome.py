@@ -7,10 +7,11 @@ from orthoshop_core.errors import InputError
 from orthoshop_solver.shops.schedule import Schedule
 from orthoshop_solver.shops.shop import Shop
 from orthoshop_solver.shops.verifier import verify
+from orthoshop_solver.shops.wording import describe, when
 
 
 class Improvement(NamedTuple):
-    """A point on the curve of the objective's best values, as `Shop.to_value` takes them."""
+    """A point on the curve of the objective's best values, as `to_value` takes them."""
 
     evaluations: int
     cpu_seconds: float
@@ -41,7 +42,7 @@ class Outcome:
             if (found := int(self.schedule.start[operation])) > start:
                 raise InputError(
                     f"{shop.name}: the search found no plan that keeps all fixed starts. In the "
-                    f"nearest, {shop.describe(operation)} starts at {shop.when(found)}, and not at "
-                    f"{shop.when(start)}. Free or move a start, or search for longer."
+                    f"nearest, {describe(shop, operation)} starts at {when(shop, found)}, and not "
+                    f"at {when(shop, start)}. Free or move a start, or search for longer."
                 )
         verify(shop, self.schedule)

@@ -1,13 +1,21 @@
 """A shop, a schedule for it, a bound on any schedule, and the verifier."""
 
 from orthoshop_solver.shops.bound import lower_bound, value_bound
-from orthoshop_solver.shops.objectives import OBJECTIVES, check_objective, with_objective
+from orthoshop_solver.shops.objectives import (
+    OBJECTIVES,
+    check_objective,
+    to_count,
+    to_value,
+    value_scale,
+    with_objective,
+)
 from orthoshop_solver.shops.reading import Reading
 from orthoshop_solver.shops.rules import Rules
 from orthoshop_solver.shops.schedule import Earlier, Schedule, Slot
-from orthoshop_solver.shops.shop import Shop, Time
+from orthoshop_solver.shops.shop import Shop, Time, essence
 from orthoshop_solver.shops.timeline import Holdup, Load, Timeline
 from orthoshop_solver.shops.verifier import verify
+from orthoshop_solver.shops.wording import step_names, to_date, to_iso, when
 
 __all__ = [
     "OBJECTIVES",
@@ -22,8 +30,16 @@ __all__ = [
     "Time",
     "Timeline",
     "check_objective",
+    "essence",
     "lower_bound",
+    "step_names",
+    "to_count",
+    "to_date",
+    "to_iso",
+    "to_value",
     "value_bound",
+    "value_scale",
     "verify",
+    "when",
     "with_objective",
 ]

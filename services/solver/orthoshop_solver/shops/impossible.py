@@ -10,6 +10,7 @@ from orthoshop_solver.shops.calendar import NEVER
 from orthoshop_solver.shops.network import Network, network_of
 from orthoshop_solver.shops.rules import FIRST
 from orthoshop_solver.shops.shop import Shop
+from orthoshop_solver.shops.wording import describe, when
 
 # A search has a matrix of changeovers for each machine.
 MAX_FAMILY_PAIRS = 25_000_000
@@ -21,7 +22,7 @@ def check_possible(shop: Shop, source: str, place: Callable[[int], str]) -> None
     """`place` says where in the source an operation stands."""
 
     def named(operation: int) -> str:
-        return f"{shop.describe(operation)} ({place(operation)})"
+        return f"{describe(shop, operation)} ({place(operation)})"
 
     network = network_of(shop)
     fault = (
@@ -72,15 +73,15 @@ def _missed_start(shop: Shop, network: Network, named: Callable[[int], str]) -> 
     rules = shop.rules
     for operation in (each for each in network.order if each in rules.fixed):
         start, machine = rules.fixed[operation], shop.choice_machine[shop.choice_start[operation]]
-        fixed = f"{named(operation)} is fixed at {shop.when(start)}"
+        fixed = f"{named(operation)} is fixed at {when(shop, start)}"
         if rules.calendar(machine).start(start) != start:
             return f"{fixed}, when machine {quote(shop.machine_labels[machine])} does not work."
         if (release := rules.release.get(network.job_of[operation], start)) > start:
-            return f"{fixed}, but its job is only released at {shop.when(release)}."
+            return f"{fixed}, but its job is only released at {when(shop, release)}."
         for earlier in network.before[operation]:
             if (freed := network.earliest.freed[earlier]) > start:
                 return (
-                    f"{fixed}, but it must wait for {named(earlier)} until {shop.when(freed)} "
+                    f"{fixed}, but it must wait for {named(earlier)} until {when(shop, freed)} "
                     'at least. If that step is finished, say so in a column "status".'
                 )
     return None
@@ -97,7 +98,7 @@ def _clash(shop: Shop, named: Callable[[int], str]) -> str | None:
     for machine, spans in on_machine.items():
         name, idle = quote(shop.machine_labels[machine]), rules.calendar(machine).work_at(0)
         for (_, free, earlier), (begin, _, later) in pairwise([(0, idle, FIRST), *sorted(spans)]):
-            fixed = f"{named(later)} is fixed at {shop.when(rules.fixed[later])} on machine {name}"
+            fixed = f"{named(later)} is fixed at {when(shop, rules.fixed[later])} on machine {name}"
             if earlier != FIRST and begin < free:
                 return f"{fixed}, before {named(earlier)}, which is fixed there too, has ended."
             if _lacks_changeover(shop, machine, earlier, later, begin - free):

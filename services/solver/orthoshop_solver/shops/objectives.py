@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import quote, suggestion
-from orthoshop_solver.shops.shop import Shop
+from orthoshop_solver.shops.shop import Shop, Time, count_in
 
 OBJECTIVES = {
     "makespan": "the time until all is done",
@@ -36,7 +36,7 @@ def with_objective(shop: Shop, objective: str | None) -> Shop:
 
 
 def value_of(shop: Shop, completions: Sequence[int]) -> int:
-    """The shop's objective, as `Shop.to_value` takes it, if the jobs end at these times."""
+    """The shop's objective, as `to_value` takes it, if the jobs end at these times."""
     rules = shop.rules
     if shop.objective == "makespan":
         return max(completions)
@@ -46,3 +46,19 @@ def value_of(shop: Shop, completions: Sequence[int]) -> int:
         costs = {job: completions[job] - due for job, due in rules.due.items()}
     most = 1 if shop.objective == "late_jobs" else None
     return sum(rules.weight_of(job) * (most or cost) for job, cost in costs.items() if cost > 0)
+
+
+def value_scale(shop: Shop) -> int:
+    """Values of the objective are counted in whole numbers, so many to the one."""
+    weights = 1 if shop.objective == "makespan" else shop.rules.weight_scale
+    return weights * (1 if shop.objective == "late_jobs" else shop.scale)
+
+
+def to_value(shop: Shop, count: int) -> Time:
+    """A value of the objective, from its whole number."""
+    return count / value_scale(shop) if value_scale(shop) > 1 else count
+
+
+def to_count(shop: Shop, value: Time) -> int:
+    """The inverse of `to_value`, rounded down."""
+    return count_in(value, value_scale(shop))

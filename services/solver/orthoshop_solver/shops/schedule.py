@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from orthoshop_core.tables import Label
 from orthoshop_solver.shops.objectives import value_of
 from orthoshop_solver.shops.shop import Shop, Time
+from orthoshop_solver.shops.wording import to_iso
 
 # For each operation that an earlier plan had: its choice if it still has that, its start and end.
 Earlier = Mapping[int, tuple[int | None, int, int]]
@@ -45,7 +46,7 @@ class Schedule:
         return np.maximum.reduceat(self.end, shop.job_start[:-1]).tolist()
 
     def value(self, shop: Shop) -> int:
-        """The shop's objective, as `Shop.to_value` takes it."""
+        """The shop's objective, as `to_value` takes it."""
         return value_of(shop, self.completions(shop))
 
     def slots(self, shop: Shop) -> list[Slot]:
@@ -62,7 +63,7 @@ class Schedule:
         ]
         if shop.rules.origin:
             for slot, start, end in zip(slots, self.start.tolist(), self.end.tolist(), strict=True):
-                slot["start_at"], slot["end_at"] = shop.to_iso(start), shop.to_iso(end)
+                slot["start_at"], slot["end_at"] = to_iso(shop, start), to_iso(shop, end)
         return slots
 
     def critical_path(self, shop: Shop) -> list[int]:

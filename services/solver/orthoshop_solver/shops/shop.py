@@ -2,15 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from orthoshop_core.phrases import quote
-from orthoshop_core.tables import UNIT_SECONDS, Label
+from orthoshop_core.tables import Label
 from orthoshop_solver.shops.reading import Reading
 from orthoshop_solver.shops.rules import Rules
 
@@ -107,11 +105,6 @@ class Shop:
         return self.objective == "makespan" and not self.rules.constraints
 
     @property
-    def essence(self) -> str:
-        """The same for shops that differ only in their names."""
-        return str((self.routes(), self.scale, self.objective, self.rules))
-
-    @property
     def positions(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """For each operation, the position of its job in the file, and its own in the job."""
         jobs, rules = self.job_of, self.rules
@@ -120,20 +113,9 @@ class Shop:
         return jobs, np.arange(self.operations) - self.job_start[jobs]
 
     @property
-    def step_names(self) -> Sequence[Label]:
-        """For each operation, its name in the file, or else its number in its job from 1."""
-        return self.operation_labels or (self.positions[1] + 1).tolist()
-
-    @property
     def scale(self) -> int:
         """The ticks in the file's unit."""
         return self.parts * 10**self.decimals
-
-    @property
-    def value_scale(self) -> int:
-        """Values of the objective are counted in whole numbers, so many to the one."""
-        weights = 1 if self.objective == "makespan" else self.rules.weight_scale
-        return weights * (1 if self.objective == "late_jobs" else self.scale)
 
     def to_time(self, ticks: int) -> Time:
         """Ticks in the file's unit."""
@@ -141,45 +123,18 @@ class Shop:
 
     def to_ticks(self, time: Time) -> int:
         """The most ticks that do not exceed a time in the file's unit."""
-        return _count(time, self.scale)
-
-    def to_value(self, count: int) -> Time:
-        """A value of the objective, from its whole number."""
-        return count / self.value_scale if self.value_scale > 1 else count
-
-    def to_count(self, value: Time) -> int:
-        """The inverse of `to_value`, rounded down."""
-        return _count(value, self.value_scale)
-
-    def to_date(self, ticks: int) -> datetime | None:
-        """To the second. None if the shop has no dates."""
-        if (origin := self.rules.origin) is None:
-            return None
-        seconds = round(ticks * UNIT_SECONDS[str(self.reading.unit)] / self.scale)
-        earliest, latest = ((x - origin).total_seconds() for x in (datetime.min, datetime.max))
-        return origin + timedelta(seconds=min(max(seconds, earliest), int(latest) - 1))
-
-    def to_iso(self, ticks: int) -> str:
-        """For a shop that has dates."""
-        return str(self.to_date(ticks)).replace(" ", "T")
-
-    def when(self, ticks: int) -> str:
-        """A time for people: a date, if the shop has dates."""
-        date = self.to_date(ticks)
-        return f"{date:%a %Y-%m-%d %H:%M}" if date else f"{self.to_time(ticks):.10g}"
-
-    def describe(self, operation: int) -> str:
-        """An operation for people, such as 'step "20" of job "Frame"'."""
-        job = int(np.searchsorted(self.job_start, operation, side="right")) - 1
-        names = self.operation_labels
-        step = quote(names[operation]) if names else self.positions[1][operation] + 1
-        return f"step {step} of job {quote(self.job_labels[job])}"
+        return count_in(time, self.scale)
 
     def __repr__(self) -> str:
         return f"<Shop {self.name!r}: {self.jobs} jobs, {self.machines} machines>"
 
 
-def _count(number: Time, scale: int) -> int:
-    """A third, printed with all its digits, is still a little short of one."""
+def count_in(number: Time, scale: int) -> int:
+    """Rounded down. A third, printed with all its digits, is still a little short of one."""
     exact = Decimal(str(number)) * scale
     return round(exact) if round(exact) / scale == number else int(exact)
+
+
+def essence(shop: Shop) -> str:
+    """The same for shops that differ only in their names."""
+    return str((shop.routes(), shop.scale, shop.objective, shop.rules))

@@ -14,7 +14,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from orthoshop_solver.kernels.chance import uniform
 from orthoshop_solver.kernels.jit import Array, inlined, kernel, record, signed, unsigned
 from orthoshop_solver.kernels.plant.clock import work_at
-from orthoshop_solver.kernels.plant.energy import Aim, cost_of, price_of, share_of
+from orthoshop_solver.kernels.plant.energy import Aim, cost_of, price_of, share_of, unrest_of
 from orthoshop_solver.kernels.plant.floor import (
     Floor,
     appraise,
@@ -32,7 +32,6 @@ _TREE = record(f8="price delay", u4="cause")
 _JOB = record(f8="price share")
 _OLD_NODE = record(i8="begin end work freed", u4="operation")
 _OLD_JOB = record(i8="completion", f8="share", u4="job")
-_HOME = record(i8="end", u4="choice")
 _STATE = record(i8="makespan stale overrun", f8="shares", i4="nodes jobs top")
 
 # Prices are worked out anew once each operation has changed about so many times.
@@ -43,10 +42,7 @@ _FEWEST_TO_GIVE_UP = 50
 
 
 class Annealing(NamedTuple):
-    """`due` has a bit for each place in the order whose times must be looked at.
-
-    `homes` are the ends and the choices of an earlier plan, or `NEVER` for new work.
-    """
+    """`due` has a bit for each place in the order whose times must be looked at."""
 
     moves: Moves
     tree: Array
@@ -55,7 +51,6 @@ class Annealing(NamedTuple):
     keys: Array
     old_nodes: Array
     old_jobs: Array
-    homes: Array
     state: Array
 
 
@@ -69,7 +64,6 @@ def new_annealing(floor: Floor) -> Annealing:
         keys=np.zeros(count, np.int64),
         old_nodes=np.zeros(count, _OLD_NODE),
         old_jobs=np.zeros(count, _OLD_JOB),
-        homes=np.full(count, np.array((NEVER, 0), _HOME)),
         state=np.zeros(1, _STATE),
     )
 
@@ -138,10 +132,10 @@ def _wake_moved(plant: Plant, floor: Floor, annealing: Annealing, aim: Aim) -> f
         if shift.after != shift.was_after:
             for node in (shift.operation, shift.before, shift.was_before):
                 _wake(floor, annealing, node)
-        home = annealing.homes[shift.operation]
-        if aim.stay and home.end != NEVER:
+        if aim.stay and floor.homes[shift.operation].end != NEVER:
+            home = floor.homes[shift.operation]
             left = signed(shift.was_choice == home.choice) - signed(shift.choice == home.choice)
-            change += aim.stay * aim.reach * left
+            change += aim.stay * left
     return change
 
 
@@ -190,9 +184,8 @@ def _is_accepted(
             for at in range(step.behind, plant.steps[unsigned(operation + 1)].behind):
                 _wake(floor, annealing, plant.behind[unsigned(at)])
         if aim.stay:
-            home = annealing.homes[operation].end
-            away = min(abs(node.end - home), aim.reach) - min(abs(old.end - home), aim.reach)
-            change += aim.stay * away
+            home = floor.homes[operation].end
+            change += unrest_of(aim, node.end - home) - unrest_of(aim, old.end - home)
         if step.is_last and node.end != old.end:
             job, moved = annealing.jobs[step.job], -floor.completion[step.job]
             shares -= job.share
@@ -257,7 +250,7 @@ def anneal(
             continue
         keep(floor, moves)
         floor.merit[0].overrun += state.overrun
-        if state.jobs or state.overrun:
+        if state.jobs or state.overrun or aim.stay:
             appraise(plant, floor)
         state.stale += state.nodes
         # Shares that have shrunk have lost their digits.

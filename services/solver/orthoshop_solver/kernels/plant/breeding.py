@@ -7,7 +7,7 @@ import numpy as np
 from orthoshop_solver.kernels.chance import below, uniform
 from orthoshop_solver.kernels.jit import Array, copy, inlined, kernel
 from orthoshop_solver.kernels.plant.energy import Aim, price_of
-from orthoshop_solver.kernels.plant.floor import MERIT, Floor, follow, is_better, load
+from orthoshop_solver.kernels.plant.floor import NO_MERIT, Floor, follow, is_better, load
 from orthoshop_solver.kernels.plant.layout import Plant
 from orthoshop_solver.kernels.plant.softening import MAKESPAN_LANE, Soft
 from orthoshop_solver.kernels.plant.sweeps import sweep
@@ -37,7 +37,7 @@ def new_brood(floor: Floor, members: int, heats: Array, sweeps: int, typical: fl
     """A quench has a stage of so many sweeps at each heat."""
     shape = members + 1, len(floor.order)
     order, choice = np.zeros((2, *shape), np.uint32)
-    merit = np.full(members + 1, np.array((NEVER, 0, 0), MERIT))
+    merit = np.full(members + 1, NO_MERIT)
     times, keys = np.zeros(shape, np.int32), np.zeros(shape[1], np.int64)
     return Brood(order, choice, times, merit, keys, heats, sweeps, GRAIN / typical)
 

@@ -19,7 +19,7 @@ class Aim(NamedTuple):
         makespan: For a makespan in which jobs count that end within the `softness` of it.
         nudge: For each completion, which keeps plateaus from being flat.
         busy: For the machines' work and changeovers.
-        stay: For each tick, up to the `reach`, by which an operation leaves an earlier plan.
+        stay: For an operation that leaves its machine in an earlier plan, or its time.
         faint: The least price at which an operation counts as critical.
     """
 
@@ -54,6 +54,12 @@ def price_of(aim: Aim, job: Array, late: int) -> float:
     far = late + aim.reach
     steps = (aim.at_once + aim.fading * aim.reach / far) / far
     return aim.guiding * job["weight"] * (aim.per_tick + steps)
+
+
+@inlined
+def unrest_of(aim: Aim, shift: int) -> float:
+    """Half of it is due for any shift at all."""
+    return aim.stay * (1 + min(abs(shift) / aim.reach, 1)) / 2 if shift else 0.0
 
 
 @inlined

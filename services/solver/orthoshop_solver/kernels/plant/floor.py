@@ -18,14 +18,19 @@ from orthoshop_solver.shops.calendar import NEVER
 _NODE = record(
     i8="begin end work freed duration wait", i4="place", u4="prev next machine clock row column"
 )
-# The overrun counts first, then the value of the objective, then the makespan.
-MERIT = record(i8="overrun makespan", f8="value")
+# The overrun counts first, then the objective's value, the changes, and the makespan.
+MERIT = record(i8="overrun changes makespan", f8="value")
+NO_MERIT = np.array((NEVER, 0, 0, 0), MERIT)
+_HOME = record(i8="end", u4="choice")
 # What a job that is late adds to the value: for each tick, and at once.
 _PRICES = {"makespan": (0, 0), "tardiness": (1, 0), "flow_time": (1, 0), "late_jobs": (0, 1)}
 
 
 class Floor(NamedTuple):
-    """After the operations, `nodes` has one for each machine, which closes its ring of work."""
+    """After the operations, `nodes` has one for each machine, which closes its ring of work.
+
+    `homes` are the ends and the choices of an earlier plan, if there is one. New work ends `NEVER`.
+    """
 
     order: Array
     choice: Array
@@ -35,21 +40,23 @@ class Floor(NamedTuple):
     best_order: Array
     best_choice: Array
     best_merit: Array
+    homes: Array
     prices: tuple[float, float]
 
 
-def new_floor(plant: Plant, objective: str) -> Floor:
+def new_floor(plant: Plant, objective: str, has_homes: bool = False) -> Floor:
     operations, machines = len(plant.order), plant.machines[:-1]
     nodes = np.zeros(operations + len(machines), _NODE)
     idle = nodes[operations:]
     idle["end"], idle["work"], idle["row"] = machines["free"], machines["work"], machines["row"]
     idle["machine"] = np.arange(len(machines))
     order, choice = plant.order, plant.steps["choices"][:-1].astype(np.uint32)
-    merit = np.array([(NEVER, 0, 0)], MERIT)
+    merit = np.full(1, NO_MERIT)
+    homes = np.full(operations * has_homes, np.array((NEVER, 0), _HOME))
     per_tick, at_once = map(float, _PRICES[objective])
     completion = np.zeros(len(plant.jobs) - 1, np.int64)
     now, best = ((order.copy(), choice.copy()) for _ in range(2))
-    return Floor(*now, nodes, completion, merit, *best, merit.copy(), (per_tick, at_once))
+    return Floor(*now, nodes, completion, merit, *best, merit.copy(), homes, (per_tick, at_once))
 
 
 @inlined
@@ -126,6 +133,8 @@ def is_better(one: Array, other: Array) -> bool:
         return bool(one["overrun"] < other["overrun"])
     if one["value"] != other["value"]:
         return bool(one["value"] < other["value"])
+    if one["changes"] != other["changes"]:
+        return bool(one["changes"] < other["changes"])
     return bool(one["makespan"] < other["makespan"])
 
 
@@ -137,7 +146,14 @@ def appraise(plant: Plant, floor: Floor) -> None:
         late = max(floor.completion[job] - plant.jobs[job].due, 0)
         value += plant.jobs[job].weight * (per_tick * late + at_once * (late > 0))
         makespan = max(makespan, floor.completion[job])
-    floor.merit[0].value, floor.merit[0].makespan = value, makespan
+    # The makespan as the objective goes before the changes.
+    if len(floor.homes) and not (per_tick or at_once):
+        value = makespan
+    floor.merit[0].value, floor.merit[0].makespan, floor.merit[0].changes = value, makespan, 0
+    for operation in range(len(floor.homes)):
+        home = floor.homes[operation]
+        differs = home.end != floor.nodes[operation].end or home.choice != floor.choice[operation]
+        floor.merit[0].changes += differs and home.end != NEVER
     if is_better(floor.merit[0], floor.best_merit[0]):
         copy(floor.merit, floor.best_merit)
         copy(floor.order, floor.best_order)

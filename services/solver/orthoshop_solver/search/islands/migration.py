@@ -32,8 +32,7 @@ class Goals(NamedTuple):
     @property
     def enough(self) -> int:
         """The score at which a search has nothing left to do."""
-        goal = max(self.bound, self.target or 0)
-        return min(goal, UNLIMITED - 1) if self.objective == "makespan" else goal
+        return max(self.bound, self.target or 0)
 
 
 class Migration:

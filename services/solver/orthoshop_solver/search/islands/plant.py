@@ -66,7 +66,7 @@ class PlantIsland(PacedIsland):
         super().__init__(goal, plan)
         self._shop, self._parameters, self._earlier = shop, parameters, earlier
         self._plant = plant = plant_of(shop)
-        self._floor = new_floor(plant, shop.objective)
+        self._floor = new_floor(plant, shop.objective, has_homes=bool(earlier))
         self._tactics = Tactics(shop, plant, keeps_earlier=bool(earlier))
         self._breeding = None if earlier else self._tactics.breeding(parameters, steps)
         self._annealing = new_annealing(self._floor)
@@ -152,7 +152,7 @@ class PlantIsland(PacedIsland):
         else:
             self._resume((floor.best_order, floor.best_choice))
             heat *= 0.5 if self._breeding and not number else 1
-        ties = _TIES[self._shop.objective]
+        ties = 0 if self._earlier else _TIES[self._shop.objective]
         if not self._is_tied():
             cooling = self._tactics.for_objective()
             for progress in self._span(share * (1 - ties), tries):
@@ -186,7 +186,7 @@ class PlantIsland(PacedIsland):
 
     def _take_up(self, earlier: Earlier) -> None:
         """The earlier plan is the one to beat. New work keeps its times from dispatching."""
-        floor, homes, rules = self._floor, self._annealing.homes, self._shop.rules
+        floor, homes, rules = self._floor, self._floor.homes, self._shop.rules
         keys = floor.nodes["begin"][: len(floor.order)].copy()
         for operation, (choice, start, end) in earlier.items():
             keys[operation] = start
@@ -222,12 +222,12 @@ class PlantIsland(PacedIsland):
     def _is_tied(self) -> bool:
         """Whether only the makespan is left to improve."""
         best = self._floor.best_merit[0]
-        other = self._shop.objective != "makespan"
+        other = self._shop.objective != "makespan" and not self._earlier
         return other and not best["overrun"] and best["value"] <= self._bound
 
     def _score(self) -> int:
-        overrun, makespan, value = self._floor.best_merit[0].item()
-        return score_of(makespan, round(value), overrun)
+        overrun, changes, makespan, value = self._floor.best_merit[0].item()
+        return score_of(makespan, round(value), changes, overrun)
 
     def _work(self, order: Order, to_beat: int) -> int:
         next(self._life)

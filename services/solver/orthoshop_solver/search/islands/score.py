@@ -1,26 +1,22 @@
 """One number by which islands and their leader compare schedules. Lower is better.
 
-From its highest digits to its lowest, it holds the overrun of fixed starts, the objective and the
-makespan. So the score of a classic shop's schedule is just its makespan.
+From its highest digits to its lowest, it holds the overrun of fixed starts, the objective, the
+changes to an earlier plan, and the makespan. So a classic search's score is just its makespan.
 """
 
-from orthoshop_solver.shops.shop import Shop
+NO_SCORE = 2**384
 
-NO_SCORE = 2**320
-
-_VALUE, _OVERRUN = 2**64, 2**256
+_CHANGES, _VALUE, _OVERRUN = 2**64, 2**128, 2**320
 
 
-def score_of(makespan: int, value: int = 0, overrun: int = 0) -> int:
-    """`value` is that of an objective other than the makespan."""
-    return overrun * _OVERRUN + value * _VALUE + max(makespan, 0)
+def score_of(makespan: int, value: int = 0, changes: int = 0, overrun: int = 0) -> int:
+    """`value` is left out where the makespan is all that counts."""
+    return overrun * _OVERRUN + value * _VALUE + changes * _CHANGES + max(makespan, 0)
 
 
-def worst_score_of(shop: Shop, value: int) -> int:
-    """Of the schedules that keep all rules, and have this value of the shop's objective."""
-    if shop.objective == "makespan":
-        return min(value, _VALUE - 1)
-    return min(score_of(_VALUE - 1, value), _OVERRUN - 1)
+def worst_score_of(value: int) -> int:
+    """Of the schedules that keep all rules, and have this value."""
+    return min((value + 1) * _VALUE, _OVERRUN) - 1
 
 
 def is_feasible(score: int) -> bool:
@@ -28,7 +24,7 @@ def is_feasible(score: int) -> bool:
 
 
 def makespan_in(score: int) -> int:
-    return score % _VALUE
+    return score % _CHANGES
 
 
 def value_in(score: int, objective: str) -> int:

@@ -68,10 +68,10 @@ class Tactics:
         return self._cooling(aim, 0.08 * typical, 0.008 * typical)
 
     def _cooling(self, aim: Aim, hot: float, cold: float) -> Cooling:
-        """An earlier plan is warmed only a little, and each change to it has a price."""
+        """An earlier plan is warmed less, and each change to it has a price."""
         if not self._keeps_earlier:
             return Cooling(aim, hot, cold)
-        return Cooling(aim._replace(stay=cold / aim.reach, nudge=0.0, busy=0.0), hot / 4, cold / 8)
+        return Cooling(aim._replace(stay=1.5 * cold, nudge=0.0, busy=0.0), hot / 2, cold / 4)
 
     def breeding(self, parameters: MemeticParameters, steps: float) -> Breeding | None:
         """None if the shop is too large for the budget."""
