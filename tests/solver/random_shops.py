@@ -86,5 +86,5 @@ def fingerprint(outcome):
         outcome.generations,
         schedule.machine.tolist(),
         schedule.start.tolist(),
-        [(point.evaluations, point.makespan) for point in outcome.curve],
+        [(point.evaluations, point.value) for point in outcome.curve],
     )

@@ -14,7 +14,7 @@ from orthoshop_analysis.charts.theme import Chart, colours, themed
 
 _WIDTH, _CROWDED_WIDTH = 900, 1300
 # Browsers draw this many SVG shapes smoothly. More go on a canvas.
-_MAX_SHAPES = 600
+_MAX_SHAPES, _MAX_HATCHED = 600, 2500
 # Black text can be read on each of these, which it cannot on the palette's deep blue.
 _JOB_COLOURS = [
     *("#56B4E9", "#E69F00", "#2DB891", "#CC79A7", "#F0E442", "#E9813A", "#AEB4BD"),
@@ -49,6 +49,8 @@ def gantt_chart(
     """A lane a machine. In a browser, Ctrl and the wheel zoom, and a click picks out a job."""
     ink, scenery = colours(dark), scenery or Scenery()
     frame, palette = _coloured(table)
+    for text, time in (("from", "start"), ("to", "end")) if scenery.is_dated else ():
+        frame[text] = frame[time].astype("int64").astype("datetime64[ms]").dt.strftime(_DATE)
     crowded, lane = len(frame) > _MAX_SHAPES, _lane_height(machines)
     base = alt.Chart().encode(x=_time_axis(scenery, float(frame["end"].max())), y=_lanes(machines))
     spans = base.encode(x2="end:T" if scenery.is_dated else "end:Q")
@@ -66,10 +68,14 @@ def gantt_chart(
         tooltip=_tooltip(frame, scenery),
     )
     layers, key = [bars.add_params(zoom, picked)], ["A colour follows a job."]
+    on_canvas = crowded
     if scenery.changeovers is not None and len(scenery.changeovers):
-        hatched = spans.mark_bar(clip=True, color=_hatching(ink.text), aria=False)
+        # A canvas draws no stripes, so they are worth a slower chart.
+        on_canvas = len(frame) > _MAX_HATCHED
+        fill = ink.muted if on_canvas else _hatching(ink.text)
+        hatched = spans.mark_bar(clip=True, color=fill, aria=False)
         layers.append(hatched.properties(data=scenery.changeovers))
-        key.append("Changeovers are hatched.")
+        key.append(f"Changeovers are {'dark grey' if on_canvas else 'hatched'}.")
     if scenery.off is not None and len(scenery.off):
         # It lies over the bars, so that work is seen to pause.
         grey = "#3A414D" if dark else "#D9DDE3"
@@ -108,7 +114,7 @@ def gantt_chart(
         title=alt.Title(title, subtitle=" ".join(key), anchor="start"),
         width=_CROWDED_WIDTH if crowded else _WIDTH,
         height=lane * len(machines),
-        usermeta={"embedOptions": {"renderer": "canvas" if crowded else "svg"}},
+        usermeta={"embedOptions": {"renderer": "canvas" if on_canvas else "svg"}},
     )
     return themed(chart, dark)
 
@@ -171,9 +177,7 @@ def _tooltip(frame: pd.DataFrame, scenery: Scenery) -> list[alt.Tooltip]:
         if name in frame
     ]
     if scenery.is_dated:
-        return names + [
-            alt.Tooltip(f"{x}:T", format=_DATE, formatType="utc") for x in ("start", "end")
-        ]
+        return [*names, alt.Tooltip("from:N", title="start"), alt.Tooltip("to:N", title="end")]
     times = [alt.Tooltip(f"{x}:Q", format=",.12~r") for x in ("start", "end", "duration")]
     critical = alt.Tooltip("critical:N", title="on the critical path")
     return [*names, *times, *[critical] * bool(frame["critical"].any())]

@@ -45,6 +45,6 @@ def _figures(solution: Solution, found: Instance) -> dict[str, str]:
 
 
 def _exact(value: float) -> str:
-    """Whole where it can be. A third has no end, and is cut short."""
-    text = str(value).removesuffix(".0")
+    """A third has no end, and is cut short."""
+    text = str(value)
     return text if len(text.partition(".")[2]) < 10 else f"{value:.2f}"

@@ -13,7 +13,7 @@ def test_a_template_can_be_inspected_and_is_not_overwritten(cli, tmp_path):
 
 
 def test_inspect_asks_for_columns_and_warns_on_standard_error(cli, tmp_path):
-    (tmp_path / "jobs.csv").write_text("Ticket,Machine,Time,Due\n[b]A,Saw,1.5,9\n")
+    (tmp_path / "jobs.csv").write_text("Ticket,Machine,Time,Priority\n[b]A,Saw,1.5,9\n")
     assert "--column job=NAME" in cli("inspect", "jobs.csv", status=2).stderr
     done = cli("inspect", "jobs.csv", "--column", "job=Ticket", "--json")
     assert json.loads(done.stdout) == {
@@ -21,12 +21,12 @@ def test_inspect_asks_for_columns_and_warns_on_standard_error(cli, tmp_path):
         "machines": 1,
         "operations": 1,
         "total_time": 1.5,
-        "columns": {"Ticket": "job", "Machine": "machine", "Time": "duration", "Due": None},
-        "unused": ["Due"],
+        "columns": {"Ticket": "job", "Machine": "machine", "Time": "duration", "Priority": None},
+        "unused": ["Priority"],
         "unit": None,
         "routes": {"[b]A": [["Saw"]]},
     }
-    assert '"Due" is ignored' in done.stderr
+    assert '"Priority" is ignored' in done.stderr
 
 
 def test_solve_takes_the_choices_and_says_how_it_read_the_file(cli, tmp_path):

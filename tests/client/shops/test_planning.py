@@ -59,7 +59,7 @@ def test_the_command_prints_the_answer_and_writes_the_work_lists(cli, shop, tmp_
         "all done     Tue 2027-01-05 10:00, from a start on Mon 2027-01-04 06:00",
         "late jobs    2 of 4, by up to 10 h",
         "bottleneck   Saw, busy for 100% of its working time",
-        "tardiness    15 h",
+        "tardiness    15.0 h",
     ]
     plan, at = sheets(tmp_path / "plan.xlsx"), datetime.fromisoformat
     assert list(plan) == ["Operations", "Orders", "Load", "Mill", "Paint", "Saw"]

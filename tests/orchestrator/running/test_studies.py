@@ -6,7 +6,6 @@ import pytest
 
 from orthoshop import Client, Study
 from orthoshop_core.errors import ConflictError, ForbiddenError, InputError, NotFoundError
-from orthoshop_orchestrator.running import jobs
 from orthoshop_solver.shops import Schedule, verify
 
 
@@ -117,7 +116,7 @@ def test_an_infeasible_schedule_is_never_stored(client, small, monkeypatch):
     def verify_squeezed(shop, schedule):
         verify(shop, Schedule(schedule.machine, 0 * schedule.start, schedule.end - schedule.start))
 
-    monkeypatch.setattr(jobs, "verify", verify_squeezed)
+    monkeypatch.setattr("orthoshop_solver.search.outcome.verify", verify_squeezed)
     results = client.run(small())
     assert results.status.state == "failed"
     assert "not feasible" in results.status.error

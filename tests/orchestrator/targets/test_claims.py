@@ -26,7 +26,7 @@ def heard(*outputs):
 def test_each_improvement_is_stamped_when_its_line_ends():
     claims = heard(b"reading 2 jobs\n12\n1", b"0\r\n10\n", b'{"makespan": 8}\n', b"7\n6")
     assert claims.latest.steps == ((1, 12), (2, 10), (3, 8), (4, 7))
-    assert (claims.in_time.makespan, claims.latest.schedule, claims.fault) == (8, None, None)
+    assert (claims.in_time.value, claims.latest.schedule, claims.fault) == (8, None, None)
 
 
 def test_the_last_line_is_the_result_even_if_it_is_worse():

@@ -179,6 +179,10 @@ def test_steps_wait_for_steps_of_any_job():
     assert shop.rules.after == {1: (), 2: (0, 1), 3: (1,), 4: (0, 1, 2, 3)}
 
 
+def test_a_dash_alone_frees_a_step():
+    assert table("job,machine,duration,after\nA,M,1,\nA,N,1,-\n").rules.after == {1: ()}
+
+
 def test_finished_steps_are_left_out_and_keep_their_places(spell):
     rows = ["A,1,M,1,done,", "B,1,M,2,open,", "B,2,M,3,Finished,", "B,3,N,4,,", "C,1,N,5,,A/1+B/2"]
     shop = table("\n".join(["job,step,machine,duration,status,after", *rows]))

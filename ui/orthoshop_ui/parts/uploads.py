@@ -66,6 +66,11 @@ def read_upload(
                 notice(warning, "warning")
     with menus:
         found = outcome.reading.columns if isinstance(outcome, Shop) else outcome.columns
+        beside = outcome.reading.tables.values() if isinstance(outcome, Shop) else ()
+        found = {
+            **found,
+            **{x: None for own in beside for x in own if not own[x] and x not in found},
+        }
         _column_menus({**found, **{name: None for name in roles if name not in found}}, roles, key)
     return Upload(
         outcome if isinstance(outcome, Shop) else None, {k: x for k, x in reading.items() if x}

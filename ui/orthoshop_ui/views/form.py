@@ -48,7 +48,7 @@ class Form(ABC):
         name = st.selectbox(
             "Objective", names, names.index(usual), **self._kept(f"objective-{dated}")
         )
-        return {"objective": None if name == "makespan" else name}
+        return {"objective": name} if name != "makespan" or self._start.objective else {}
 
     def _instances(self) -> list[str]:
         start = self._start

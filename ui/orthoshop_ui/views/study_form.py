@@ -31,7 +31,7 @@ class StudyForm(Form):
             remark(f"The file's noise factors are kept: {', '.join(noise)}.")
         keys["interactions"] = self._interactions(list(keys["factors"]), keys["algorithm"])
         section("Trials", "A trial ends at the target or when a budget is spent.")
-        keys |= self._trials(keys["objective"] or "makespan")
+        keys |= self._trials(keys.get("objective", "makespan"))
         return self._design(keys)
 
     def _target(self) -> dict[str, Any]:
@@ -137,4 +137,4 @@ class StudyForm(Form):
         keys["design"] = design | ({"array": array} if array else {})
         tune = {name: x for name, x in keys.pop("tune", {}).items() if name != "budget"}
         keys["tune"] = tune | ({"budget": budget} if budget else {})
-        return {name: value for name, value in keys.items() if value not in ({}, [], None)}
+        return {name: value for name, value in keys.items() if value not in ({}, [])}

@@ -9,8 +9,14 @@ from orthoshop_solver.formats.plant import step_rules
 from orthoshop_solver.formats.plant.calendars import read_downtime, read_shifts
 from orthoshop_solver.formats.plant.changeovers import name_families, read_entries
 from orthoshop_solver.formats.plant.columns import NeedsUnit, use_column
+from orthoshop_solver.formats.plant.facts import FACTS, read_facts
 from orthoshop_solver.formats.plant.machines import Machines
-from orthoshop_solver.formats.plant.orders import listed_orders, own_orders, read_facts, unlisted
+from orthoshop_solver.formats.plant.orders import (
+    listed_orders,
+    lists_products,
+    own_orders,
+    unlisted,
+)
 from orthoshop_solver.formats.plant.precedence import read_after
 from orthoshop_solver.formats.plant.progress import read_progress
 from orthoshop_solver.formats.plant.side_tables import Side, SideTables
@@ -21,7 +27,7 @@ from orthoshop_solver.formats.tables.table import Table
 from orthoshop_solver.formats.vocabulary import heads, is_word
 from orthoshop_solver.shops.shop import Shop
 
-_OF_JOBS = ("quantity", "release", "due", "weight", "status")
+_OF_JOBS = (*FACTS, "status")
 _DATED = ("due", "release", "start", "from", "to", "date")
 
 
@@ -128,8 +134,7 @@ class _Reader:
             jobs, listed = side.table, [(x, [row]) for row, each in enumerate(rows) for x in each]
             orders = [order for order, _ in listed]
             by_product = self._table and "product" in self._table.shared.values()
-            is_of_products = jobs.meanings[jobs.roles["job"]].rank >= 2
-            if (others := unlisted(orders, own)) and not (by_product or is_of_products):
+            if (others := unlisted(orders, own)) and not (by_product or lists_products(jobs)):
                 names = quote_all((order.label for order in others), 5)
                 jobs.warn(f"there is no row for job {names}, which is planned all the same.")
                 orders += others

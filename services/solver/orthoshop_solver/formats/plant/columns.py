@@ -40,7 +40,7 @@ def find_column(table: Table, role: str, also: str = "") -> int | None:
         at
         for at in table.spare_columns()
         if any(heads(kind, table.header[at]) for kind in (role, also) if kind)
-        and not all(map(is_blank, set(table.column(at))))
+        and any(not is_blank(x) or (x and role == "after") for x in set(table.column(at)))
     ]
     plain = [at for at in found if words(table.header[at]).split()[0] == role]
     if len(found) > 1 and len(plain) != 1:

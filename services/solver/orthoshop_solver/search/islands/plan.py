@@ -47,7 +47,7 @@ class Plan:
         return set().union(*(_senders(each, self.islands, self.topology) for each in islands))
 
 
-def plan_of(shop: Shop, parameters: Parameters, stop: Stop, is_plant: bool) -> Plan:
+def plan_of(shop: Shop, parameters: Parameters, stop: Stop, is_plant: bool = False) -> Plan:
     if isinstance(parameters, GaParameters):
         return _genetic_plan(shop, parameters, stop)
     plan = _memetic_plan(shop, parameters, stop)
