@@ -89,7 +89,7 @@ def large() -> None:
     heading = [
         "seed",
         "first plan, s",
-        "with start-up, s",
+        "whole command, s",
         "peak MB",
         "dispatching",
         "at 60 s",
