@@ -80,6 +80,28 @@ def test_orders_follow_the_routings_of_their_products(workbook, spell):
     assert shop.reading.tables["Orders"] == {"Order": "job", "Item": "product", "Qty": "quantity"}
 
 
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"Jobs": [["Job", "M1", "M2"], ["A", 3, None], ["B", None, 4]], "Notes": [["Hello"]]},
+        {
+            "Orders": [["Order", "Op 1"], ["A", "M1"], ["B", "M2"]],
+            "Times": [["Order", "Op 1"], ["A", 3], ["B", 4]],
+        },
+    ],
+)
+def test_a_sheet_called_jobs_may_be_the_shop_itself(sheets, workbook, spell):
+    assert spell(read_shop(workbook(sheets), "shop.xlsx")) == "A: M1 3; B: M2 4"
+
+
+def test_orders_go_with_routings_in_any_layout(workbook):
+    wide = [["Job", "Step", "M1", "M2"], ["A", 1, 3, None], ["A", 2, None, 4], ["B", 1, 1, 2]]
+    shop = read_shop(
+        workbook({"Orders": [["Job", "Due"], ["B", 5], ["A", 9]], "Plan": wide}), "x.xlsx"
+    )
+    assert (shop.job_labels, shop.rules.due) == (("B", "A"), {0: 5, 1: 9})
+
+
 def test_the_jobs_table_gives_the_order_and_a_missing_job_is_still_planned(folder):
     shop = folder(TWO + "C,1,Saw,1,\n", jobs="job,due,note\nB,4,x\nA,,y\n")
     assert (shop.job_labels, shop.rules.due, shop.reading.unused) == (

@@ -23,6 +23,7 @@ HEAD_ROWS = 200
 
 # A sheet of these has jobs, machines and times too, but is no shop.
 _SIDE_TOPICS = ("setup", "wait", "calendar")
+_Reader = Callable[[SideTables], Shop]
 
 
 class _Fit(IntEnum):
@@ -49,24 +50,26 @@ def workbook_entries(
         s for name, s in by_name.items() if instance is not None and fold(name) == fold(instance)
     ]
     sides = find_side_tables(by_name, choices)
-    if all(map(sides.has, by_name)) or any(sides.has(sheet.sheet or "") for sheet in picked):
-        sides = SideTables()
 
     def entry(
-        name: str | None, used: list[Grid], read: Callable[[], Shop], shops: Sequence[Grid] = ()
+        name: str | None, used: list[Grid], read: _Reader, shops: Sequence[Grid] = ()
     ) -> Entry:
         others = {x: s for x, s in by_name.items() if not any(s is one for one in used)}
         aside = [sheet.sheet or "" for sheet in shops]
-        return Entry(
-            name, lambda: account_for_others(read(), others, sides, aside, sheets[0].hidden)
-        )
+        beside = replace(sides, tables=[x for x in sides.tables if x.name in others.keys() - aside])
+        hidden = sheets[0].hidden
+        return Entry(name, lambda: account_for_others(read(beside), others, beside, aside, hidden))
 
-    readers = {s.sheet: partial(_read, s, choices, sides) for s in sheets}
+    readers = {sheet.sheet: partial(_read, sheet, choices) for sheet in sheets}
     for sheet in picked or sheets[: len(sheets) == 1]:
         return [entry(None if instance is None else sheet.sheet, [sheet], readers[sheet.sheet])]
 
     main = [sheet for name, sheet in by_name.items() if not sides.has(name)]
-    main = [s for s in main if meaning(s.sheet or "").topic not in _SIDE_TOPICS] or main
+    if not any(detection.holds_operations(sheet, choices.columns) for sheet in main):
+        # A sheet called "Jobs" may then be the shop itself, in another layout.
+        jobs = [side.name for side in sides.of("jobs")]
+        main = [sheet for name, sheet in by_name.items() if not sides.has(name) or name in jobs]
+    main = [s for s in main if meaning(s.sheet or "").topic not in _SIDE_TOPICS] or main or sheets
     plain = any(detection.holds_operations(sheet, choices.columns) for sheet in main)
     paired = not plain and choices.layout in (None, "matrices")
     pair = matrices.find_on_sheets(main, faulty=False) if paired else None
@@ -74,7 +77,7 @@ def workbook_entries(
     if paired and not pair and max(fits) < _Fit.READS:
         pair = matrices.find_on_sheets(main, faulty=True)
     if pair:
-        read_pair = partial(_read_pair, pair, choices, sides)
+        read_pair = partial(_read_pair, pair, choices)
         return [entry(None, [matrix.grid for matrix in pair], read_pair)]
     least = max(min(max(fits), _Fit.OF_MACHINES), _Fit.OF_NUMBERS)
     shops = (

@@ -45,6 +45,8 @@ def _too_large(shop: Shop) -> str | None:
     events += [end for each in calendars for _, end in each.downtime]
     if max(map(abs, events)) + max([work, *weekly]) + sum(rules.wait.values()) >= NEVER // 4:
         return "the times are too large to count exactly. Use a larger unit or fewer decimals."
+    if max(rules.weight.values(), default=0) >= NEVER:
+        return "the weights are too large to count exactly."
     families: dict[int, set[int]] = defaultdict(set)
     for machine, family in zip(shop.choice_machine.tolist(), rules.family, strict=False):
         families[machine].add(family)
