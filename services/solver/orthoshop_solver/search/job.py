@@ -131,9 +131,9 @@ class Search:
 
 def check_classic(shop: Shop, solver: str) -> None:
     """For a solver that knows only routes, durations and the makespan."""
-    lacks = [*shop.rules.constraints, f"the objective {shop.objective}"]
     if not shop.is_classic:
-        lacks = lacks[:-1] if shop.objective == "makespan" else lacks
+        aim = [] if shop.objective == "makespan" else [f"the objective {shop.objective}"]
+        lacks = [*shop.rules.constraints, *aim]
         raise InputError(
             f'{solver} cannot honour what {shop.name} has: {", ".join(lacks)}. Use "memetic".'
         )

@@ -3,7 +3,6 @@
 from orthoshop_solver.shops.bound import lower_bound, value_bound
 from orthoshop_solver.shops.objectives import (
     OBJECTIVES,
-    check_objective,
     to_count,
     to_value,
     value_scale,
@@ -29,7 +28,6 @@ __all__ = [
     "Slot",
     "Time",
     "Timeline",
-    "check_objective",
     "essence",
     "lower_bound",
     "step_names",

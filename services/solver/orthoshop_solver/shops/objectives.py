@@ -15,16 +15,12 @@ OBJECTIVES = {
 }
 
 
-def check_objective(objective: str) -> None:
-    if objective not in OBJECTIVES:
-        known = suggestion(objective, OBJECTIVES)
-        raise InputError(f"unknown objective {quote(objective)}. {known}")
-
-
 def with_objective(shop: Shop, objective: str | None) -> Shop:
     if objective is None or objective == shop.objective:
         return shop
-    check_objective(objective)
+    if objective not in OBJECTIVES:
+        known = suggestion(objective, OBJECTIVES)
+        raise InputError(f"unknown objective {quote(objective)}. {known}")
     if objective in ("tardiness", "late_jobs") and not shop.rules.due:
         reasons = [text for text in shop.warnings if " is not used. " in text]
         advice = " ".join(reasons) or 'Add a column "due", or name yours with --column due=NAME.'

@@ -84,10 +84,7 @@ def read_starts(table: Table, steps: Sequence[Step], scale: Timescale) -> None:
         )
         return
 
-    def read(table: Table, column: int) -> list[Exact | None]:
-        return scale.moments(table, column, ends=False)
-
-    if not (starts := use_column(table, "start", read)):
+    if not (starts := use_column(table, "start", partial(scale.moments, ends=False))):
         return
     for step in steps:
         fixed = [option for option in step.options if starts[option.row] is not None]

@@ -39,7 +39,6 @@ class Step:
     options: list[Option]
     names: list[str]
     label: Label | None
-    after: str = ""
     is_finished: bool = False
     # The machines that it is confined to, of those that its options stand for.
     only_on: set[int] | None = None
