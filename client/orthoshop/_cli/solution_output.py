@@ -23,7 +23,9 @@ def print_solution(solution: Solution, found: Instance) -> None:
         for table in timetable.tables(_MOST_ROWS):
             print_table(table)
     if shop.rules.due and shop.objective == "makespan":
-        tell("This plan ends soonest. --objective tardiness plans for the due dates instead.")
+        tell(
+            "This plan aims at the makespan. --objective tardiness plans for the due dates instead."
+        )
 
 
 def _figures(solution: Solution, found: Instance) -> dict[str, str]:
