@@ -6,6 +6,8 @@ from itertools import pairwise
 import numpy as np
 from hypothesis import strategies as st
 
+from orthoshop_solver.kernels.dispatch import dispatch, new_floor
+from orthoshop_solver.kernels.graph import new_solution
 from orthoshop_solver.shops import Shop
 
 
@@ -51,6 +53,19 @@ def tight_shop(seed, machines, operations, makespan):
         routes[job].append([(machine, end - start)])
         ends[job] = end
     return Shop.from_routes(f"tight-{seed}", routes, machines)
+
+
+def random_solution(routing, seed):
+    solution = new_solution(routing)
+    urgency = np.random.default_rng(seed).random(len(routing.job_of))
+    dispatch(routing, new_floor(routing), urgency, solution)
+    return solution
+
+
+def keeps_jobs_in_order(shop, order):
+    return order[np.argsort(shop.job_of[order], kind="stable")].tolist() == [
+        *range(len(shop.job_of))
+    ]
 
 
 def optimum(shop):

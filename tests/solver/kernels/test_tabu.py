@@ -7,11 +7,10 @@ import pytest
 from orthoshop_solver.kernels import graph as graphs
 from orthoshop_solver.kernels import moves, neighbourhood
 from orthoshop_solver.kernels.chance import new_stream
-from orthoshop_solver.kernels.dispatch import dispatch, new_floor
-from orthoshop_solver.kernels.graph import Solution, load, new_graph, new_solution
-from orthoshop_solver.kernels.relink import distance, new_ruler, walk
+from orthoshop_solver.kernels.distance import distance, new_ruler
+from orthoshop_solver.kernels.graph import Solution, load, new_graph
 from orthoshop_solver.kernels.routing import routing_of
-from tests.solver.random_shops import random_shop
+from tests.solver.random_shops import random_shop, random_solution
 
 # Few machines and short durations make revisits, zeros and ties the rule.
 SHOPS = [
@@ -34,13 +33,6 @@ def make_move(shop, graph, found, index):
     first, last = moves.apply_move(shop, graph, move)
     graphs.update_times(graph, first, last)
     return move
-
-
-def random_solution(routing, seed):
-    solution = new_solution(routing)
-    urgency = np.random.default_rng(seed).random(len(routing.job_of))
-    dispatch(routing, new_floor(routing), urgency, solution)
-    return solution
 
 
 def assert_acyclic(graph):
@@ -103,17 +95,3 @@ def test_distance_counts_pairs_and_choices(shop):
         for a, b in combinations(same, 2)
     )
     assert distance(routing, new_ruler(routing), one, other) == (pairs, shop.operations - len(same))
-
-
-@pytest.mark.parametrize("shop", [shop for shop in SHOPS if not shop.flexible])
-def test_each_swap_of_a_walk_comes_one_closer(shop):
-    routing = routing_of(shop)
-    graph, ruler, reached = new_graph(routing), new_ruler(routing), new_solution(routing)
-    start, guide = random_solution(routing, 1), random_solution(routing, 2)
-    apart, _ = distance(routing, ruler, start, guide)
-    load(routing, graph, start)
-    made = walk(routing, graph, ruler, guide, apart // 2, new_stream(1, 0), reached)
-    assert made > 0
-    assert_acyclic(graph)
-    assert distance(routing, ruler, reached, guide)[0] == apart - made
-    assert distance(routing, ruler, reached, start)[0] == made

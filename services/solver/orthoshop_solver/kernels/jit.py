@@ -7,9 +7,10 @@ from typing import Any, TypeVar, cast
 import llvmlite.binding
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from orthoshop_solver.cache import kernel_cache
 
@@ -18,6 +19,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime, handing on a tuple of arrays costs no atomic reference counts.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+_CACHE_LINE = 64
 
 # LLVM would turn many a `max` into a branch, which no processor can predict here.
 if platform.machine().lower() in ("x86_64", "amd64"):
@@ -32,6 +35,13 @@ def record(**fields: str) -> np.dtype[np.void]:
     """The type of an array of records. Each keyword is a numpy type, with its fields' names."""
     named = [(name, kind) for kind, names in fields.items() for name in names.split()]
     return np.dtype(named, align=True)
+
+
+def aligned(length: int, dtype: DTypeLike) -> Array:
+    """Zeros from the start of a cache line. A vector or record that straddles two is slow."""
+    size = length * np.dtype(dtype).itemsize
+    room = np.zeros(size + _CACHE_LINE, np.uint8)
+    return room[-room.ctypes.data % _CACHE_LINE :][:size].view(dtype)
 
 
 def rounded(values: Array) -> Array:
@@ -69,6 +79,12 @@ def inlined(function: Function) -> Function:
     return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
+@inlined
+def bits_of(weight: float) -> int:
+    """They have the float's sign, and grow with its logarithm."""
+    return int(np.float64(weight).view(np.int64))
+
+
 @intrinsic  # type: ignore[untyped-decorator]
 def copy(context: Any, source: Any, target: Any) -> Any:
     """`copy(source, target)`, for contiguous arrays of one type, is C's `memmove`."""
@@ -92,3 +108,25 @@ def either(context: Any, condition: Any, this: Any, that: Any) -> Any:
         return chosen
 
     return that(numba.boolean, this, that), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def store_either(context: Any, target: Any, sign: Any, this: Any, that: Any) -> Any:
+    """Set a record's first two floats to the pair `this` if `sign` is negative, or else to `that`.
+
+    x86 chooses between single floats with a branch, and between vectors without one.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        def vector(pair: list[Any]) -> Any:
+            built = ir.VectorType(pair[0].type, 2)(None)
+            for lane, value in enumerate(pair):
+                built = builder.insert_element(built, value, ir.IntType(32)(lane))
+            return built
+
+        signs = vector([values[1]] * 2)
+        pairs = (vector(cgutils.unpack_tuple(builder, pair)) for pair in values[2:])
+        chosen = builder.select(builder.icmp_signed("<", signs, signs.type([0, 0])), *pairs)
+        builder.store(chosen, builder.bitcast(values[0], chosen.type.as_pointer()), align=8)
+
+    return numba.void(target, numba.int64, this, that), generate

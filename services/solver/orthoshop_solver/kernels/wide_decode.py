@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orthoshop_solver.kernels.jit import Array, inlined
+from orthoshop_solver.kernels.jit import Array, aligned, inlined
 from orthoshop_solver.kernels.routing import Routing
 from orthoshop_solver.kernels.vectors import (
     NATIVE,
@@ -59,17 +59,17 @@ def new_wide_decoder(shop: Routing) -> WideDecoder:
     tables = np.zeros((2, _MOST_OPERATIONS), np.uint16)
     if suits := _suits(shop):
         tables[:, : len(shop.job_of)] = shop.machine, shop.duration
-    rows = _aligned(4 * _MOST_JOBS_AND_MACHINES * WIDTH).reshape(4, -1)
+    rows = aligned(4 * _MOST_JOBS_AND_MACHINES * WIDTH, np.uint16).reshape(4, -1)
     return WideDecoder(
-        suits, tables[0], tables[1], rows[0], rows[1], rows[2], rows[3], _aligned(2 * _TILE)
+        suits,
+        tables[0],
+        tables[1],
+        rows[0],
+        rows[1],
+        rows[2],
+        rows[3],
+        aligned(2 * _TILE, np.uint16),
     )
-
-
-def _aligned(length: int) -> Array:
-    """A vector that straddles two cache lines is slow to store."""
-    room = np.zeros(length + WIDTH, np.uint16)
-    start = -room.ctypes.data // room.itemsize % WIDTH
-    return room[start : start + length]
 
 
 @inlined

@@ -69,16 +69,16 @@ class GaParameters:
 
 @dataclass(frozen=True)
 class MemeticParameters:
-    """Islands of tabu-searched solutions, recombined by path relinking."""
+    """Islands of annealed and tabu-searched solutions, which breed."""
 
     islands: int = _setting("islands", 2, low=1, high=MAX_ISLANDS)
     population: int = _setting("members per island, 0 to suit the budget", 0, high=1000)
     patience: int = _setting(
         "tabu iterations without a gain that end a search, 0 to suit the budget", 0, high=10**9
     )
-    tenure: int = _setting("shortest tabu tenure, before adding jobs/machines", 5, high=1000)
+    tenure: int = _setting("shortest tabu tenure, before adding jobs/machines", 3, high=1000)
     tenure_spread: int = _setting("random extra tenure", 6, low=1, high=1000)
-    diversity: float = _setting("distance kept between members at first, as a share", 0.5)
+    diversity: float = _setting("distance kept between members at first, as a share", 0.6)
     annealing: float = _setting("share of the budget that anneals the first members", 0.4)
     topology: str = _setting("who sends elites to whom", "complete", choices=TOPOLOGIES)
 

@@ -14,7 +14,7 @@ from orthoshop_solver.shops.shop import Shop
 
 _SMALL: dict[str, list[Parameters]] = {
     "ga": [GaParameters(NIND=4)],
-    # An island that anneals does not get as far as path relinking.
+    # The first island packs, and the second anneals or else gets as far as breeding.
     "memetic": [MemeticParameters(population=2, patience=2, annealing=each) for each in (0, 1)],
 }
 
@@ -39,6 +39,6 @@ def warm_up(algorithms: Collection[str]) -> None:
     for parameters in (each for name in algorithms for each in _SMALL.get(name, ())):
         search = Search(shop, parameters, Stop(evaluations=10**6), seed=0)
         search.lower_bound = 0
-        (island,) = search.islands(range(1))
-        report = island.advance(Order([], 100, NO_SCORE, inf), inf)
-        island.advance(Order([report.elites], 150, NO_SCORE, inf), inf)
+        for island in search.islands(range(2)):
+            report = island.advance(Order([], 20, NO_SCORE, inf), inf)
+            island.advance(Order([report.elites], 30, NO_SCORE, inf), inf)

@@ -8,10 +8,8 @@ what a move at the front does to each lane follows exactly from the few paths th
 import math
 from typing import Any
 
-import numpy as np
-
 from orthoshop_solver.kernels.chance import below, draw_pair
-from orthoshop_solver.kernels.jit import Array, copy, inlined, kernel, signed, unsigned
+from orthoshop_solver.kernels.jit import Array, bits_of, copy, inlined, kernel, signed, unsigned
 from orthoshop_solver.kernels.plant.floor import Floor, choice_on, other_choice
 from orthoshop_solver.kernels.plant.lanes import (
     OCTAVE,
@@ -206,22 +204,17 @@ def _offer_swaps(plant: Plant, soft: Soft, stage: int, heat: float, operation: i
 
 
 @inlined
-def _bits(weight: float) -> int:
-    return int(np.float64(weight).view(np.int64))
-
-
-@inlined
 def _sort_by_end(floor: Floor, soft: Soft) -> None:
     """A float's bits grow with its logarithm, and so with time: the keys of a counting sort."""
-    counts, earliest, latest, shift = soft.counts, _bits(soft.state[0].source), 0, 0
+    counts, earliest, latest, shift = soft.counts, bits_of(soft.state[0].source), 0, 0
     for machine in soft.machines:
-        latest = max(latest, _bits(machine.head))
+        latest = max(latest, bits_of(machine.head))
     while (latest - earliest) >> shift >= len(floor.order):
         shift += 1
     counts[:] = 0
     for operation in soft.passed:
         node = soft.nodes[operation]
-        node.next = (_bits(node.head) - earliest) >> shift
+        node.next = (bits_of(node.head) - earliest) >> shift
         counts[node.next + unsigned(1)] += 1
     for key in range(1, len(counts)):
         counts[unsigned(key)] += counts[unsigned(key - 1)]

@@ -117,3 +117,9 @@ class PacedIsland(Island):
             return self.steps / self._plan.last_step
         spent = monotonic() - self._began
         return spent / max(self._order.deadline - self._began, spent, 1e-9)
+
+    def _steps_to(self, progress: float) -> int:
+        """The steps left until a share of the budget is spent. By the clock, all or none."""
+        if self._plan.epoch_steps is not None:
+            return int(progress * self._plan.last_step) - self.steps
+        return UNLIMITED if self._progress() < progress else 0

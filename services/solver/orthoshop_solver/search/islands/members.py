@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from orthoshop_solver.kernels.distance import distance, new_ruler
 from orthoshop_solver.kernels.graph import Solution
-from orthoshop_solver.kernels.relink import distance, new_ruler
 from orthoshop_solver.kernels.routing import Routing
 
 

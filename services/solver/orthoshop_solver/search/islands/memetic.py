@@ -1,26 +1,19 @@
-"""An island of tabu-searched solutions, recombined by path relinking."""
+"""An island of annealed and tabu-searched solutions, which breed."""
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from orthoshop_solver.kernels import tabu
-from orthoshop_solver.kernels.annealing import (
-    STEPS_PER_SWEEP,
-    anneal,
-    annealed_order,
-    begin_stage,
-    new_annealing,
-)
 from orthoshop_solver.kernels.chance import new_stream
 from orthoshop_solver.kernels.dispatch import dispatch, new_floor
 from orthoshop_solver.kernels.graph import Solution, load, new_graph, new_solution
 from orthoshop_solver.kernels.packing import new_packing, pack, packed_solution
-from orthoshop_solver.kernels.relink import distance, new_ruler, walk
 from orthoshop_solver.kernels.routing import routing_of
-from orthoshop_solver.search.islands.cooling import climate_at
+from orthoshop_solver.search.islands.cooling import MOST_SWEEPS, Cooler
+from orthoshop_solver.search.islands.crossover import MOST_PARENTS, child_of
 from orthoshop_solver.search.islands.island import OPERATIONS_PER_CALL, Order, PacedIsland, Pausable
 from orthoshop_solver.search.islands.members import Member, Members
 from orthoshop_solver.search.islands.plan import FEWEST_TO_PACK, UNLIMITED, Plan, iteration_cost
@@ -28,17 +21,22 @@ from orthoshop_solver.search.parameters import MemeticParameters
 from orthoshop_solver.shops.schedule import Schedule
 from orthoshop_solver.shops.shop import Shop
 
-# Where on the way from one parent to the other a search starts, and its share of the patience.
-_SAMPLE_POINTS = (0.3, 0.4, 0.5)
-_BRIEF_SEARCH = 0.03
-# The first member follows the dispatching rule closely, and the others stray from it.
-_FIRST_NOISE, _NOISE = 0.05, 0.5
+# The first member follows the dispatching rule closely, and the others stray from it. Annealing
+# strays by itself, and on a long shop would not make up for a job that starts far behind.
+_FIRST_NOISE, _NOISE, _ANNEALED_NOISE = 0.05, 0.5, 0.01
 # Packing goes on for twice the looks that its last gain took, and a few more.
 _ROUNDS_PER_LOOK, _SPARE_LOOKS = 20, 6
+# While it is worse than no packing at all, only a clear gain counts.
+_CLEAR_GAIN = 0.98
 _ITERATIONS_PER_ROUND = 10
-_SWEEPS_PER_STAGE = 100
-# An annealing that the budget cut off would be lost, so it ends by this share of it.
-_LATEST_COOLING = 0.95
+# Shares of the budget. An annealing that the budget cut off would be lost.
+_LATEST_PACKING, _LATEST_COOLING, _TRIAL, _LONGEST_SILENCE = 0.7, 0.98, 0.02, 0.1
+# Annealing gains more from a longer time than tabu search does, so it may lose the trial narrowly.
+_DOUBT = 1.01
+# Stages grow with the sweeps so far, so that a short annealing has enough of them.
+_FEWEST_SWEEPS, _STAGE_SHARE = 8, 0.05
+# A preview comes whenever the sweeps have grown by a factor, and takes a share of them.
+_FIRST_PREVIEW, _PREVIEW_GROWTH, _PREVIEW_SHARE, _PREVIEW_STAGES = 500, 1.3, 0.01, 10
 
 
 class MemeticIsland(PacedIsland):
@@ -56,7 +54,7 @@ class MemeticIsland(PacedIsland):
         super().__init__(goal, plan)
         self._parameters = parameters
         self._shop = routing_of(shop)
-        self._graph, self._ruler = new_graph(self._shop), new_ruler(self._shop)
+        self._graph = new_graph(self._shop)
         tenure = parameters.tenure + shop.jobs // shop.machines
         self._tabu = tabu.new_tabu(self._shop, tenure, parameters.tenure_spread)
         self._stream = new_stream(seed, index)
@@ -67,33 +65,54 @@ class MemeticIsland(PacedIsland):
         self._members = Members(self._shop)
         self._first_spread: float | None = None
         self._newborn: list[Member] = []
-        self._life = self._live(leads=index == 0)
+        # An island also gets the founders of those that feed it.
+        self._founders = math.ceil((parameters.population - 1) / (1 + len(plan.senders_to([0]))))
+        self._founders_share = parameters.annealing / self._founders
+        self._life = self._live(index)
 
-    def _live(self, leads: bool) -> Pausable[None]:
-        while True:
-            if len(self._members.all) < self._parameters.population:
-                child = yield from self._founder(first=leads and not self.generations)
-            else:
-                one, other = self._random.choice(len(self._members.all), 2, replace=False)
-                parents = self._members.all[one].solution, self._members.all[other].solution
-                child = yield from self._relink(*parents)
-            self.generations += 1
-            self._newborn.append(child)
-            self._admit(child)
+    @cached_property
+    def _cooler(self) -> Cooler:
+        return Cooler(self._shop, self._random, self._stream)
 
-    def _founder(self, first: bool) -> Pausable[Member]:
-        """The very first is not annealed: many a shop meets its bound sooner without."""
-        start, parameters = self._dispatched(), self._parameters
-        if first and len(start.order) >= FEWEST_TO_PACK:
+    def _live(self, index: int) -> Pausable[None]:
+        start, anneals = (
+            self._dispatched(_NOISE if index else _FIRST_NOISE),
+            self._founders_share > 0,
+        )
+        if index == 0 and len(start.order) >= FEWEST_TO_PACK:
             start = yield from self._packed(start)
-        elif not first and parameters.annealing:
-            founders = math.ceil(parameters.population / (1 + len(self._plan.senders_to([0]))))
-            start = yield from self._annealed(start, parameters.annealing / founders)
-        return (yield from self._improve(start, parameters.patience))
+        # Every other island anneals whatever the trial says, as a short one can mislead.
+        if anneals and index % 2 == 0:
+            start, anneals = yield from self._try_annealing(start)
+        if anneals:
+            for _ in range(self._founders):
+                yield from self._rear((yield from self._annealed(self._founders_share)))
+        else:
+            yield from self._rear(start)
+        while len(self._members.all) < self._parameters.population:
+            yield from self._rear(self._dispatched())
+        while True:
+            drawn = self._random.permutation(len(self._members.all))[:MOST_PARENTS]
+            parents = [self._members.all[place].solution for place in drawn]
+            yield from self._rear(child_of(self._shop, self._graph, parents, self._random))
 
-    def _dispatched(self) -> Solution:
+    def _try_annealing(self, start: Solution) -> Pausable[tuple[Solution, bool]]:
+        """Search from a solution, and say if annealing keeps up. It won't on skewed durations."""
+        plain = yield from self._improve(start, self._parameters.patience, _TRIAL)
+        cooled = yield from self._annealed(min(self._founders_share, _TRIAL))
+        annealed = yield from self._rear(cooled, _TRIAL / 4)
+        return plain.solution, annealed.makespan <= plain.makespan * _DOUBT
+
+    def _rear(self, start: Solution, share: float = 1) -> Pausable[Member]:
+        """Search from a solution, and let the result join this island and those that it feeds."""
+        child = yield from self._improve(start, self._parameters.patience, share)
+        self.generations += 1
+        self._newborn.append(child)
+        self._admit(child)
+        return child
+
+    def _dispatched(self, noise: float = _NOISE) -> Solution:
         """Most work remaining first, with each job's urgency scaled at random."""
-        noise = _NOISE if self.generations else _FIRST_NOISE
         scale = self._random.lognormal(0, noise, len(self._shop.job_start))[self._shop.job_of]
         solution = new_solution(self._shop)
         dispatch(self._shop, new_floor(self._shop), self._work_left * scale, solution)
@@ -104,30 +123,45 @@ class MemeticIsland(PacedIsland):
         unpacked = yield from self._improve(start, 0)
         packing, packed = new_packing(self._shop, start), Member(UNLIMITED, start)
         looks = last_gain = 0
-        most_looks = self._parameters.patience // _ROUNDS_PER_LOOK
         per_call = self._steps_per_call // _ITERATIONS_PER_ROUND + 1
-        while looks <= min(2 * last_gain + _SPARE_LOOKS, most_looks):
+        while looks <= 2 * last_gain + _SPARE_LOOKS and self._progress() < _LATEST_PACKING:
             yield from self._spend(_ROUNDS_PER_LOOK, per_call, partial(pack, packing))
             seen = yield from self._improve(packed_solution(self._shop, packing), 0)
             looks += 1
-            if seen.makespan < packed.makespan:
-                packed, last_gain = seen, looks
+            if seen.makespan < max(
+                min(unpacked.makespan, packed.makespan), _CLEAR_GAIN * packed.makespan
+            ):
+                last_gain = looks
+            packed = min(packed, seen, key=lambda member: member.makespan)
         return min(unpacked, packed, key=lambda member: member.makespan).solution
 
-    def _annealed(self, solution: Solution, share: float) -> Pausable[Solution]:
-        """A solution cooled over a share of the budget."""
-        yield from self._improve(solution, 0)  # so that there is a schedule to report
-        annealing = new_annealing(self._shop, solution, self._random)
-        durations, began = self._shop.duration[solution.choice], self._progress()
-        sweep = partial(anneal, annealing, self._stream)
+    def _annealed(self, share: float) -> Pausable[Solution]:
+        """A new solution, cooled over a share of the budget."""
+        solution = self._dispatched(_ANNEALED_NOISE)
+        self._cooler.draw_toll()
+        began, swept, preview_at = self._progress(), 0, float(_FIRST_PREVIEW)
         end = min(began + share, _LATEST_COOLING)
         while (now := self._progress()) < end:
-            makespan = load(self._shop, self._graph, solution)
-            climate = climate_at((now - began) / (end - began), durations, makespan)
-            begin_stage(annealing, durations, makespan, climate)
-            yield from self._spend(_SWEEPS_PER_STAGE * STEPS_PER_SWEEP, self._steps_per_call, sweep)
-            solution = Solution(annealed_order(annealing), solution.choice)
+            cooled = (now - began) / (end - began)
+            sweeps = min(_FEWEST_SWEEPS + int(_STAGE_SHARE * swept), MOST_SWEEPS)
+            yield from self._stage(solution, cooled, sweeps)
+            swept += sweeps
+            if swept >= preview_at and share > _LONGEST_SILENCE:
+                preview_at *= _PREVIEW_GROWTH
+                yield from self._preview(_copy(solution), cooled, int(_PREVIEW_SHARE * swept))
         return solution
+
+    def _preview(self, solution: Solution, cooled: float, sweeps: int) -> Pausable[None]:
+        """A hot solution is a poor schedule. Cool it in haste, in case the search ends early."""
+        stages = max(_PREVIEW_STAGES, sweeps // MOST_SWEEPS)
+        for progress in np.linspace(cooled, 1, stages + 1)[1:].tolist():
+            yield from self._stage(solution, progress, max(sweeps // stages, _FEWEST_SWEEPS // 2))
+        yield from self._improve(solution, 0)
+
+    def _stage(self, solution: Solution, cooled: float, sweeps: int) -> Pausable[None]:
+        makespan, _ = yield from self._improve(solution, 0)
+        for steps in self._cooler.stage(solution, makespan, cooled, sweeps):
+            yield from self._spend(steps, steps, lambda _: None)
 
     def _spend(self, steps: int, per_call: int, work: Callable[[int], None]) -> Pausable[None]:
         end = self.steps + steps
@@ -136,38 +170,19 @@ class MemeticIsland(PacedIsland):
             self.steps += left
             yield
 
-    def _relink(self, start: Solution, guide: Solution) -> Pausable[Member]:
-        """Search briefly from points between two solutions, and at length from the best."""
-        samples, brief = [], int(self._parameters.patience * _BRIEF_SEARCH) + 1
-        point = _copy(start)
-        differing = self._random.permutation(np.flatnonzero(start.choice != guide.choice))
-        pairs, _ = distance(self._shop, self._ruler, start, guide)
-        walked = 0.0
-        for share in _SAMPLE_POINTS:
-            adopted = differing[: round(share * len(differing))]
-            point.choice[adopted] = guide.choice[adopted]
-            yield from self._walk(point, guide, max(round((share - walked) * pairs), 2))
-            walked = share
-            samples.append((yield from self._improve(point, brief)))
-        best = min(samples, key=lambda sample: sample.makespan)
-        return (yield from self._improve(best.solution, self._parameters.patience))
+    def _improve(self, start: Solution, patience: int, share: float = 1) -> Pausable[Member]:
+        """Tabu search, until so many iterations pass without a gain, or for a share of the budget.
 
-    def _walk(self, point: Solution, guide: Solution, swaps: int) -> Pausable[None]:
-        load(self._shop, self._graph, point)
-        while swaps > 0:
-            wanted = min(swaps, 20 * self._steps_per_call)
-            made = walk(self._shop, self._graph, self._ruler, guide, wanted, self._stream, point)
-            swaps = swaps - made if made == wanted else 0
-            yield
-
-    def _improve(self, start: Solution, patience: int) -> Pausable[Member]:
-        """Tabu search, until so many iterations pass without a gain."""
+        With no patience it only offers the solution as the best so far.
+        """
         load(self._shop, self._graph, start)
         tabu.begin(self._shop, self._graph, self._tabu)
         self.steps += 1
         yield
-        state = self._tabu.state[0]
-        while (left := patience - int(state["now"] - state["last_gain"])) > 0:
+        state, end = self._tabu.state[0], self._progress() + share
+        while (
+            left := min(patience - int(state["now"] - state["last_gain"]), self._steps_to(end))
+        ) > 0:
             wanted = min(left, self._order.until_step - self.steps, self._steps_per_call)
             self.steps += tabu.search(
                 self._shop, self._graph, self._tabu, self._stream, wanted, self._to_beat

@@ -20,9 +20,10 @@ PLANT_STEPS_PER_SECOND = 1e6
 
 _OPERATIONS_PER_MEMETIC_EPOCH = 10_000_000
 _PLANT_EPOCH = 100_000
-_MOST_MEMBERS = 30
-# Annealing pays on large shops, and only if an island has the steps to cool slowly.
-_FEWEST_TO_ANNEAL, _FEWEST_STEPS_TO_ANNEAL = 400, 20_000
+_MOST_MEMBERS = 60
+_SEARCHES_PER_MEMBER = 90
+# Annealing pays on large or flexible shops, and only if an island has the steps to cool.
+_FEWEST_TO_ANNEAL, _FEWEST_STEPS_TO_ANNEAL = 400, 2000
 # It only sizes the population, which a machine several times faster or slower still suits.
 _TABU_OPERATIONS_PER_SECOND = 3e8
 
@@ -112,17 +113,19 @@ def suited_to_budget(shop: Shop, parameters: MemeticParameters, stop: Stop) -> M
         own = (stop.seconds or 0) * _TABU_OPERATIONS_PER_SECOND / iteration_cost(shop)
     # An island also gets the children of those that feed it.
     iterations = own * (1 + len(_senders(0, parameters.islands, parameters.topology)))
-    anneals = shop.operations >= _FEWEST_TO_ANNEAL and own >= _FEWEST_STEPS_TO_ANNEAL
-    # Members of a large shop start far apart, so they take more and shorter searches to converge.
-    thrift, searches_per_member = (360, 130) if anneals else (130, 40)
-    suited = min(round(math.sqrt(iterations / shop.operations / thrift)), _MOST_MEMBERS)
-    population = max(parameters.population or suited, 2)
-    patience = min(int(iterations / population / searches_per_member), 1000 * shop.operations)
+    # Breeding needs iterations in proportion to the square of a shop's size.
+    plenty = math.sqrt(iterations) / iteration_cost(shop)
+    population = max(parameters.population or min(round(3 * plenty), _MOST_MEMBERS), 2)
+    patience = min(int(iterations / population / _SEARCHES_PER_MEMBER), 1000 * shop.operations)
+    annealing = 0.0
+    if (shop.flexible or shop.operations >= _FEWEST_TO_ANNEAL) and own >= _FEWEST_STEPS_TO_ANNEAL:
+        # The less there is for breeding, the more goes to annealing.
+        annealing = 1 - (1 - parameters.annealing) ** (2.5 * (1 + shop.flexible) / plenty)
     return replace(
         parameters,
         population=population,
         patience=parameters.patience or patience + 100,
-        annealing=parameters.annealing if anneals else 0,
+        annealing=annealing,
     )
 
 

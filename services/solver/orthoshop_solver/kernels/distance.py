@@ -1,13 +1,11 @@
-"""The distance between two solutions, and the path from one to the other."""
+"""The distance between two solutions."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from orthoshop_solver.kernels.chance import below
-from orthoshop_solver.kernels.graph import Graph, Solution, save
+from orthoshop_solver.kernels.graph import Solution
 from orthoshop_solver.kernels.jit import Array, inlined, kernel
-from orthoshop_solver.kernels.moves import Move, apply_move, can_swap
 from orthoshop_solver.kernels.routing import Routing
 
 
@@ -23,7 +21,7 @@ class Ruler(NamedTuple):
 def new_ruler(shop: Routing) -> Ruler:
     room = np.bincount(shop.machine, minlength=shop.machines)
     return Ruler(
-        rank=np.zeros(len(shop.job_of) + 1, np.int64),
+        rank=np.zeros(len(shop.job_of), np.int64),
         tree=np.zeros(len(shop.machine), np.int64),
         tree_start=np.cumsum(room) - room,
         tree_size=np.zeros(shop.machines, np.int64),
@@ -62,36 +60,3 @@ def distance(shop: Routing, ruler: Ruler, one: Solution, other: Solution) -> tup
             tree = ruler.tree[start : start + ruler.tree_size[machine]]
             pairs += _count_lower_and_add(tree, ruler.rank[operation])
     return pairs, choices
-
-
-@kernel
-def walk(
-    shop: Routing,
-    graph: Graph,
-    ruler: Ruler,
-    guide: Solution,
-    swaps: int,
-    stream: Array,
-    reached: Solution,
-) -> int:
-    """Swap random neighbours that the guide orders the other way (Peng, Lü and Cheng 2015).
-
-    Returns the number of swaps, which is less than asked for if few were left. The graph's times
-    are stale afterwards.
-    """
-    operations = len(guide.order)
-    for place in range(operations):
-        ruler.rank[guide.order[place]] = place
-    ruler.rank[graph.nobody] = operations
-    made = misses = 0
-    while made < swaps and misses < 4 * operations:
-        first = guide.order[below(stream, operations)]
-        second = graph.machine_next[first]
-        if ruler.rank[second] < ruler.rank[first] and can_swap(graph, first, second):
-            move = Move(first, graph.choice[first], second, graph.machine_next[second])
-            apply_move(shop, graph, move)
-            made, misses = made + 1, 0
-        else:
-            misses += 1
-    save(graph, reached)
-    return made
