@@ -27,7 +27,7 @@ from orthoshop_solver.shops.shop import Shop
 # Genes and makespans. On their way to another host they are folded into bytes.
 Elites = tuple[Array, Array]
 
-_evolve = of_fixed_types(evolve)
+_evolve, _replace_worst = of_fixed_types(evolve), of_fixed_types(replace_worst)
 
 
 class Nursery:
@@ -102,4 +102,4 @@ class GeneticIsland(Island):
         genes, makespans = arrived[0]
         if len(arrived) > 1:
             genes, makespans = map(np.concatenate, zip(*arrived, strict=True))
-        replace_worst(self._population, genes, makespans, self._nursery.migrants)
+        _replace_worst(self._population, genes, makespans, self._nursery.migrants)
