@@ -1,6 +1,6 @@
 """Makespans of the memetic solver beside CP-SAT's. Each set is an ordinary comparison.
 
-python -m benchmarks.quality [SET ...], where a set is quick, ta, dmu, mk, large or ft10.
+python -m benchmarks.quality [SET ...] [--alone] [--seeds N] [--db FILE]
 """
 
 import argparse
@@ -11,46 +11,75 @@ from typing import Any
 
 import pandas as pd
 
-from benchmarks._common import print_machine, print_table, use_public_instances
+from benchmarks._common import instance, print_machine, print_table, use_public_instances
+from benchmarks.records import PUBLISHED
+from benchmarks.shapes import SKEWED, skewed_shop, tight_shop
 from orthoshop import Client, Study
-from orthoshop.analyses import Comparison
-from orthoshop.studies import ComparisonResults, Results
+from orthoshop_solver.formats import write_shop
+from orthoshop_solver.shops import lower_bound
 
 QUICK = "ft10 ft20 la29 la40 abz7 swv06 yn1 ta01 ta11 ta21 ta31 ta41 ta51 ta71 dmu46"
-SETS: dict[str, dict[str, Any]] = {
-    "quick": {"instances": QUICK.split(), "stop": {"seconds": 10}, "replicates": 3},
-    "ta": {"instances": ["ta41-ta50"]},
-    "dmu": {"instances": [f"dmu{number}" for number in range(41, 77, 5)]},
-    "mk": {"instances": ["brandimarte"], "stop": {"seconds": 10}, "replicates": 3},
-    "large": {"instances": ["bel00-bel02", "dct-long-100-10000-1"]},
-    "ft10": {
-        "instances": ["ft10"],
-        "stop": {"seconds": 60, "target": "best_known"},
-        "replicates": 20,
-        "response": "wall_seconds",
-    },
+# The instances of each set, and the seconds and seeds that each of them gets.
+SETS: dict[str, tuple[list[str], int, int]] = {
+    "flexible": (["dpp*", "behnke*", "seti*"], 10, 3),
+    "mk": (["brandimarte"], 10, 3),
+    "quick": (QUICK.split(), 10, 3),
+    "ta": (["ta41-ta50"], 60, 1),
+    "dmu": ([f"dmu{number}" for number in range(41, 77, 5)], 60, 1),
+    "square": (list(PUBLISHED), 30, 3),
+    "large": (["bel*", "dct-*", "tai_1000_*", "tai_100_1000_*"], 30, 1),
+    "tight": ([], 30, 1),
+    "skewed": ([], 10, 1),
+    "ft10": (["ft10"], 60, 20),
 }
-USUAL = {"solvers": ["memetic", "cpsat"], "cores": 2, "stop": {"seconds": 60}, "replicates": 1}
 
 
-def run(client: Client, name: str) -> Results:
+def made_shops(name: str, folder: Path) -> list[str]:
+    """The files of a set that is not public."""
+    if name == "tight":
+        shops = [tight_shop(seed, 10, 10_000, 600_000) for seed in (2, 3)]
+    else:
+        shops = [skewed_shop(2, *size, law) for law in SKEWED for size in ((30, 20), (50, 50))]
+    files = [folder / f"{shop.name}.txt" for shop in shops]
+    for shop, file in zip(shops, files, strict=True):
+        file.write_bytes(write_shop(shop, "standard"))
+    return list(map(str, files))
+
+
+def run(client: Client, name: str, folder: Path, solvers: list[str], seeds: int) -> pd.DataFrame:
     """A study that the database already has is only completed."""
-    study = Study(name=name, **USUAL | SETS[name])
+    instances, seconds, usual_seeds = SETS[name]
+    race: dict[str, Any] = {"target": "best_known"} if name == "ft10" else {}
+    study = Study(
+        name=name,
+        solvers=solvers,
+        instances=instances or made_shops(name, folder),
+        cores=2,
+        stop={"seconds": seconds, **race},
+        replicates=seeds or usual_seeds,
+    )
     number = client.submit(study, study.fingerprint)
     client.resume(number)
     client.wait(number)
-    return client.results(number)
+    return client.results(number).trials
 
 
-def print_results(name: str, comparison: Comparison) -> None:
-    """The study's own table, in Markdown."""
-    table = comparison.tables()[0]
-    rows = (
-        [f"**{cell}**" if (row, at) in table.bold else cell for at, cell in enumerate(cells)]
-        for row, cells in enumerate(table.text_rows())
-    )
-    print_table([name, *table.frame.columns[1 : len(table.headers)]], rows)
-    print("", comparison.conclusion, *comparison.warnings, sep="\n")
+def gaps(trials: pd.DataFrame, folder: Path) -> pd.DataFrame:
+    """Percent above the record, or above the lower bound of a shop that has none."""
+
+    def reference(name: str) -> float:
+        made = folder / f"{Path(name).stem}.txt"
+        shop, best_known = instance(str(made) if made.exists() else name)
+        return PUBLISHED.get(name) or best_known or lower_bound(shop)
+
+    means = trials.groupby(["instance", "solver"])["makespan"].mean().unstack().astype(float)
+    return 100 * (means.div(means.index.map(reference), axis=0) - 1)
+
+
+def summary(gap: pd.Series) -> list[str]:
+    """A solver's mean and worst gap, and on how many instances it found no schedule."""
+    missing = f" ({gap.isna().sum()} unsolved)" if gap.isna().any() else ""
+    return [f"{gap.mean():.2f}{missing}", f"{gap.max():.2f}"]
 
 
 def print_race(trials: pd.DataFrame) -> None:
@@ -64,19 +93,26 @@ def print_race(trials: pd.DataFrame) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="*", default=list(SETS), metavar="SET")
+    parser.add_argument("--alone", action="store_true", help="without CP-SAT")
+    parser.add_argument("--seeds", type=int, default=0, help="instead of each set's own number")
     parser.add_argument("--db", type=Path, help="keep the studies, to resume or to report them")
-    options = parser.parse_args()
+    options, rows = parser.parse_args(), []
+    solvers = ["memetic"] if options.alone else ["memetic", "cpsat"]
     use_public_instances()
     print_machine()
     with TemporaryDirectory() as folder, Client(options.db or Path(folder, "q.duckdb")) as client:
         for name in options.sets:
-            results = run(client, name)
-            if not (isinstance(results, ComparisonResults) and results.comparison):
-                raise SystemExit(results.status.summary())
+            trials = run(client, name, Path(folder), solvers, options.seeds)
             if name == "ft10":
-                print_race(results.trials)
-            else:
-                print_results(name, results.comparison)
+                print_race(trials)
+                continue
+            table = gaps(trials, Path(folder))
+            print("", table.round(2), sep="\n", flush=True)
+            figures = [cell for solver in solvers for cell in summary(table[solver])]
+            size = len(table), SETS[name][1], trials["replicate"].nunique()
+            rows.append([name, *size, *figures])
+    heading = [f"{solver} {figure}" for solver in solvers for figure in ("mean", "worst")]
+    print_table(["set", "shops", "seconds", "seeds", *heading], rows)
 
 
 if __name__ == "__main__":

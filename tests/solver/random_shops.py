@@ -1,7 +1,6 @@
 """Small random shops of every kind, and their optimum by brute force."""
 
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 from hypothesis import strategies as st
@@ -33,26 +32,6 @@ def random_shop(seed, jobs, steps, machines, choices=1, shortest=0, longest=9):
 
     routes = [[operation() for _ in range(steps)] for _ in range(jobs)]
     return Shop.from_routes(f"random-{seed}", routes, machines)
-
-
-def tight_shop(seed, machines, operations, makespan):
-    """Cut from a schedule with no idle time. An operation joins the job that has waited least."""
-    random, pieces = np.random.default_rng(seed), []
-    for machine in range(machines):
-        cuts = sorted(random.choice(makespan - 1, operations // machines - 1, replace=False) + 1)
-        pieces += [(start, end, machine) for start, end in pairwise([0, *cuts, makespan])]
-    routes, ends = [], []
-    for start, end, machine in sorted(pieces):
-        free = [
-            job for job, at in enumerate(ends) if at <= start and routes[job][-1][0][0] != machine
-        ]
-        job = max(free, key=ends.__getitem__, default=len(routes))
-        if job == len(routes):
-            routes.append([])
-            ends.append(0)
-        routes[job].append([(machine, end - start)])
-        ends[job] = end
-    return Shop.from_routes(f"tight-{seed}", routes, machines)
 
 
 def random_solution(routing, seed):

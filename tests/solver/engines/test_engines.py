@@ -10,6 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+from benchmarks.shapes import tight_shop
 from orthoshop import read
 from orthoshop_core.errors import InputError, RunError
 from orthoshop_solver.engines import Call, host, start_engine, user_environment
@@ -18,7 +19,7 @@ from orthoshop_solver.search.islands import genetic, memetic
 from orthoshop_solver.search.parameters import TOPOLOGIES, GaParameters, MemeticParameters
 from orthoshop_solver.shops import Rules, verify
 from orthoshop_solver.shops.calendar import Calendar
-from tests.solver.random_shops import fingerprint, random_shop, tight_shop
+from tests.solver.random_shops import fingerprint, random_shop
 
 
 def searches():

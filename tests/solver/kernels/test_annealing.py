@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import logsumexp
 
+from benchmarks.shapes import skewed_shop
 from orthoshop_solver.engines import start_engine
 from orthoshop_solver.kernels import sweep
 from orthoshop_solver.kernels.annealing import Climate, anneal, new_annealing, set_softness
@@ -148,10 +149,7 @@ def test_the_best_schedule_improves_while_it_anneals(local):
 
 
 def test_skewed_durations_are_left_to_tabu_search(local):
-    random = np.random.default_rng(1)
-    ticks = np.where(random.random((40, 30)) < 0.1, 900, 0) + random.integers(1, 10, (40, 30))
-    routes = [[[step] for step in zip(random.permutation(30), job, strict=True)] for job in ticks]
-    shop = Shop.from_routes("skewed", routes, 30)
+    shop = skewed_shop(1, jobs=40, machines=30, law="bimodal")
     usual, plain = (search(local, shop, 100_000, islands=1, annealing=share) for share in (1, 0))
     assert usual.makespan < 1.02 * plain.makespan
 
@@ -160,6 +158,6 @@ def test_skewed_durations_are_left_to_tabu_search(local):
 def test_pauses_and_cores_change_nothing(local, monkeypatch, choices):
     shop = random_shop(3, jobs=20, steps=25, machines=20, choices=choices, longest=99)
     expected = fingerprint(search(local, shop, 100_000))
-    monkeypatch.setattr("orthoshop_solver.search.islands.memetic.OPERATIONS_PER_CALL", 20_000)
+    monkeypatch.setattr("orthoshop_solver.search.islands.searching.OPERATIONS_PER_CALL", 20_000)
     with start_engine("local", workers=1) as single:
         assert fingerprint(search(single, shop, 100_000)) == expected

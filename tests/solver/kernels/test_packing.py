@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+from benchmarks.shapes import tight_shop
 from orthoshop_solver.kernels.dispatch import dispatch, new_floor
 from orthoshop_solver.kernels.graph import new_solution
 from orthoshop_solver.kernels.packing import new_packing, pack, packed_solution
@@ -9,7 +10,7 @@ from orthoshop_solver.kernels.routing import routing_of
 from orthoshop_solver.search import Search, Stop
 from orthoshop_solver.search.parameters import MemeticParameters
 from orthoshop_solver.shops import verify
-from tests.solver.random_shops import random_shop, shops, tight_shop
+from tests.solver.random_shops import random_shop, shops
 
 
 @given(shop=shops(jobs=8, steps=8, machines=5))

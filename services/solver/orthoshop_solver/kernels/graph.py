@@ -14,6 +14,9 @@ class Solution(NamedTuple):
     order: Array
     choice: Array
 
+    def copy(self) -> "Solution":
+        return Solution(self.order.copy(), self.choice.copy())
+
 
 class Graph(NamedTuple):
     """Arrays by operation, with one more entry: `nobody`, who stands for a missing neighbour.

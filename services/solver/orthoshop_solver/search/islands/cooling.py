@@ -12,8 +12,7 @@ from orthoshop_solver.kernels.routing import Routing
 from orthoshop_solver.kernels.window import LONGEST
 
 # A sweep takes about as long as so many iterations of tabu search, and counts as that many steps.
-STEPS_PER_SWEEP = 3
-MOST_SWEEPS = 200
+_STEPS_PER_SWEEP = 3
 
 # At the start and at the end, in typical durations.
 _SOFTNESS = 1.2, 0.14
@@ -45,7 +44,11 @@ class Cooler:
         while first < operations:
             size = anneal(shop, self._annealing, solution, first, climate, sweeps, self._stream)
             first += size
-            yield math.ceil(STEPS_PER_SWEEP * sweeps * size / operations)
+            yield math.ceil(_STEPS_PER_SWEEP * sweeps * size / operations)
+
+
+def is_quenching(progress: float) -> bool:
+    return progress > 1 - _QUENCH
 
 
 def _climate_at(progress: float, durations: Array, makespan: int, toll: float) -> Climate:

@@ -111,7 +111,7 @@ class PacedIsland(Island):
         self._order, self._began = order, min(self._began, monotonic())
         return super().advance(order, pause_at)
 
-    def _progress(self) -> float:
+    def progress(self) -> float:
         """The share of the budget that is spent."""
         if self._plan.epoch_steps is not None:
             return self.steps / self._plan.last_step
@@ -122,4 +122,4 @@ class PacedIsland(Island):
         """The steps left until a share of the budget is spent. By the clock, all or none."""
         if self._plan.epoch_steps is not None:
             return int(progress * self._plan.last_step) - self.steps
-        return UNLIMITED if self._progress() < progress else 0
+        return UNLIMITED if self.progress() < progress else 0

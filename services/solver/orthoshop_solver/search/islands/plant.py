@@ -125,7 +125,7 @@ class PlantIsland(PacedIsland):
         brood = new_brood(floor, breeding.members, heats, breeding.sweeps, typical)
         # Sweeps are exact, but for calendars, and then leave little to the annealing.
         annealing = self._parameters.annealing / (1 if shop.rules.calendars else 4)
-        share, founders = 1 - annealing - self._progress(), 0
+        share, founders = 1 - annealing - self.progress(), 0
         for progress in self._span(share, _TRIES_PER_PAIR * shop.operations**3 // 4):
             if self._is_tied():
                 break
@@ -145,7 +145,7 @@ class PlantIsland(PacedIsland):
     def _round(self, number: int) -> Pausable[None]:
         """Anneals for the objective, and then for the makespan. A small shop has many rounds."""
         floor, tries = self._floor, _TRIES_PER_PAIR * self._shop.operations**2
-        share = max(_LATEST_COOLING - self._progress(), 0.01)
+        share = max(_LATEST_COOLING - self.progress(), 0.01)
         heat = math.exp(round(self._random.normal(), 3)) if number else 1.0
         if number % 2 and not self._earlier:
             self._dispatch(self._varied(self._rule), noise=3)
@@ -204,9 +204,9 @@ class PlantIsland(PacedIsland):
 
     def _span(self, share: float, most_steps: int) -> Iterator[float]:
         """The progress through a share of the budget, or through some steps if they end first."""
-        began, first = self._progress(), self.steps
+        began, first = self.progress(), self.steps
         while share > 0:
-            progress = max((self._progress() - began) / share, (self.steps - first) / most_steps)
+            progress = max((self.progress() - began) / share, (self.steps - first) / most_steps)
             if progress >= 1:
                 return
             yield progress
