@@ -5,6 +5,7 @@ python -m benchmarks.quality [SET ...] [--alone] [--seeds N] [--db FILE]
 
 import argparse
 import math
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -14,10 +15,12 @@ import pandas as pd
 from benchmarks._common import instance, print_machine, print_table, use_public_instances
 from benchmarks.records import PUBLISHED
 from benchmarks.shapes import SKEWED, skewed_shop, tight_shop
-from orthoshop import Client, Study
+from orthoshop import Client, Study, solve
 from orthoshop_solver.formats import write_shop
+from orthoshop_solver.instances import select_instances
 from orthoshop_solver.shops import lower_bound
 
+CORES = 2
 QUICK = "ft10 ft20 la29 la40 abz7 swv06 yn1 ta01 ta11 ta21 ta31 ta41 ta51 ta71 dmu46"
 # The instances of each set, and the seconds and seeds that each of them gets.
 SETS: dict[str, tuple[list[str], int, int]] = {
@@ -46,22 +49,32 @@ def made_shops(name: str, folder: Path) -> list[str]:
     return list(map(str, files))
 
 
-def run(client: Client, name: str, folder: Path, solvers: list[str], seeds: int) -> pd.DataFrame:
-    """A study that the database already has is only completed."""
+def study_of(name: str, folder: Path, seeds: int) -> dict[str, Any]:
     instances, seconds, usual_seeds = SETS[name]
-    race: dict[str, Any] = {"target": "best_known"} if name == "ft10" else {}
-    study = Study(
-        name=name,
-        solvers=solvers,
-        instances=instances or made_shops(name, folder),
-        cores=2,
-        stop={"seconds": seconds, **race},
-        replicates=seeds or usual_seeds,
-    )
+    return {
+        "instances": select_instances(instances, None) or made_shops(name, folder),
+        "stop": {"seconds": seconds, **({"target": "best_known"} if name == "ft10" else {})},
+        "replicates": seeds or usual_seeds,
+    }
+
+
+def compare(client: Client, name: str, keys: dict[str, Any]) -> pd.DataFrame:
+    """A study that the database already has is only completed."""
+    study = Study(name=name, solvers=["memetic", "cpsat"], cores=CORES, **keys)
     number = client.submit(study, study.fingerprint)
     client.resume(number)
     client.wait(number)
     return client.results(number).trials
+
+
+def solve_alone(instances: list[str], stop: dict[str, Any], replicates: int) -> pd.DataFrame:
+    options = {"time": stop["seconds"], "target": stop.get("target"), "workers": CORES}
+    rows = []
+    for name, seed in product(instances, range(1, replicates + 1)):
+        found = solve(name, seed=seed, **options)
+        rows.append([name, "memetic", found.makespan, found.reached, found.wall_seconds])
+    columns = "instance", "solver", "makespan", "reached", "found_seconds"
+    return pd.DataFrame(rows, columns=columns)
 
 
 def gaps(trials: pd.DataFrame, folder: Path) -> pd.DataFrame:
@@ -93,23 +106,28 @@ def print_race(trials: pd.DataFrame) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="*", default=list(SETS), metavar="SET")
-    parser.add_argument("--alone", action="store_true", help="without CP-SAT")
+    parser.add_argument("--alone", action="store_true", help="only `solve`, without CP-SAT or Ray")
     parser.add_argument("--seeds", type=int, default=0, help="instead of each set's own number")
     parser.add_argument("--db", type=Path, help="keep the studies, to resume or to report them")
     options, rows = parser.parse_args(), []
     solvers = ["memetic"] if options.alone else ["memetic", "cpsat"]
     use_public_instances()
     print_machine()
-    with TemporaryDirectory() as folder, Client(options.db or Path(folder, "q.duckdb")) as client:
+    with TemporaryDirectory() as folder:
         for name in options.sets:
-            trials = run(client, name, Path(folder), solvers, options.seeds)
+            keys = study_of(name, Path(folder), options.seeds)
+            if options.alone:
+                trials = solve_alone(**keys)
+            else:
+                with Client(options.db or Path(folder, "quality.duckdb")) as client:
+                    trials = compare(client, name, keys)
             if name == "ft10":
                 print_race(trials)
                 continue
             table = gaps(trials, Path(folder))
             print("", table.round(2), sep="\n", flush=True)
             figures = [cell for solver in solvers for cell in summary(table[solver])]
-            size = len(table), SETS[name][1], trials["replicate"].nunique()
+            size = len(table), keys["stop"]["seconds"], keys["replicates"]
             rows.append([name, *size, *figures])
     heading = [f"{solver} {figure}" for solver in solvers for figure in ("mean", "worst")]
     print_table(["set", "shops", "seconds", "seeds", *heading], rows)
