@@ -68,10 +68,11 @@ def compare(client: Client, name: str, keys: dict[str, Any]) -> pd.DataFrame:
 
 
 def solve_alone(instances: list[str], stop: dict[str, Any], replicates: int) -> pd.DataFrame:
-    options = {"time": stop["seconds"], "target": stop.get("target"), "workers": CORES}
     rows = []
     for name, seed in product(instances, range(1, replicates + 1)):
-        found = solve(name, seed=seed, **options)
+        shop, best_known = instance(name)
+        target = best_known if "target" in stop else None
+        found = solve(shop, time=stop["seconds"], target=target, seed=seed, workers=CORES)
         rows.append([name, "memetic", found.makespan, found.reached, found.wall_seconds])
     columns = "instance", "solver", "makespan", "reached", "found_seconds"
     return pd.DataFrame(rows, columns=columns)
@@ -91,6 +92,8 @@ def gaps(trials: pd.DataFrame, folder: Path) -> pd.DataFrame:
 
 def summary(gap: pd.Series) -> list[str]:
     """A solver's mean and worst gap, and on how many instances it found no schedule."""
+    if gap.isna().all():
+        return ["no schedule", ""]
     missing = f" ({gap.isna().sum()} unsolved)" if gap.isna().any() else ""
     return [f"{gap.mean():.2f}{missing}", f"{gap.max():.2f}"]
 

@@ -15,8 +15,8 @@ from orthoshop_solver.shops.shop import Shop
 
 # The first member follows the dispatching rule closely, and the others stray from it.
 _FIRST_NOISE, _NOISE = 0.05, 0.5
-# Tabu search and annealing each get this share of the budget for a race. Annealing gains more from
-# a longer time, so it may lose the race narrowly.
+# Annealing fails on some shops, such as those with skewed durations. So it races tabu search, each
+# for this share of the budget. After a close race, both go on.
 _RACE, _DOUBT = 0.02, 1.01
 
 
@@ -56,21 +56,21 @@ class MemeticIsland(SearchingIsland):
         start = self._founding.dispatched(_NOISE if index else _FIRST_NOISE)
         if index == 0 and len(start.order) >= FEWEST_TO_PACK:
             start = yield from self._founding.packed(start)
-        anneals = share > 0
+        searches, anneals = not share, bool(share)
         # Every other island anneals without a race, since a short one can mislead.
         if anneals and index % 2 == 0:
-            start, anneals = yield from self._race(start, min(share, _RACE))
-        if not anneals:
+            (searched, start), annealed = yield from self._race(start, min(share, _RACE))
+            searches, anneals = searched <= annealed * _DOUBT, annealed <= searched * _DOUBT
+        if searches:
             yield from self._rear(start)
-            return
-        for _ in range(founders):
+        for _ in range(founders * anneals):
             yield from self._rear((yield from self._founding.annealed(share)))
 
-    def _race(self, start: Solution, share: float) -> Pausable[tuple[Solution, bool]]:
-        """Search from a solution, and say if annealing keeps up. It won't on skewed durations."""
+    def _race(self, start: Solution, share: float) -> Pausable[tuple[Member, int]]:
+        """A brief search from a solution, and the makespan of a brief annealing."""
         searched = yield from self.improve(start, self._parameters.patience, _RACE)
         annealed = yield from self._rear((yield from self._founding.annealed(share)), _RACE / 4)
-        return searched.solution, annealed.makespan <= searched.makespan * _DOUBT
+        return searched, annealed.makespan
 
     def _rear(self, start: Solution, share: float = 1) -> Pausable[Member]:
         """Search from a solution, and let the result join this island and those that it feeds."""

@@ -1,5 +1,6 @@
 """An island that finds its schedules by tabu search, and accounts for other work in its steps."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -35,8 +36,8 @@ class SearchingIsland(PacedIsland):
         self.shop, self.stream = routing_of(shop), new_stream(seed, index)
         self.random = np.random.default_rng(np.random.SeedSequence([seed, index]).spawn(1)[0])
         self._graph = new_graph(self.shop)
-        tenure = parameters.tenure + shop.jobs // shop.machines
-        self._tabu = tabu.new_tabu(self.shop, tenure, parameters.tenure_spread)
+        tenures = parameters.tenure + shop.jobs // shop.machines, parameters.tenure_spread
+        self._tabu = tabu.new_tabu(self.shop, *(round(each * _skew(shop)) for each in tenures))
         self._steps_per_call = OPERATIONS_PER_CALL // iteration_cost(shop) + 1
 
     def improve(self, start: Solution, patience: int = 0, share: float = 1) -> Pausable[Member]:
@@ -85,3 +86,12 @@ class SearchingIsland(PacedIsland):
         load(self.shop, graph, solution)
         machines = self.shop.machine[solution.choice].astype(np.int64)
         return Schedule(machines, (graph.finish - graph.duration)[:-1], graph.finish[:-1])
+
+
+def _skew(shop: Shop) -> float:
+    """1 for durations up to evenly spread, and more where many short ones lie among a few long.
+
+    Moves of short operations change little, so it takes more of them to leave a local optimum.
+    """
+    ticks = shop.shortest_ticks.astype(float)
+    return math.sqrt(max(0.75 * np.square(ticks).mean() / max(ticks.mean(), 1) ** 2, 1))
