@@ -12,13 +12,12 @@ demo: .venv/.product
 	$(BIN)/orthoshop run paper
 
 # The tests start many commands, and each would compile the sources where Python keeps no
-# bytecode by itself. Each worker would compile the kernels too. Many tests wait, so there is one
-# worker more than two cores.
+# bytecode by itself. Each worker would compile the kernels too.
 test: .venv/.test
 	$(BIN)/python -m compileall -q analysis client core proto services ui
 	echo plant memetic ga | xargs -n 1 -P 3 $(BIN)/python -c \
 		"import sys, orthoshop_solver.search.warmup as w; w.compile_kernels(sys.argv[1:], print)"
-	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.lint .venv/.test
 	$(BIN)/ruff check .

@@ -15,7 +15,7 @@ from orthoshop import read
 from orthoshop_core.errors import InputError, RunError
 from orthoshop_solver.engines import Call, host, start_engine, user_environment
 from orthoshop_solver.search import Search, Stop
-from orthoshop_solver.search.islands import genetic, memetic
+from orthoshop_solver.search.islands import genetic, searching
 from orthoshop_solver.search.parameters import TOPOLOGIES, GaParameters, MemeticParameters
 from orthoshop_solver.shops import Rules, verify
 from orthoshop_solver.shops.calendar import Calendar
@@ -92,7 +92,7 @@ def test_the_way_islands_are_spread_changes_nothing(parameters):
 
 def test_pauses_change_nothing(local, expected, monkeypatch):
     monkeypatch.setattr(host, "TURN_SECONDS", 0)
-    for module in genetic, memetic:
+    for module in genetic, searching:
         monkeypatch.setattr(module, "OPERATIONS_PER_CALL", 50_000)
     assert run_all(local) == expected
 
