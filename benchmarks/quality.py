@@ -16,6 +16,7 @@ from benchmarks._common import instance, print_machine, print_table, use_public_
 from benchmarks.records import PUBLISHED
 from benchmarks.shapes import SKEWED, skewed_shop, tight_shop
 from orthoshop import Client, Study, solve
+from orthoshop.studies import ComparisonResults
 from orthoshop_solver.formats import write_shop
 from orthoshop_solver.instances import select_instances
 from orthoshop_solver.shops import lower_bound
@@ -64,7 +65,10 @@ def compare(client: Client, name: str, keys: dict[str, Any]) -> pd.DataFrame:
     number = client.submit(study, study.fingerprint)
     client.resume(number)
     client.wait(number)
-    return client.results(number).trials
+    results = client.results(number)
+    if not (isinstance(results, ComparisonResults) and results.comparison):
+        raise SystemExit(results.status.summary())
+    return results.trials
 
 
 def solve_alone(instances: list[str], stop: dict[str, Any], replicates: int) -> pd.DataFrame:

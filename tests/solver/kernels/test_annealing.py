@@ -71,7 +71,7 @@ def search(engine, shop, evaluations, **settings):
     job = Search(shop, MemeticParameters(**settings), Stop(evaluations=evaluations), 1)
     outcome = engine.submit(job).result()
     verify(shop, outcome.schedule)
-    assert outcome.evaluations == evaluations or outcome.makespan == outcome.lower_bound
+    assert outcome.evaluations == evaluations
     return outcome
 
 
@@ -93,11 +93,14 @@ def test_sweeps_keep_a_solution_valid_and_weigh_all_paths(shop, temperature):
         assert total == pytest.approx(stage.log_of_all_paths(), abs=1e-4)
 
 
+@pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("machines", [6, 70])
 @pytest.mark.parametrize("choices", [1, 4])
 @pytest.mark.parametrize(("softness", "windows"), [(4, 1), (0.1, 2)])
-def test_without_heat_the_soft_makespan_only_falls(machines, choices, softness, windows):
-    stage = Stage(random_shop(1, jobs=10, steps=30, machines=machines, choices=choices), softness)
+def test_without_heat_the_soft_makespan_only_falls(seed, machines, choices, softness, windows):
+    stage = Stage(
+        random_shop(seed, jobs=20, steps=30, machines=machines, choices=choices), softness
+    )
     totals = [stage.log_of_all_paths() for _ in range(8) for _ in stage.windows()]
     stage.assert_valid()
     assert len(totals) >= 8 * windows

@@ -10,7 +10,7 @@ from orthoshop_solver.kernels.routing import routing_of
 from orthoshop_solver.search import Search, Stop
 from orthoshop_solver.search.parameters import MemeticParameters
 from orthoshop_solver.shops import verify
-from tests.solver.random_shops import random_shop, shops
+from tests.solver.random_shops import keeps_jobs_in_order, random_shop, shops
 
 
 @given(shop=shops(jobs=8, steps=8, machines=5))
@@ -23,8 +23,7 @@ def test_each_side_keeps_its_own_constraints(shop):
         for chain in np.split(side.operations, side.first[1:-1]):
             spans = np.column_stack([side.start, side.start + packing.duration])[chain]
             assert (np.diff([0, *spans.ravel(), packing.horizon]) >= -1e-9).all()
-    order = packed_solution(routing, packing).order
-    assert order[np.argsort(shop.job_of[order], kind="stable")].tolist() == sorted(order)
+    assert keeps_jobs_in_order(shop, packed_solution(routing, packing).order)
 
 
 @pytest.mark.parametrize("seed", range(3))

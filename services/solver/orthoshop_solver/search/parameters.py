@@ -79,7 +79,7 @@ class MemeticParameters:
     tenure: int = _setting("shortest tabu tenure, before adding jobs/machines", 3, high=1000)
     tenure_spread: int = _setting("random extra tenure", 6, low=1, high=1000)
     diversity: float = _setting("distance kept between members at first, as a share", 0.6)
-    annealing: float = _setting("share of the budget that anneals the first members", 0.4)
+    annealing: float = _setting("how much of the budget anneals the first members", 0.4)
     topology: str = _setting("who sends elites to whom", "complete", choices=TOPOLOGIES)
 
 

@@ -36,8 +36,9 @@ class SearchingIsland(PacedIsland):
         self.shop, self.stream = routing_of(shop), new_stream(seed, index)
         self.random = np.random.default_rng(np.random.SeedSequence([seed, index]).spawn(1)[0])
         self._graph = new_graph(self.shop)
-        tenures = parameters.tenure + shop.jobs // shop.machines, parameters.tenure_spread
-        self._tabu = tabu.new_tabu(self.shop, *(round(each * _skew(shop)) for each in tenures))
+        skew = _skew(shop)
+        tenure = round(skew * (parameters.tenure + shop.jobs // shop.machines))
+        self._tabu = tabu.new_tabu(self.shop, tenure, round(skew * parameters.tenure_spread))
         self._steps_per_call = OPERATIONS_PER_CALL // iteration_cost(shop) + 1
 
     def improve(self, start: Solution, patience: int = 0, share: float = 1) -> Pausable[Member]:
@@ -66,9 +67,7 @@ class SearchingIsland(PacedIsland):
 
     def book(self, steps: int) -> Pausable[None]:
         """Count work that is done, and could not have been paused."""
-        while (booked := self._steps_allowed(steps)) > 0:
-            self.steps, steps = self.steps + booked, steps - booked
-            yield
+        return self.spend(steps, lambda _: None, cost=1)
 
     def _steps_allowed(self, wanted: int) -> int:
         return min(wanted, self._order.until_step - self.steps)
