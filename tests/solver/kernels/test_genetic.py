@@ -86,7 +86,7 @@ def test_every_member_carries_its_true_makespan(choices, mutation):
     assert bests[-1] < bests[0]
 
 
-@pytest.mark.parametrize("longest", [9, 250, 2**40])
+@pytest.mark.parametrize("longest", [9, 250, 3000, 2**40])
 @pytest.mark.parametrize("size", [(1, 1, 1), (5, 4, 3), (8, 4, 9), (16, 16, 16), (40, 3, 5)])
 @pytest.mark.parametrize("count", [3, 35, 50])
 def test_lanes_do_not_mix(size, longest, count):
@@ -168,6 +168,15 @@ def test_immigrants_replace_the_worst_and_never_the_best():
     own_best = behind._population.makespan[0]
     behind._take_in([ahead.advance(Order([], 200, 0, inf), inf).elites])
     assert behind._population.makespan.tolist() == [*ahead._population.makespan[:9], own_best]
+
+
+@pytest.mark.parametrize(
+    ("name", "seed", "released"), [("ft10", 1, 1099), ("ft10", 2, 1092), ("ft20", 1, 1414)]
+)
+def test_a_seed_gives_what_the_first_release_gave(local, name, seed, released):
+    parameters = GaParameters(SUBPOP=7, NIND=300, MIGR=0.4, MIGGEN=4)
+    found = local.submit(Search(read(name), parameters, Stop(None, 50_000), seed)).result()
+    assert (found.makespan, found.evaluations) == (released, 49_350)
 
 
 def test_evaluations_count_whole_generations_of_all_islands(local):

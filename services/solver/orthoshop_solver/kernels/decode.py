@@ -76,10 +76,8 @@ def _place_all(shop: Routing, decoder: Decoder, genes: Array, first: int, flexib
 def evaluate(shop: Routing, decoder: Decoder, genes: Array, count: int, makespan: Array) -> None:
     """The makespans of the first `count` rows."""
     done = 0
-    while decoder.wide.suits and count - done > 2 * LANES:
-        evaluate_wide(shop, decoder.wide, genes, done)
-        for lane in range(min(WIDTH, count - done)):
-            makespan[unsigned(done + lane)] = decoder.wide.makespan[lane]
+    while decoder.wide.suits and count - done > 3 * LANES:
+        evaluate_wide(shop, decoder.wide, genes, done, makespan[done : min(done + WIDTH, count)])
         done += WIDTH
     for first in range(done, count, LANES):
         _reset(shop, decoder)

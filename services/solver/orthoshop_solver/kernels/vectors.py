@@ -1,6 +1,6 @@
-"""Vectors of 32 unsigned 16-bit numbers, which numba lacks and LLVM has.
+"""Vectors of 32 unsigned bytes, which numba lacks and LLVM has.
 
-They work on any processor. With AVX-512 each function here is one or two instructions.
+They work on any processor. With AVX2 each function here is a few instructions at most.
 """
 
 from collections.abc import Callable
@@ -13,11 +13,12 @@ from numba.core.registry import cpu_target
 from numba.extending import intrinsic, models, register_model
 
 WIDTH = 32
-NATIVE = "+avx512bw" in cpu_target.target_context.codegen().magic_tuple()[2]
+TABLE = 16
+NATIVE = "+avx2" in cpu_target.target_context.codegen().magic_tuple()[2]
 
 Vector = Any
 
-_LANE, _INDEX = ir.IntType(16), ir.IntType(32)
+_LANE, _INDEX = ir.IntType(8), ir.IntType(32)
 _VECTOR = ir.VectorType(_LANE, WIDTH)
 
 
@@ -58,8 +59,14 @@ def _operation(*parameters: Any, result: Any = _vector) -> Callable[[_Emit], _Em
     return define
 
 
-def _address(builder: Any, data: Any, offset: Any) -> Any:
-    return builder.bitcast(builder.gep(data, [offset]), _VECTOR.as_pointer())
+def _address(builder: Any, data: Any, offset: Any, length: int = WIDTH) -> Any:
+    kind = ir.VectorType(data.type.pointee, length)
+    return builder.bitcast(builder.gep(data, [offset]), kind.as_pointer())
+
+
+def _call(builder: Any, name: str, one: Any, other: Any) -> Any:
+    kind = ir.FunctionType(_VECTOR, [_VECTOR, _VECTOR])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [one, other])
 
 
 def _shuffle(builder: Any, one: Any, other: Any, lanes: list[int]) -> Any:
@@ -68,16 +75,17 @@ def _shuffle(builder: Any, one: Any, other: Any, lanes: list[int]) -> Any:
 
 @_operation(types.Array, types.intp)
 def load(builder: Any, data: Any, offset: Any) -> Any:
-    """From an offset into a contiguous array of any shape."""
-    return builder.load(_address(builder, data, offset), align=2)
+    """The low bytes of whole numbers, from an offset into a contiguous array of any shape."""
+    numbers = builder.load(_address(builder, data, offset), align=1)
+    return numbers if numbers.type == _VECTOR else builder.trunc(numbers, _VECTOR)
 
 
 @_operation(types.Array, types.intp, _vector, result=types.void)
 def store(builder: Any, data: Any, offset: Any, vector: Any) -> None:
-    builder.store(vector, _address(builder, data, offset), align=2)
+    builder.store(vector, _address(builder, data, offset), align=1)
 
 
-@_operation(types.uint16)
+@_operation(types.uint8)
 def splat(builder: Any, value: Any) -> Any:
     first = builder.insert_element(_VECTOR(None), value, _INDEX(0))
     return _shuffle(builder, first, first, [0] * WIDTH)
@@ -98,25 +106,21 @@ def where_equal(builder: Any, one: Any, other: Any, then: Any, otherwise: Any) -
     return builder.select(builder.icmp_unsigned("==", one, other), then, otherwise)
 
 
-@_operation(_vector, _vector, _vector, _vector)
-def where_below(builder: Any, one: Any, other: Any, then: Any, otherwise: Any) -> Any:
-    return builder.select(builder.icmp_unsigned("<", one, other), then, otherwise)
-
-
-@_operation(_vector, _vector)
-def look_up(builder: Any, table: Any, indices: Any) -> Any:
-    """`table[indices % WIDTH]`."""
+@_operation(types.Array, types.intp, _vector)
+def look_up(builder: Any, data: Any, offset: Any, indices: Any) -> Any:
+    """`data[offset + indices]`, or 0 for an index of `TABLE` or more."""
+    table = builder.load(_address(builder, data, offset, TABLE), align=1)
     if NATIVE:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR, _VECTOR])
-        name = "llvm.x86.avx512.permvar.hi.512"
-        return builder.call(
-            cgutils.get_or_insert_function(builder.module, kind, name), [table, indices]
-        )
-    indices, found = builder.and_(indices, _VECTOR([WIDTH - 1] * WIDTH)), _VECTOR(None)
+        # The instruction gives 0 where an index has its top bit set.
+        marked = _call(builder, "llvm.uadd.sat.v32i8", indices, _VECTOR([128 - TABLE] * WIDTH))
+        twice = _shuffle(builder, table, table, list(range(WIDTH)))
+        return _call(builder, "llvm.x86.avx2.pshuf.b", twice, marked)
+    found = _VECTOR(None)
     for lane in map(_INDEX, range(WIDTH)):
         value = builder.extract_element(table, builder.extract_element(indices, lane))
         found = builder.insert_element(found, value, lane)
-    return found
+    inside = builder.icmp_unsigned("<", indices, _VECTOR([TABLE] * WIDTH))
+    return builder.select(inside, found, _VECTOR(None))
 
 
 @_operation(_vector, _vector)
