@@ -13,7 +13,7 @@ demo: .venv/.product
 
 # The tests start many commands, and each would compile the sources where Python keeps no
 # bytecode by itself. Each worker would compile the kernels too.
-test: .venv/.test
+test: .venv/.test .venv/old-duckdb
 	$(BIN)/python -m compileall -q analysis client core proto services ui
 	echo plant memetic ga | xargs -n 1 -P 3 $(BIN)/python -c \
 		"import sys, orthoshop_solver.search.warmup as w; w.compile_kernels(sys.argv[1:], print)"
@@ -44,6 +44,10 @@ $(BIN)/uv:
 	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Orthoshop needs Python 3.11 or later.')"
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet uv
+
+# The oldest DuckDB that must open a new database. Its test skips where there is no wheel of it.
+.venv/old-duckdb: | $(BIN)/uv
+	-$(BIN)/pip install --quiet --only-binary :all: --target $@ duckdb==1.2.0
 
 .venv/.product: pyproject.toml constraints.txt | $(BIN)/uv
 	$(call install,.)

@@ -5,7 +5,7 @@ import platform
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from orthoshop_solver.engines.environment import usable_cores
+from orthoshop_solver.engines import usable_cores
 from orthoshop_solver.instances import Instance, find_instance
 
 ROOT = Path(__file__).parents[1]

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks._common import print_machine, print_table
 from orthoshop import Client, Study
-from orthoshop_solver.engines.environment import usable_cores
+from orthoshop_solver.engines import usable_cores
 
 INSTANCES = 50
 # It says what a schedule of any of the instances can reach.

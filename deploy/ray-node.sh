@@ -21,6 +21,8 @@ run() {
     # Trials of a node that stops are run elsewhere, so there is nothing to wait for.
     export RAY_GRACEFUL_SHUTDOWN_DRAIN_TIMEOUT_S=0
     export ORTHOSHOP_USER_HOME=$HOME
+    # Where `pip install --user` put the packages, which Python would look for in the private HOME.
+    export PYTHONUSERBASE=${PYTHONUSERBASE:-$(python3 -m site --user-base || true)}
     export ORTHOSHOP_CACHE=${ORTHOSHOP_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/orthoshop}
 
     # Unless its HOME has this file, Ray asks cloud metadata addresses which cloud it is on.
@@ -29,6 +31,11 @@ run() {
     for name in .ray ray_bootstrap_key.pem orthoshop; do
         ln -sfn "$HOME/$name" "$state/$name"
     done
+    # systemd deletes temporary files that lie unused for days, unless their folder is locked.
+    files=${RAY_TMPDIR:-${TMPDIR:-/tmp}}/ray
+    mkdir -p "$files"
+    exec 8<"$files"
+    flock --shared 8
     HOME=$state PYTHONUNBUFFERED=1 exec ray start --block --num-gpus=0 "$@"
 }
 

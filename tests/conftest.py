@@ -49,3 +49,10 @@ def cli(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def simulating():
+    """The variables under which a command lacks the calls that "macOS" or "Windows" lacks."""
+    folder = Path(__file__).with_name("systems")
+    return lambda system: {"SIMULATED": system, "PYTHONPATH": str(folder)}

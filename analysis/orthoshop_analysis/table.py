@@ -7,28 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from orthoshop_analysis.latex import Cells, to_floats
 from orthoshop_analysis.wording import number
 from orthoshop_core.tables import write_csv
-
-_LATEX = str.maketrans(
-    {character: f"\\{character}" for character in "&%$#_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "|": r"\textbar{}",
-        "<": "$<$",
-        ">": "$>$",
-        "[": "{[}",
-        "*": "{*}",
-        "–": "--",
-        "×": r"$\times$",
-        "∞": r"$\infty$",
-        "χ": r"$\chi$",
-        "²": "$^2$",
-        "\n": " ",
-    }
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,48 +73,16 @@ class Table:
         return write_csv((map(_plain, row) for row in rows), line_end="\n")
 
     def to_latex(self) -> str:
-        """A float for a paper. It needs the booktabs package."""
-
-        def line(cells: list[str], row: int = -1) -> str:
-            texts = [cell.translate(_LATEX) for cell in cells]
-            texts = [
-                rf"\textbf{{{x}}}" if (row, at) in self.bold else x for at, x in enumerate(texts)
-            ]
-            return "    " + " & ".join(texts) + r" \\"
-
-        body = [line(cells, row) for row, cells in enumerate(self.text_rows())]
-        if self.footer:
-            body.insert(-1, r"    \midrule")
-        caption = f"{self.title}. {self.note}".strip().translate(_LATEX)
-        alignment = "".join("r" if numeric else "l" for numeric in self.numeric)
-        lines = [
-            r"\begin{table}",
-            r"  \centering",
-            rf"  \caption{{{caption}}}",
-            rf"  \label{{tab:{self.key}}}",
-            rf"  \begin{{tabular}}{{{alignment}}}",
-            r"    \toprule",
-            *self._latex_spans(),
-            line(self.headers),
-            r"    \midrule",
-            *body,
-            r"    \bottomrule",
-            r"  \end{tabular}",
-            r"\end{table}",
-        ]
-        return "\n".join(lines) + "\n"
+        """A float for a paper, or several if no page holds it. It needs the booktabs package."""
+        groups = self.groups or [""] * len(self.headers)
+        looks = self.numeric, groups, set(self.bold), self.footer, self.grouped
+        return to_floats(
+            Cells(self.headers, self.text_rows(), *looks), self.title, self.note, self.key
+        )
 
     @property
     def _shown(self) -> pd.DataFrame:
         return self.frame.drop(columns=list(self.only_in_csv)) if self.only_in_csv else self.frame
-
-    def _latex_spans(self) -> list[str]:
-        cells, rules, end = [], [], 0
-        for group, width in self.spans:
-            cells.append(rf"\multicolumn{{{width}}}{{c}}{{{group.translate(_LATEX)}}}")
-            rules += [rf"\cmidrule(lr){{{end + 1}-{end + width}}}"] * bool(group)
-            end += width
-        return ["    " + " & ".join(cells) + r" \\", "    " + " ".join(rules)] if cells else []
 
 
 def _plain(cell: object) -> str:

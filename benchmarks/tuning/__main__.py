@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks._common import print_machine, print_table
 from benchmarks.tuning import held_out, practice, solvers, tuners
 from benchmarks.tuning.target import Chance, Target
-from orthoshop_solver.engines.environment import usable_cores
+from orthoshop_solver.engines import usable_cores
 
 Maker = Callable[[Chance], Target]
 

@@ -17,6 +17,10 @@ class RunError(RuntimeError):
     """The input was right, but the work could not be done."""
 
 
+class SetUpError(RunError):
+    """Something that the work stands on is missing or has died. That is no result of a trial."""
+
+
 # Questions, which the user can answer on the command line or in a form.
 
 

@@ -82,7 +82,7 @@ class Definition(_message.Message):
     nominal_target: _builtins.float
     """The study file's `target`: the value that the goal "nominal" aims at."""
     cores: _builtins.int
-    """In a comparison, the cores of each trial. Default: 1."""
+    """The cores that each trial has to itself. In a comparison the default is 1."""
     objective: _builtins.str
     """What searches minimise: "makespan" (the default), "tardiness", "late_jobs" or "flow_time"."""
     @_builtins.property

@@ -48,7 +48,9 @@ class _StateEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_State.ValueType
     STATE_CANCELLED: _State.ValueType  # 3
     """Stopped by a user."""
     STATE_INTERRUPTED: _State.ValueType  # 4
-    """Its orchestrator ended, or could not write. `orthoshop serve` resumes it on starting."""
+    """Its orchestrator ended, or lacked something that Status.error names. `orthoshop serve` resumes
+    it on starting.
+    """
     STATE_FAILED: _State.ValueType  # 5
     """Given up, for the reason in Status.error."""
 
@@ -61,7 +63,9 @@ STATE_FINISHED: State.ValueType  # 2
 STATE_CANCELLED: State.ValueType  # 3
 """Stopped by a user."""
 STATE_INTERRUPTED: State.ValueType  # 4
-"""Its orchestrator ended, or could not write. `orthoshop serve` resumes it on starting."""
+"""Its orchestrator ended, or lacked something that Status.error names. `orthoshop serve` resumes
+it on starting.
+"""
 STATE_FAILED: State.ValueType  # 5
 """Given up, for the reason in Status.error."""
 Global___State: _TypeAlias = State  # noqa: Y015
@@ -110,19 +114,23 @@ class StudyRequest(_message.Message):
 
     STUDY_FIELD_NUMBER: _builtins.int
     BUDGET_FIELD_NUMBER: _builtins.int
+    RETRY_FAILED_FIELD_NUMBER: _builtins.int
     study: _builtins.int
     """The study's id."""
     budget: _builtins.int
     """For Resume only: a larger budget for a tuning, which then goes on even if it has finished."""
+    retry_failed: _builtins.bool
+    """For Resume only: run the failed trials again, even if the study has finished."""
     def __init__(
         self,
         *,
         study: _builtins.int = ...,
         budget: _builtins.int | None = ...,
+        retry_failed: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "budget", b"budget"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "budget", b"budget", "study", b"study"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "budget", b"budget", "retry_failed", b"retry_failed", "study", b"study"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__budget: _TypeAlias = _typing.Literal["budget"]  # noqa: Y015
     _WhichOneofArgType__budget: _TypeAlias = _typing.Literal["_budget", b"_budget"]  # noqa: Y015
@@ -186,6 +194,7 @@ class Status(_message.Message):
     PARENT_FIELD_NUMBER: _builtins.int
     ROUND_FIELD_NUMBER: _builtins.int
     ENGINE_FIELD_NUMBER: _builtins.int
+    WAITING_FIELD_NUMBER: _builtins.int
     study: _builtins.int
     """The study's id, from 1."""
     name: _builtins.str
@@ -211,6 +220,8 @@ class Status(_message.Message):
     round: _builtins.int
     engine: _builtins.str
     """"ray" or "local": the engine that ran the study last."""
+    waiting: _builtins.str
+    """What a running study waits for, while it has no cores."""
     @_builtins.property
     def created(self) -> _timestamp_pb2.Timestamp: ...
     def __init__(
@@ -231,10 +242,11 @@ class Status(_message.Message):
         parent: _builtins.int | None = ...,
         round: _builtins.int | None = ...,
         engine: _builtins.str = ...,
+        waiting: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_error", b"_error", "_parent", b"_parent", "_round", b"_round", "created", b"created", "error", b"error", "parent", b"parent", "round", b"round"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_error", b"_error", "_parent", b"_parent", "_round", b"_round", "_waiting", b"_waiting", "created", b"created", "error", b"error", "parent", b"parent", "round", b"round", "waiting", b"waiting"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_error", b"_error", "_parent", b"_parent", "_round", b"_round", "confirmation_planned", b"confirmation_planned", "confirmation_trials", b"confirmation_trials", "created", b"created", "engine", b"engine", "error", b"error", "failed", b"failed", "missed", b"missed", "name", b"name", "parent", b"parent", "planned", b"planned", "round", b"round", "state", b"state", "study", b"study", "trials", b"trials", "wall_seconds", b"wall_seconds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_error", b"_error", "_parent", b"_parent", "_round", b"_round", "_waiting", b"_waiting", "confirmation_planned", b"confirmation_planned", "confirmation_trials", b"confirmation_trials", "created", b"created", "engine", b"engine", "error", b"error", "failed", b"failed", "missed", b"missed", "name", b"name", "parent", b"parent", "planned", b"planned", "round", b"round", "state", b"state", "study", b"study", "trials", b"trials", "waiting", b"waiting", "wall_seconds", b"wall_seconds"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__error: _TypeAlias = _typing.Literal["error"]  # noqa: Y015
     _WhichOneofArgType__error: _TypeAlias = _typing.Literal["_error", b"_error"]  # noqa: Y015
@@ -242,12 +254,16 @@ class Status(_message.Message):
     _WhichOneofArgType__parent: _TypeAlias = _typing.Literal["_parent", b"_parent"]  # noqa: Y015
     _WhichOneofReturnType__round: _TypeAlias = _typing.Literal["round"]  # noqa: Y015
     _WhichOneofArgType__round: _TypeAlias = _typing.Literal["_round", b"_round"]  # noqa: Y015
+    _WhichOneofReturnType__waiting: _TypeAlias = _typing.Literal["waiting"]  # noqa: Y015
+    _WhichOneofArgType__waiting: _TypeAlias = _typing.Literal["_waiting", b"_waiting"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__error) -> _WhichOneofReturnType__error | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__parent) -> _WhichOneofReturnType__parent | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__round) -> _WhichOneofReturnType__round | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__waiting) -> _WhichOneofReturnType__waiting | None: ...
 
 Global___Status: _TypeAlias = Status  # noqa: Y015
 

@@ -111,7 +111,7 @@ class OrchestratorServicer:
 
     def Resume(self, request, context):
         """Runs the trials that a study lacks. A running or finished study is left as it is, unless it is a
-        tuning that is given a larger budget.
+        tuning that is given a larger budget, or its failed trials are to be run again.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

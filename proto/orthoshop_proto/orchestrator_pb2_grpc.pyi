@@ -57,7 +57,7 @@ class OrchestratorStub:
     """Stops a study and keeps its finished trials. A finished or failed study is left as it is."""
     Resume: _grpc.UnaryUnaryMultiCallable[_orchestrator_pb2.StudyRequest, _orchestrator_pb2.Status]
     """Runs the trials that a study lacks. A running or finished study is left as it is, unless it is a
-    tuning that is given a larger budget.
+    tuning that is given a larger budget, or its failed trials are to be run again.
     """
     Query: _grpc.UnaryStreamMultiCallable[_orchestrator_pb2.QueryRequest, _orchestrator_pb2.Batch]
     """Streams the rows of a named query. At least one batch is sent."""
@@ -77,7 +77,7 @@ class OrchestratorAsyncStub(OrchestratorStub):
     """Stops a study and keeps its finished trials. A finished or failed study is left as it is."""
     Resume: _aio.UnaryUnaryMultiCallable[_orchestrator_pb2.StudyRequest, _orchestrator_pb2.Status]  # type: ignore[assignment]
     """Runs the trials that a study lacks. A running or finished study is left as it is, unless it is a
-    tuning that is given a larger budget.
+    tuning that is given a larger budget, or its failed trials are to be run again.
     """
     Query: _aio.UnaryStreamMultiCallable[_orchestrator_pb2.QueryRequest, _orchestrator_pb2.Batch]  # type: ignore[assignment]
     """Streams the rows of a named query. At least one batch is sent."""
@@ -130,7 +130,7 @@ class OrchestratorServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_orchestrator_pb2.Status, _abc.Awaitable[_orchestrator_pb2.Status]]:
         """Runs the trials that a study lacks. A running or finished study is left as it is, unless it is a
-        tuning that is given a larger budget.
+        tuning that is given a larger budget, or its failed trials are to be run again.
         """
 
     @_abc_1.abstractmethod

@@ -27,7 +27,10 @@ with start_engine("ray", ray_address=sys.argv[1], algorithms=()) as running:
     import ray
 
     cores, before = running.cores, hosts(running, 4)
+    with start_engine("ray", ray_address=sys.argv[1], algorithms=()) as late:
+        waiting = late.waiting()
     engine.IDLE_SECONDS = 0.1
     while ray.available_resources().get("CPU", 0) < cores:
         time.sleep(0.1)
-    print(json.dumps({"cores": cores, "before": before, "after": hosts(running, 1)}))
+    after = hosts(running, 1)
+    print(json.dumps({"cores": cores, "before": before, "waiting": waiting, "after": after}))

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 import yaml
 
+from benchmarks._lab import ADDRESSES, HOME, ROOT, Lab, what_is_missing
 from benchmarks.soak import numbers, until
 from orthoshop import Client
 from orthoshop_solver.search.warmup import compile_kernels
-from tests.deploy.lab import ADDRESSES, HOME, ROOT, Lab, what_is_missing
 
 CLUSTER = HOME / "cluster.yaml"
 HEAD = f"{ADDRESSES['head']}:6379"
@@ -114,6 +114,7 @@ def test_work_spreads_over_the_nodes_and_an_idle_engine_gives_them_back(two_node
     output = two_nodes.head.run("python", Path(__file__).with_name("probe.py"), "127.0.0.1:6379")
     seen = json.loads(output.splitlines()[-1])
     assert (seen["cores"], seen["before"]) == (2, ["head", "worker"])
+    assert "Waiting for free cores" in seen["waiting"] and "holds all 2" in seen["waiting"]
     assert seen["after"] in (["head"], ["worker"])
 
 

@@ -21,6 +21,8 @@ QUIET_BROWSER = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 PATIENCE_MS = 90_000
+# What each `orthoshop ui` printed, by its address. `visit` logs in with it.
+TOKENS = {}
 
 
 class Visitor:
@@ -119,6 +121,9 @@ def visit(browser):
     def open_tab(address):
         page = context.new_page()
         page.on("websocket", lambda socket: asked.append(socket.url))
+        origin = "{0.scheme}://{0.netloc}".format(urlsplit(address))
+        if origin in TOKENS:
+            context.request.get(f"{origin}/?token={TOKENS[origin]}")
         page.goto(address)
         return Visitor(page)
 
@@ -147,9 +152,11 @@ def serving(folder, *options, **variables):
         ) as process,
     ):
         try:
-            address = re.search(r"https?://\S+", process.stdout.readline())
+            address = re.search(r"(https?://[^/\s]+)(?:/\?token=(\S+))?", process.stdout.readline())
             assert address, log.read_text()
-            yield address[0]
+            TOKENS.pop(address[1], None)
+            TOKENS.update([address.groups()] if address[2] else [])
+            yield address[1]
         finally:
             process.terminate()
             holder = find_holder(folder / "orthoshop.duckdb")
@@ -190,7 +197,12 @@ def site(browser, database):
         yield address
 
 
+@pytest.fixture
+def token(site):
+    return TOKENS[site]
+
+
 @pytest.fixture(scope="package")
-def empty_site(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("empty")) as address:
+def empty_site(tmp_path_factory, simulating):
+    with serving(tmp_path_factory.mktemp("empty"), **simulating("Windows")) as address:
         yield address

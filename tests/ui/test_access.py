@@ -51,10 +51,27 @@ def test_a_taken_port_is_a_plain_message(cli):
         assert "--port" in cli("ui", "--port", taken.getsockname()[1], status=1).stderr
 
 
-def test_other_sites_are_refused(site):
-    assert status_of(site, "/_stcore/stream", **UPGRADE, Origin=site) == 101
-    assert status_of(site, "/_stcore/stream", **UPGRADE, Origin="http://other.invalid") == 403
-    assert status_of(site, "/", Host="other.invalid") == 403
+def test_other_sites_are_refused(site, token):
+    stream = f"/_stcore/stream?token={token}"
+    assert status_of(site, stream, **UPGRADE, Origin=site) == 101
+    assert status_of(site, stream, **UPGRADE, Origin="http://other.invalid") == 403
+    assert status_of(site, f"/?token={token}", Host="other.invalid") == 403
+
+
+def test_the_machines_other_users_need_the_printed_token(site, token, browser):
+    for query in "", "?token=", f"?token={token[:-1]}", "?token=%C3%A4":
+        assert status_of(site, f"/_stcore/stream{query}", **UPGRADE, Origin=site) == 403
+        assert status_of(site, f"/{query}") == status_of(site, f"/media/a.csv{query}") == 401
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.goto(f"{site}/results?study=2&token={token}")
+        page.locator("h1").wait_for()
+        assert page.url.startswith(f"{site}/results?study=2") and token not in page.url
+        context.clear_cookies()
+        page.goto(f"{site}/solve")
+        page.get_by_label("Token").fill(token)
+        page.get_by_role("button", name="Log in").click()
+        page.locator("h1", has_text="Solve").wait_for()
 
 
 def test_a_login_over_tls_guards_everything(visit, serve, tmp_path):

@@ -23,13 +23,14 @@ run = ["sh", "-c", "echo $(($0 * $1))", "{a}", "{b}"]
 """
 
 
-def test_the_paper_starts_at_one_click_and_outlives_the_tab(visit, serve, tmp_path):
-    user = visit(serve())
+def test_the_paper_starts_at_one_click_and_outlives_the_tab(visit, serve, simulating):
+    user = visit(address := serve(**simulating("Windows")))
     user.press("Run the paper's study")
     user.sees("of 540 trials", ".st-key-study-1")
     user.page.close()
-    status = Client(tmp_path / "orthoshop.duckdb").wait(1)
-    assert (status.state, status.trials) == ("finished", 540)
+    later = visit(address)
+    later.sees("finished", ".st-key-study-1")
+    later.sees("540 of 540 trials", ".st-key-study-1")
 
 
 def test_a_study_is_uploaded_edited_previewed_and_run(visit, serve, tmp_path):

@@ -1,6 +1,7 @@
 """The studies that the pages show. All sessions share one client, which never holds the file."""
 
 from functools import lru_cache
+from typing import Any
 
 from orthoshop import Client
 from orthoshop.errors import InputError
@@ -16,15 +17,16 @@ def connect(chosen: Options) -> None:
     if chosen.workers is not None and chosen.workers < 1:
         raise InputError(f"--workers must be at least 1, not {chosen.workers}.")
     options = chosen
+    engine: dict[str, Any] = {"engine": chosen.engine} if chosen.engine else {}
     # Detached, so that a study outlives the tab and the pages themselves.
     client = Client(
         chosen.db,
         server=chosen.server,
-        engine=chosen.engine,
         workers=chosen.workers,
         ray_address=chosen.ray_address,
         detach=True,
         allow_commands=chosen.allow_commands,
+        **engine,
     )
 
 

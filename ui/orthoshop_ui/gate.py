@@ -24,6 +24,7 @@ LOGIN_SECONDS = 7 * 24 * 3600
 _MAX_FORM_BYTES = 4096
 _SECONDS_PER_GUESS = 1.0
 _HEALTH = "/_stcore/health"
+_WHERE_THE_TOKEN_IS = "Open the address that <code>orthoshop ui</code> printed, or paste its token."
 # Whatever a name or a library asks for, the browser loads nothing from anywhere else.
 _POLICY = "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'; frame-ancestors 'self'"
 
@@ -42,10 +43,17 @@ def required_password(options: Options) -> str | None:
 
 
 class Gate:
-    """Refuses other sites, any Host but `hosts` if there are some, and whoever is not logged in."""
+    """Refuses other sites, any Host but `hosts` if there are some, and whoever is not logged in.
 
-    def __init__(self, pages: ASGIApp, password: str | None, hosts: Sequence[str]) -> None:
-        self._pages, self._password, self._hosts = pages, password, hosts
+    A visitor logs in with the `password` or, where there is none, with the `token`. Only the token
+    may stand in an address.
+    """
+
+    def __init__(
+        self, pages: ASGIApp, password: str | None, token: str | None, hosts: Sequence[str]
+    ) -> None:
+        self._pages, self._hosts, self._has_token = pages, hosts, not password
+        self._secret = os.fsencode(password or token or secrets.token_hex())
         self._logins: dict[str, float] = {}
         self._guessing = asyncio.Lock()
 
@@ -60,7 +68,9 @@ class Gate:
         connection = HTTPConnection(scope)
         foreign = self._is_foreign(connection)
         answer: ASGIApp
-        if not foreign and self._is_admitted(connection):
+        if not foreign and self._brings_token(connection):
+            answer = self._admit(connection) if scope["type"] == "http" else self._pages
+        elif not foreign and self._is_admitted(connection):
             answer = self._pages
         elif scope["type"] == "websocket":
             return await send({"type": "websocket.close", "code": 1008})
@@ -82,39 +92,52 @@ class Gate:
         except ValueError:
             return True
 
+    def _brings_token(self, connection: HTTPConnection) -> bool:
+        return self._has_token and self._is_secret(connection.query_params.get("token", ""))
+
+    def _is_secret(self, offered: str) -> bool:
+        return hmac.compare_digest(offered.encode(), self._secret)
+
     def _is_admitted(self, connection: HTTPConnection) -> bool:
-        if self._password is None or connection.scope["path"] == _HEALTH:
+        if connection.scope["path"] == _HEALTH:
             return True
         return self._logins.get(connection.cookies.get(_cookie(connection), ""), 0) > time.time()
 
     async def _log_in(self, request: Request) -> Response:
         if request.method != "POST":
-            return _form("")
+            return self._form("")
         body = b""
         async for chunk in request.stream():
             if len(body := body + chunk) > _MAX_FORM_BYTES:
-                return _form("That is too long for a password.")
+                return self._form("That is too long for a {secret}.")
         [offered, *_] = parse_qs(body.decode(errors="replace")).get("password", [""])
         # One at a time, or guesses sent together would share one delay.
         async with self._guessing:
-            if not hmac.compare_digest(offered.encode(), os.fsencode(self._password or "")):
+            if not self._is_secret(offered):
                 await asyncio.sleep(_SECONDS_PER_GUESS)
-                return _form("That is not the password.")
+                return self._form("That is not the {secret}.")
+        return self._admit(request)
+
+    def _admit(self, request: HTTPConnection) -> Response:
         login = secrets.token_urlsafe(32)
         self._logins[login] = time.time() + LOGIN_SECONDS
         # Back to the link that was opened. Two leading slashes would lead to another site.
         path = "/" + request.url.path.lstrip("/\\")
-        response = RedirectResponse(f"{path}?{request.url.query}".removesuffix("?"), 303)
+        query = request.url.remove_query_params("token").query
+        response = RedirectResponse(f"{path}?{query}".removesuffix("?"), 303)
         secure = request.url.scheme == "https"
         response.set_cookie(_cookie(request), login, LOGIN_SECONDS, httponly=True, secure=secure)
         return response
+
+    def _form(self, problem: str) -> Response:
+        secret, hint = ("token", _WHERE_THE_TOKEN_IS) if self._has_token else ("password", "")
+        page = files(__package__).joinpath("login.html").read_text(encoding="utf-8")
+        words = {"problem": problem, "hint": hint, "secret": secret, "Secret": secret.title()}
+        for name, text in words.items():
+            page = page.replace(f"{{{name}}}", text)
+        return HTMLResponse(page, 401, {"Cache-Control": "no-store"})
 
 
 def _cookie(connection: HTTPConnection) -> str:
     """Browsers share cookies among a host's ports, and each port may have its own pages."""
     return f"orthoshop-login-{connection.scope['server'][1]}"
-
-
-def _form(problem: str) -> Response:
-    page = files(__package__).joinpath("login.html").read_text(encoding="utf-8")
-    return HTMLResponse(page.replace("{problem}", problem), 401, {"Cache-Control": "no-store"})

@@ -15,7 +15,8 @@ class Options:
     host: str
     loopback: bool
     port: int
-    engine: Literal["ray", "local"]
+    # None for the default.
+    engine: Literal["ray", "local"] | None
     ray_address: str | None
     workers: int | None
     tls_cert: str | None

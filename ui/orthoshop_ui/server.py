@@ -1,5 +1,6 @@
 """Starting Streamlit: where it listens, and what it may not do."""
 
+import secrets
 import socket
 from importlib import import_module
 from pathlib import Path
@@ -10,6 +11,7 @@ from orthoshop.shops import MAX_FILE_BYTES
 from orthoshop_ui.gate import Gate, required_password
 from orthoshop_ui.look import THEME
 from orthoshop_ui.options import Options
+from orthoshop_ui.streamlit_internals import forbid_address_lookups, load_settings
 
 _SETTINGS = {
     "browser.gatherUsageStats": False,
@@ -32,7 +34,8 @@ _LOOPBACK_NAMES = ["localhost", "127.0.0.1", "::1"]
 
 def serve(options: Options) -> None:
     password = required_password(options)
-    # Without a login, a site could point its own name at loopback and read the pages.
+    token = None if password else secrets.token_urlsafe(32)
+    # Pages with a token are for this machine alone, so any other name is a site posing as it.
     hosts = [] if password else [*_LOOPBACK_NAMES, options.host]
 
     import uvicorn
@@ -44,26 +47,24 @@ def serve(options: Options) -> None:
         port = listening.getsockname()[1]
         place = {"server.address": options.host, "server.port": port, "server.allowedHosts": hosts}
         config = uvicorn.Config(
-            Gate(_application(place), password, hosts),
+            Gate(_application(place), password, token, hosts),
             ssl_certfile=options.tls_cert,
             ssl_keyfile=options.tls_key,
             log_level="warning",
             timeout_graceful_shutdown=2,
         )
         address = f"{'https' if options.tls_cert else 'http'}://{_public_name(options)}:{port}"
+        address += f"/?token={token}" if token else ""
         print(f"Orthoshop is at {address} ({options.place}). Ctrl-C stops it.", flush=True)
         uvicorn.Server(config).run([listening])
 
 
 def _application(place: dict[str, Any]) -> Any:
     import streamlit as st
-    from streamlit import net_util
-    from streamlit.web.bootstrap import load_config_options
 
-    # To judge a foreign Origin, Streamlit would ask the internet for this machine's address.
-    vars(net_util).update(get_external_ip=lambda: None, get_internal_ip=lambda: None)
+    forbid_address_lookups()
     application = st.App(Path(__file__).with_name("app.py"))
-    load_config_options(_SETTINGS | THEME | place)
+    load_settings(_SETTINGS | THEME | place)
     # Now, so that the first visitor does not wait for the statistics to load.
     import_module("orthoshop_ui.frame")
     return application

@@ -8,6 +8,7 @@ import altair as alt
 import vl_convert
 from jinja2 import Template
 
+from orthoshop_analysis.charts.fonts import warn_of_missing_characters
 from orthoshop_analysis.charts.theme import Chart
 from orthoshop_core.errors import InputError
 from orthoshop_core.files import write_file
@@ -45,7 +46,10 @@ def chart_bytes(chart: Chart, suffix: str, title: str = "Chart") -> bytes:
     svg = to_svg(chart)
     if suffix == ".png":
         return svg_to_png(svg)
-    return vl_convert.svg_to_pdf(svg) if suffix == ".pdf" else svg.encode()
+    if suffix == ".pdf":
+        warn_of_missing_characters(svg)
+        return vl_convert.svg_to_pdf(svg)
+    return svg.encode()
 
 
 def to_svg(chart: Chart) -> str:
@@ -53,6 +57,7 @@ def to_svg(chart: Chart) -> str:
 
 
 def svg_to_png(svg: str) -> bytes:
+    warn_of_missing_characters(svg)
     width, height = (
         float(svg.split(f' {side}="', 1)[1].split('"')[0]) for side in ("width", "height")
     )

@@ -48,7 +48,7 @@ def follow(
             return
         try:
             with progress_bar() as update:
-                status = client.wait(study, update)
+                status = client.wait(study, _telling_of_waits(update))
         except KeyboardInterrupt:
             status = client.cancel(study)
             kept = f"{status.trials:,} of {status.planned:,} trials"
@@ -64,8 +64,23 @@ def follow(
             sys.stdout.flush()
         if status.state != "finished":
             tell(f"{status.summary()}\nContinue with: {resume}")
+        elif status.failed:
+            tell(f"To run the failed trials again: {resume} --retry-failed")
     if status.state != "finished":
         raise typer.Exit(1)
+
+
+def _telling_of_waits(update: Callable[[Status], None]) -> Callable[[Status], None]:
+    told = None
+
+    def follow(status: Status) -> None:
+        nonlocal told
+        if status.waiting and status.waiting != told:
+            tell(status.waiting)
+        told = status.waiting
+        update(status)
+
+    return follow
 
 
 def print_results(results: Results, as_json: bool) -> None:

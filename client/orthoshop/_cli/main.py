@@ -2,7 +2,9 @@
 
 import atexit
 import gc
+import io
 import sys
+import warnings
 from importlib import import_module
 from typing import NoReturn
 
@@ -31,6 +33,10 @@ def full_app() -> typer.Typer:
 def main() -> None:
     # Collecting the objects of Ray, pandas and scipy at exit would take most of a second.
     atexit.register(gc.freeze)
+    # A pipe on Windows has a code page that lacks most characters.
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
         full_app()(prog_name="orthoshop")
     except InputError as error:

@@ -3,12 +3,12 @@
 import shlex
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from orthoshop._console import tell
-from orthoshop._studies import DEFAULT_DATABASE
+from orthoshop._studies import DEFAULT_DATABASE, DEFAULT_ENGINE
 
 if TYPE_CHECKING:
     from orthoshop._studies.client import Client
@@ -47,6 +47,12 @@ NoTls = Annotated[bool, typer.Option("--no-tls", help="Serve other machines in t
 Response = Annotated[
     str | None, typer.Option("--response", metavar="NAME", help="What to analyse.")
 ]
+
+
+def engine_of(context: typer.Context, engine: Engine) -> Literal["ray", "local"]:
+    """The engine as `Client` takes it, which tells the default from a choice."""
+    source = context.get_parameter_source("engine")
+    return DEFAULT_ENGINE if source and source.name == "DEFAULT" else engine.value
 
 
 def connect(db: Path | None, server: str | None, **options: Any) -> "Client":

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal, Self
 from uuid import uuid4
 
 from orthoshop._shops.timetable import Timetable
-from orthoshop._studies import DEFAULT_DATABASE
+from orthoshop._studies import DEFAULT_DATABASE, DEFAULT_ENGINE
 from orthoshop._studies.comparison_results import ComparisonResults
 from orthoshop._studies.results import Results
 from orthoshop._studies.study import Study
@@ -40,6 +40,7 @@ class Client:
     Reading starts nothing. To run a study on a file, the client joins the orchestrator that holds
     it, or else starts one with `engine`, `workers` and `ray_address`. That one lives in this
     process until the client is closed, or with `detach` in a process of its own until it is idle.
+    If no engine is named and Ray cannot run, the local engine stands in.
 
     For a server, `token`, `ca` (a file of certificates to trust) and `no_tls` default to
     ORTHOSHOP_TOKEN, ORTHOSHOP_CA and ORTHOSHOP_NO_TLS. `announce` is told what is going on.
@@ -50,7 +51,7 @@ class Client:
         db: str | Path | None = None,
         *,
         server: str | None = None,
-        engine: Literal["ray", "local"] = "ray",
+        engine: Literal["ray", "local"] = DEFAULT_ENGINE,
         workers: int | None = None,
         ray_address: str | None = None,
         detach: bool = False,
@@ -64,7 +65,8 @@ class Client:
         self._site: FileSite | ServerSite
         if server is None:
             path = str(Path(db or DEFAULT_DATABASE).resolve())
-            startup = Startup(path, engine, workers, ray_address, allow_commands)
+            chosen = engine, workers, ray_address, allow_commands
+            startup = Startup(path, *chosen, fall_back=engine is DEFAULT_ENGINE)
             self._site = FileSite(startup, detach, announce)
         elif db is not None:
             raise InputError("give either a database or a server, not both.")
@@ -110,19 +112,25 @@ class Client:
             lambda remote: remote.submit(definition, shops, request, reuse), definition.algorithms
         ).study
 
-    def resume(self, study: int, *, budget: int | None = None) -> Status:
+    def resume(
+        self, study: int, *, budget: int | None = None, retry_failed: bool = False
+    ) -> Status:
         """Start the trials that a study lacks, from its stored definition and instances.
 
         A tuning goes on to a larger `budget`, which counts the trials that it has made too.
+        With `retry_failed`, the trials that failed are run again.
         """
         status = self.status(study)
-        if is_settled(status, budget):
+        retry_failed = retry_failed and self._has_failures(status)
+        if is_settled(status, budget) and not retry_failed:
             return status
         definition = self._site.read(lambda source: load_definition(source, study))
         self._check(definition)
         if budget is not None and budget != status.planned:
             with_budget(definition, budget)  # A wrong one is refused before an engine starts.
-        return self._site.start(lambda remote: remote.resume(study, budget), definition.algorithms)
+        return self._site.start(
+            lambda remote: remote.resume(study, budget, retry_failed), definition.algorithms
+        )
 
     def cancel(self, study: int) -> Status:
         """Stop a study. It keeps its finished trials, and can be resumed."""
@@ -175,6 +183,11 @@ class Client:
     def close(self) -> None:
         """Let go of the database, after any studies that run in this process have ended."""
         self._site.close(wait=True)
+
+    def _has_failures(self, status: Status) -> bool:
+        if status.failed or not status.confirmation_trials:
+            return bool(status.failed)
+        return bool(self.query("trials", study=status.study)["failure"].notna().any())
 
     def _check(self, definition: Definition) -> None:
         check_allowed(definition, self._allow_commands)

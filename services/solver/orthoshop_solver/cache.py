@@ -3,7 +3,9 @@
 import hashlib
 import os
 import platform
+import stat
 import tempfile
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -11,10 +13,35 @@ from pathlib import Path
 CACHE_VARIABLE = "ORTHOSHOP_CACHE"
 
 
-def cache_root() -> Path:
+def usual_root() -> Path:
     if chosen := os.environ.get(CACHE_VARIABLE):
         return Path(chosen).absolute()
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "orthoshop"
+    home = os.path.expanduser("~")  # noqa: PTH111 (never raises)
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path(home, ".cache")) / "orthoshop"
+
+
+def cache_root() -> Path:
+    """The usual folder or, where that cannot be written, one among the temporary files."""
+    root = usual_root()
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        return _spare_root()
+    return root
+
+
+@cache
+def _spare_root() -> Path:
+    """The same for all of a user's processes. It will hold code, so nobody else may write it."""
+    if hasattr(os, "geteuid"):
+        root = Path(tempfile.gettempdir(), f"orthoshop-kernels-{os.geteuid()}")
+        with suppress(OSError):
+            root.mkdir(mode=0o700, exist_ok=True)
+            found = root.lstat()
+            if found.st_uid == os.geteuid() and found.st_mode == stat.S_IFDIR | 0o700:
+                return root
+    return Path(tempfile.mkdtemp(prefix="orthoshop-kernels-"))
 
 
 @cache
@@ -31,13 +58,17 @@ def kernel_cache() -> Path:
     """
     sources = Path(__file__).parent / "kernels"
     compiler = f"{sources} {platform.python_version()} {version('numba')}"
-    folder = cache_root() / _digest(sources, compiler)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix="orthoshop-kernels-"))
-    return folder
+    return cache_root() / _digest(sources, compiler)
+
+
+@cache
+def processor() -> str:
+    """A digest of what numba compiles for. Machines of several kinds may share a home folder."""
+    from llvmlite import binding
+
+    chosen = [os.environ.get(f"NUMBA_CPU_{each}") for each in ("NAME", "FEATURES")]
+    found = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    return hashlib.sha256(repr((chosen, found)).encode()).hexdigest()[:12]
 
 
 def _digest(package: Path, salt: str = "") -> str:

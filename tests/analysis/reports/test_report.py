@@ -90,3 +90,11 @@ def test_a_chart_as_a_page_carries_its_own_script(tmp_path):
     assert spec["layer"][1]["encoding"]["y"]["title"] == HOSTILE
     with pytest.raises(InputError, match="must end in"):
         save_chart(chart, tmp_path / "chart.gif")
+
+
+def test_a_character_that_no_font_has_is_warned_of(tmp_path, recwarn):
+    save_chart(convergence_chart(HISTORY, y_title="α × 2"), tmp_path / "plain.png")
+    save_chart(convergence_chart(HISTORY, y_title="\U000f1234"), tmp_path / "text.svg")
+    assert not recwarn
+    with pytest.warns(UserWarning, match="no font on this machine has \U000f1234"):
+        save_chart(convergence_chart(HISTORY, y_title="\U000f1234"), tmp_path / "boxes.png")

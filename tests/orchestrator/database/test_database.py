@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from threading import Event
 
 import duckdb
@@ -87,3 +88,25 @@ def test_a_writer_waits_for_a_reader_in_another_process(db, client, small):
     with subprocess.Popen([sys.executable, "-c", hold, db], stdout=subprocess.PIPE) as reader:
         reader.stdout.readline()
         assert client.run(small()).status.state == "finished"
+
+
+def test_a_new_database_opens_in_duckdb_1_2(db, client, small):
+    if not (old := Path(sys.prefix, "old-duckdb")).is_dir():
+        pytest.skip("DuckDB 1.2 is not installed, as `make test` would")
+    for _ in range(2):
+        client.run(small(design={"confirm": False}))
+        client.close()
+    read = (
+        "import duckdb, sys; file = duckdb.connect(sys.argv[1], read_only=True);"
+        "print(duckdb.__version__, len(file.sql('FROM trials NATURAL JOIN runs').fetchall()))"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", read, db], env={"PYTHONPATH": old})
+    assert printed == b"1.2.0 24\n"
+
+
+@pytest.mark.parametrize("name", ["why?.duckdb", "why?/a.duckdb"])
+def test_a_path_that_duckdb_would_misread_is_refused(tmp_path, small, name):
+    (tmp_path / "why?").mkdir()
+    with pytest.raises(InputError, match=r'a path with "\?" in it. Rename'):
+        Client(tmp_path / name, engine="local").submit(small())
+    assert [file.name for file in tmp_path.rglob("*")] == ["why?"]

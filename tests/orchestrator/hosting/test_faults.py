@@ -9,6 +9,7 @@ import pytest
 
 from orthoshop import Client
 from orthoshop_orchestrator.hosting.claim import find_holder
+from orthoshop_solver.engines.threads import ThreadCores
 
 RUN = ("run", "long.toml", "--engine", "local", "--json")
 
@@ -150,3 +151,12 @@ def test_a_detached_study_outlives_its_command(db, client, cli, released, tmp_pa
     (tmp_path / "go").touch()
     released()
     assert client.status(1).state == "finished"
+
+
+def test_a_study_without_cores_says_what_it_waits_for(client, small, monkeypatch, until):
+    with monkeypatch.context() as crowded:
+        crowded.setattr(ThreadCores, "more_pools", lambda *_, **__: [])
+        client.submit(small())
+        assert until(lambda: client.status(1).waiting) == "Waiting for the threads to start."
+    status = client.wait(1)
+    assert (status.state, status.waiting) == ("finished", None)

@@ -2,6 +2,7 @@ import ipaddress
 import os
 import subprocess
 import sys
+import threading
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from orthoshop_orchestrator.limits import MAX_MESSAGE_BYTES, MAX_STREAMS
 from orthoshop_orchestrator.listener import Listener
 from orthoshop_orchestrator.rpc import messages
 from orthoshop_orchestrator.rpc.access import saved_token
+from orthoshop_orchestrator.rpc.lobby import SEATS
 from orthoshop_orchestrator.running import orchestrator
 from orthoshop_proto import orchestrator_pb2 as pb
 from orthoshop_proto.orchestrator_pb2_grpc import OrchestratorStub
@@ -183,6 +185,45 @@ def test_streams_are_limited_and_leave_room_for_other_calls(channel, gated, unti
     assert until(admitted).state == pb.STATE_RUNNING
     (tmp_path / "go").touch()
     assert list(streams[0])[-1].state == pb.STATE_FINISHED
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        "grpc.health.v1.Health/Check",
+        "grpc.health.v1.Health/Watch",
+        "orthoshop.v1.Orchestrator/List",
+        "grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
+    ],
+)
+def test_calls_that_send_no_message_cannot_use_up_the_threads(channel, method, until):
+    silence = threading.Event()
+    stall = channel.stream_stream(f"/{method}")
+    try:
+        calls = [stall(iter(silence.wait, True), metadata=bearer()) for _ in range(400)]
+        until(lambda: sum(not call.done() for call in calls) == SEATS)
+        assert not OrchestratorStub(channel).List(pb.ListRequest(), 60, bearer()).studies
+        watch = health_pb2_grpc.HealthStub(channel).Watch
+        watchers = [watch(health_pb2.HealthCheckRequest(), 60) for _ in range(20)]
+        assert {next(each).status for each in watchers} == {1}
+    finally:
+        silence.set()
+
+
+def test_health_tells_of_a_database_that_cannot_be_written(serve, small):
+    host = serve()
+    client = Client(server=host.address)
+    with grpc.insecure_channel(host.address, [("grpc.enable_http_proxy", 0)]) as channel:
+        answers = health_pb2_grpc.HealthStub(channel).Watch(health_pb2.HealthCheckRequest(), 60)
+        assert next(answers).status == health_pb2.HealthCheckResponse.SERVING
+        database = host.orchestrator.store._writer._connection
+        database.execute("ALTER TABLE sessions RENAME TO away")
+        with pytest.raises(RunError, match="could not be written"):
+            client.submit(small())
+        assert next(answers).status == health_pb2.HealthCheckResponse.NOT_SERVING
+        database.execute("ALTER TABLE away RENAME TO sessions")
+        client.resume(1)
+        assert next(answers).status == health_pb2.HealthCheckResponse.SERVING
 
 
 def test_running_studies_are_limited(client, gated, monkeypatch):

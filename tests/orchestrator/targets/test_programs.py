@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from orthoshop_core.errors import InputError
+from orthoshop_core.errors import InputError, SetUpError
 from orthoshop_orchestrator.studies import Command
 from orthoshop_orchestrator.targets.process import MAX_ERROR_BYTES
 from orthoshop_orchestrator.targets.trial import CommandTrial
@@ -136,9 +136,9 @@ def test_a_result_is_found_after_a_flood(shell):
     assert finish(shell("head -c 20000000 /dev/zero; echo; echo 5")).measures == {"cost": 5}
 
 
-def test_a_missing_program_is_a_crash():
-    result = finish(CommandTrial(Command(run=["./no-such-solver"]), {})())
-    assert result.failure == "crash" and "no-such-solver" in result.error
+def test_a_missing_program_is_a_fault_of_the_set_up():
+    with pytest.raises(SetUpError, match=r"could not start.*no-such-solver"):
+        CommandTrial(Command(run=["./no-such-solver"]), {})()
 
 
 def test_a_timeout_ends_even_endless_output(shell):

@@ -1,4 +1,6 @@
+import fcntl
 import os
+import shutil
 import time
 from concurrent.futures import wait
 from dataclasses import replace
@@ -12,7 +14,7 @@ import pytest
 
 from benchmarks.shapes import tight_shop
 from orthoshop import read
-from orthoshop_core.errors import InputError, RunError
+from orthoshop_core.errors import InputError, RunError, SetUpError
 from orthoshop_solver.engines import Call, host, start_engine, user_environment
 from orthoshop_solver.search import Search, Stop
 from orthoshop_solver.search.islands import genetic, searching
@@ -147,6 +149,13 @@ def test_a_job_that_always_fails_is_given_up_and_others_go_on(local):
     assert fine.result() == 7
 
 
+def test_a_job_that_no_pool_is_large_enough_for_is_not_left_waiting(local, monkeypatch):
+    monkeypatch.setattr("orthoshop_solver.engines.engine.TOO_LARGE_SECONDS", 0)
+    assert (local.waiting(2), local.waiting(3)) == (None, "Waiting for 3 free cores on one node.")
+    with pytest.raises(SetUpError, match="needs 3 cores of one node, and can get only 2"):
+        local.submit(calling(lambda: 7), cores=3).result()
+
+
 @pytest.mark.parametrize("address", ["head", "ray://127.0.0.1:1", "127.0.0.1:99999"])
 def test_a_malformed_ray_address_is_refused(address):
     with pytest.raises(InputError, match="must be HOST:PORT"):
@@ -188,6 +197,12 @@ class TestRay:
         private, real = ray.submit(homes).result()
         assert real == str(Path.home()) != private
 
+    def test_systemd_is_told_to_spare_its_folder(self, ray):
+        folder = os.open(ray.submit(calling(lambda: os.environ["HOME"])).result(), os.O_RDONLY)
+        with pytest.raises(BlockingIOError):
+            fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        os.close(folder)
+
     @pytest.mark.parametrize("victim", ["IslandActor", "MigrationActor"])
     def test_a_killed_actor_changes_nothing(self, ray, expected, victim):
         futures = [ray.submit(job) for job in searches()]
@@ -201,3 +216,12 @@ class TestRay:
         with pytest.raises(RunError, match="its worker was lost"):
             ray.submit(calling(partial(os._exit, 1))).result()
         assert ray.submit(calling(lambda: 7)).result() == 7
+
+    def test_last_of_all_a_ray_that_can_start_no_worker_is_given_up(self, ray, monkeypatch):
+        monkeypatch.setattr("orthoshop_solver.engines.ray_actors.START_SECONDS", 2)
+        shutil.rmtree(ray.submit(calling(lambda: os.environ["HOME"])).result())
+        for actor in actors(""):
+            actor.kill()
+        for _ in range(2):
+            with pytest.raises(SetUpError, match="Ray"):
+                ray.submit(calling(lambda: 7)).result()

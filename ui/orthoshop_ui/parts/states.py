@@ -5,7 +5,7 @@ import streamlit as st
 from orthoshop import Study
 from orthoshop.studies import Status
 from orthoshop_ui import backend
-from orthoshop_ui.parts.text import Tone, progress
+from orthoshop_ui.parts.text import Tone, notice, progress
 
 TONES: dict[str, Tone] = {
     "running": "info",
@@ -35,6 +35,8 @@ def counts(status: Status) -> str:
 
 def show_progress(status: Status) -> None:
     progress(status.trials / max(status.planned, 1), counts(status), TONES[status.state])
+    if status.waiting:
+        notice(status.waiting, "warning")
 
 
 def control_button(status: Status) -> bool:

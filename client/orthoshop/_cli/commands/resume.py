@@ -11,11 +11,15 @@ from orthoshop._cli.output import JsonFlag
 
 @app.command()
 def resume(
+    context: typer.Context,
     study: options.StudyId,
     budget: Annotated[
         int | None,
         typer.Option(metavar="TRIALS", help="For a tuning: a larger total, to search on."),
     ] = None,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Run the trials that failed again.")
+    ] = False,
     engine: options.EngineChoice = options.Engine.ray,
     ray_address: options.RayAddress = None,
     workers: options.Workers = None,
@@ -27,12 +31,13 @@ def resume(
     """Run the trials that a study lacks, or follow one that is running."""
     from orthoshop._cli.following import follow
 
+    chosen = options.engine_of(context, engine)
     client = options.connect(
-        db, server, engine=engine.value, ray_address=ray_address, workers=workers, detach=detach
+        db, server, engine=chosen, ray_address=ray_address, workers=workers, detach=detach
     )
     follow(
         client,
-        lambda: client.resume(study, budget=budget).study,
+        lambda: client.resume(study, budget=budget, retry_failed=retry_failed).study,
         db=db,
         server=server,
         detach=detach,

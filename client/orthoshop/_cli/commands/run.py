@@ -12,6 +12,7 @@ from orthoshop._console import tell
 
 @app.command()
 def run(
+    context: typer.Context,
     source: options.StudySource,
     seed: options.InPlace = None,
     replicates: options.InPlace = None,
@@ -40,8 +41,9 @@ def run(
 
     from orthoshop._cli.following import follow, tell_reuse
 
+    chosen = options.engine_of(context, engine)
     client = options.connect(
-        db, server, engine=engine.value, ray_address=ray_address, workers=workers, detach=detach
+        db, server, engine=chosen, ray_address=ray_address, workers=workers, detach=detach
     )
 
     def start() -> int:

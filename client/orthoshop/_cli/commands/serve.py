@@ -2,7 +2,6 @@
 
 import signal
 import sys
-import time
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Annotated
@@ -12,12 +11,13 @@ import typer
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
 from orthoshop._console import tell
-from orthoshop._studies import DEFAULT_DATABASE
+from orthoshop._studies import DEFAULT_DATABASE, DEFAULT_ENGINE
 from orthoshop_core.errors import RunError
 
 
 @app.command()
 def serve(
+    context: typer.Context,
     db: Annotated[Path, typer.Option(metavar="FILE", help="The database.")] = Path(
         DEFAULT_DATABASE
     ),
@@ -38,7 +38,8 @@ def serve(
     from orthoshop_orchestrator.listener import Listener
 
     listener = Listener(host, port, tls_cert, tls_key, no_tls)
-    startup = Startup(str(db.resolve()), engine.value, workers, ray_address, allow_commands)
+    chosen = options.engine_of(context, engine), workers, ray_address, allow_commands
+    startup = Startup(str(db.resolve()), *chosen, fall_back=chosen[0] is DEFAULT_ENGINE)
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     claim = Claim.take(db.resolve())
@@ -46,7 +47,8 @@ def serve(
         raise RunError(f"another orchestrator holds {db}. Stop it, or name another file with --db.")
     with closing(Host(claim, startup, "server", tell, listener)) as running:
         token = "ORTHOSHOP_TOKEN" if given_token() else token_file()
-        tell(f"Serving {db} at {running.address} (engine {engine.value}, token in {token}).")
+        tell(f"Serving {db} at {running.address} (engine {running.engine.name}, token in {token}).")
         with suppress(KeyboardInterrupt):
-            while True:
-                time.sleep(0.2)
+            while not running.closed.wait(0.2):
+                pass
+            raise RunError(f"{running.engine.fault} Start `serve` again, and its studies go on.")

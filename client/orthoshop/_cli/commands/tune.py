@@ -12,6 +12,7 @@ from orthoshop._console import tell
 
 @app.command()
 def tune(
+    context: typer.Context,
     source: Annotated[
         str, typer.Argument(metavar="STUDY", help="A study file, or irace's scenario.txt.")
     ],
@@ -39,8 +40,9 @@ def tune(
     )
     for warning in study.warnings:
         tell(warning)
+    chosen = options.engine_of(context, engine)
     client = options.connect(
-        db, server, engine=engine.value, ray_address=ray_address, workers=workers, detach=detach
+        db, server, engine=chosen, ray_address=ray_address, workers=workers, detach=detach
     )
     follow(
         client, lambda: client.submit(study), db=db, server=server, detach=detach, as_json=as_json

@@ -1,7 +1,7 @@
 """`orthoshop ui`."""
 
 import json
-import os
+import runpy
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -10,11 +10,12 @@ import typer
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._studies import DEFAULT_DATABASE
+from orthoshop._studies import DEFAULT_DATABASE, DEFAULT_ENGINE
 
 
 @app.command()
 def ui(
+    context: typer.Context,
     db: options.Database = None,
     server: options.Server = None,
     host: Annotated[
@@ -42,7 +43,7 @@ def ui(
         "host": listener.host,
         "loopback": is_loopback(listener.host),
         "port": port,
-        "engine": engine.value,
+        "engine": None if options.engine_of(context, engine) is DEFAULT_ENGINE else engine.value,
         "ray_address": ray_address,
         "workers": workers,
         "tls_cert": tls_cert,
@@ -50,5 +51,5 @@ def ui(
         "allow_commands": allow_commands,
     }
     # The pages import the client, so the client hands over to them and does not import them.
-    arguments = ["-P", "-m", "orthoshop_ui", json.dumps(chosen, default=str)]
-    os.execv(sys.executable, [sys.executable, *arguments])
+    sys.argv[1:] = [json.dumps(chosen, default=str)]
+    runpy.run_module("orthoshop_ui", run_name="__main__")

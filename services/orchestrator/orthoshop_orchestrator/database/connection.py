@@ -7,6 +7,7 @@ import duckdb
 
 from orthoshop_core.errors import InputError, RunError, UnavailableError
 from orthoshop_orchestrator.database.schema import MIGRATIONS, format_version, migrate
+from orthoshop_solver.engines import usable_cores
 
 # How long a writer waits for readers to finish their queries.
 PATIENCE_SECONDS = 20.0
@@ -20,7 +21,13 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "memory_limit": "512MB",
     # Otherwise each checkpoint merges the new trials with all earlier ones, in memory.
     "max_vacuum_tasks": 0,
+    # Each thread needs memory of its own, and the cores belong to the trials too.
+    "threads": min(usable_cores(), 4),
 }
+# A new file is written so that this release of DuckDB, and every later one, can open it.
+_OLDEST_READER = "v1.2.0"
+# How DuckDB says that another process holds a file: on Windows, and elsewhere.
+_HELD = ("already open in", "used by another process", "Could not set lock")
 
 
 def open_for_reading(path: Path) -> duckdb.DuckDBPyConnection:
@@ -51,6 +58,7 @@ class OlderFormatError(RunError):
 
 def check_format(path: Path) -> None:
     """Refuse a file that must not be written. It stays untouched, as does its log."""
+    _check_name(path)
     if path.exists():
         with _connect_patiently(path, read_only=True) as connection:
             _known_format(connection, path)
@@ -69,13 +77,23 @@ def open_for_writing(path: Path) -> duckdb.DuckDBPyConnection:
     return connection
 
 
+def _check_name(path: Path) -> None:
+    # DuckDB takes what follows it for a URL's query, and would put the log in another place.
+    if "?" in str(path):
+        raise InputError(
+            f'{path}: DuckDB cannot use a path with "?" in it. Rename that file or folder, or '
+            "choose another place with --db."
+        )
+
+
 def _create(path: Path) -> None:
     # Made aside and moved into place, so that a kill or a full disk leaves no half of a database.
     draft = path.with_name(f"{path.name}.new")
     for leftover in (draft, draft.with_name(f"{draft.name}.wal"), Path(f"{path}.wal")):
         leftover.unlink(missing_ok=True)
     try:
-        with duckdb.connect(draft, config=_CONFIG) as connection:
+        config = _CONFIG | {"storage_compatibility_version": _OLDEST_READER}
+        with duckdb.connect(draft, config=config) as connection:
             migrate(connection)
             connection.execute("CHECKPOINT")
         draft.replace(path)
@@ -112,6 +130,7 @@ def _connect(path: Path, *, read_only: bool) -> duckdb.DuckDBPyConnection:
     except duckdb.Error as error:
         # DuckDB has one exception for a holder in this process, and only words for one in another.
         held_here = isinstance(error, duckdb.ConnectionException) or "Unique file" in str(error)
-        if held_here or "Could not set lock" in str(error):
+        if held_here or any(words in str(error) for words in _HELD):
             raise UnavailableError(f"{path} is open in another program: {error}") from error
+        _check_name(path)
         raise InputError(f"{path} cannot be opened as an Orthoshop database: {error}") from error

@@ -16,13 +16,15 @@ from orthoshop_core.phrases import suggestion
 from orthoshop_orchestrator.studies.status import Status
 
 QUERIES = {
-    file.name.removesuffix(".sql"): file.read_text()
+    file.name.removesuffix(".sql"): file.read_text(encoding="utf-8")
     for file in files(__package__).joinpath("queries").iterdir()
 }
-STATUS_COLUMNS = [field.name for field in fields(Status)]
+STATUS_COLUMNS = [field.name for field in fields(Status) if field.name != "waiting"]
 
 _PARAMETER_TYPES = {"study": int, "trial": int, "instance": str, "axis": str}
 _BATCH_ROWS = 8192
+# Beyond this a query's sorts and tables go to the disk, and leave the rest to the writer.
+_MEMORY = "256MB"
 
 
 def no_such_study(study: object) -> NotFoundError:
@@ -34,6 +36,8 @@ class Reader:
 
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self._connection = connection
+        with _plain_errors():
+            connection.execute(f"SET operator_memory_limit = '{_MEMORY}'")
 
     def statuses(self) -> list[Status]:
         """The studies as an orchestrator finds them on opening the file: none is running."""

@@ -1,13 +1,12 @@
 """Writing a database. Each method is one transaction."""
 
 import json
-import threading
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import asdict, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import duckdb
 import numpy as np
@@ -16,9 +15,9 @@ from numpy.typing import NDArray
 
 from orthoshop_analysis.design import Level
 from orthoshop_core.errors import RunError
-from orthoshop_orchestrator.database.connection import open_for_writing
 from orthoshop_orchestrator.database.reader import STATUS_COLUMNS, Reader
 from orthoshop_orchestrator.database.rows import trial_rows
+from orthoshop_orchestrator.database.writer import Writer
 from orthoshop_orchestrator.studies.planning import Plan
 from orthoshop_orchestrator.studies.status import Status
 from orthoshop_orchestrator.studies.trials import Measurement, Run, Trial, curve_decimals
@@ -41,40 +40,55 @@ class Store:
     """The one writer of a file. Safe to share between threads."""
 
     def __init__(self, path: Path) -> None:
-        self._path = path
-        self._lock = threading.Lock()
-        self._connection = open_for_writing(path)
-        with self._transaction() as database:
-            database.execute("UPDATE studies SET state = 'interrupted' WHERE state = 'running'")
+        self._writer = Writer(path)
+        self._execute("UPDATE studies SET state = 'interrupted' WHERE state = 'running'")
+
+    @property
+    def fault(self) -> str | None:
+        """Why the last write failed, if it did."""
+        return self._writer.fault
 
     def close(self) -> None:
-        with self._lock:
-            self._connection.close()
+        self._writer.close()
 
     @contextmanager
     def reader(self) -> Iterator[Reader]:
-        """A view of what is committed, which neither waits for writes nor delays them."""
-        with self._connection.cursor() as cursor:
+        """A view of what is committed. Its queries give way if a write needs their memory."""
+        with self._writer.cursor() as cursor:
             yield Reader(cursor)
 
     def query(self, name: str, **parameters: Level) -> pa.Table:
-        with self.reader() as reader:
-            return reader.query(name, **parameters)
+        """For a study's own use, so other readers give way to it too."""
+
+        def ask() -> pa.Table:
+            with self.reader() as reader:
+                return reader.query(name, **parameters)
+
+        return self._writer.with_right_of_way(ask)
 
     def find_request(self, request_id: str) -> tuple[int, str] | None:
         """The study that a request made, and the fingerprint of that request."""
-        with self._transaction() as database:
-            return database.execute(
-                "SELECT study, fingerprint FROM studies WHERE request_id = ?", [request_id]
-            ).fetchone()
+        found = "SELECT study, fingerprint FROM studies WHERE request_id = ?"
+        return self._execute(found, request_id)
 
     def stored_trials(self, study: int, total: int) -> NDArray[np.bool_]:
-        """Whether each trial is stored, by its number."""
+        """Whether each of the first trials is stored, by its number."""
+        found = "SELECT trial FROM trials WHERE study = ? AND trial <= ?"
+        numbers = self._writer.transact(lambda x: x.sql(found, params=[study, total]).fetchnumpy())
         stored = np.zeros(total + 1, dtype=np.bool_)
-        with self._transaction() as database:
-            numbers = database.sql("SELECT trial FROM trials WHERE study = ?", params=[study])
-            stored[numbers.to_arrow_table()["trial"].to_numpy()] = True
+        stored[numbers["trial"]] = True
         return stored
+
+    def quickest_success(self, study: int, run: int | None) -> int | None:
+        """The number of a trial of the design that did not fail: of that run, or of any."""
+        found = self._execute(
+            "SELECT trial FROM trials JOIN runs USING (study, run) WHERE study = ? AND run = "
+            "coalesce(?, run) AND role = 'design' AND failure IS NULL "
+            "ORDER BY wall_seconds LIMIT 1",
+            study,
+            run,
+        )
+        return found and found[0]
 
     def add_study(
         self,
@@ -84,14 +98,15 @@ class Store:
         notes: str | None = None,
         copies: Copies | None = None,
     ) -> None:
-        with self._transaction() as database:
-            row = asdict(status) | {
-                "created": status.created.replace(tzinfo=None),
-                "definition": plan.definition.model_dump_json(),
-                "notes": notes,
-                "request_id": request_id,
-                "fingerprint": plan.fingerprint() if request_id else None,
-            }
+        row = {name: getattr(status, name) for name in STATUS_COLUMNS} | {
+            "created": status.created.replace(tzinfo=None),
+            "definition": plan.definition.model_dump_json(),
+            "notes": notes,
+            "request_id": request_id,
+            "fingerprint": plan.fingerprint() if request_id else None,
+        }
+
+        def add(database: _Connection) -> None:
             _insert(database, "studies", pa.Table.from_pylist([row]))
             _insert(database, "instances", _instance_rows(status.study, plan))
             if plan.runs:
@@ -99,36 +114,63 @@ class Store:
             if copies and copies.pairs:
                 _copy(database, status.study, copies)
 
+        self._writer.transact(add)
+
     def redefine(self, status: Status, plan: Plan) -> None:
-        with self._transaction(status) as database:
-            database.execute(
-                "UPDATE studies SET definition = ? WHERE study = ?",
-                [plan.definition.model_dump_json(), status.study],
-            )
+        change = "UPDATE studies SET definition = ? WHERE study = ?"
+        values = [plan.definition.model_dump_json(), status.study]
+        self._save_with(status, lambda database: database.execute(change, values))
 
     def add_session(self, status: Status, machine: Mapping[str, object]) -> None:
         row = {"study": status.study, "started": datetime.now(UTC).replace(tzinfo=None), **machine}
-        with self._transaction(status) as database:
-            _insert(database, "sessions", pa.Table.from_pylist([row]))
+        self._add(status, "sessions", pa.Table.from_pylist([row]))
 
     def add_runs(self, status: Status, runs: Sequence[Run]) -> None:
-        with self._transaction(status) as database:
-            _insert(database, "runs", _run_rows(status.study, runs))
+        self._add(status, "runs", _run_rows(status.study, runs))
 
     def add_trials(self, status: Status, finished: Sequence[tuple[Trial, Measurement]]) -> None:
-        rows = trial_rows(status.study, finished)
-        with self._transaction(status) as database:
-            _insert(database, "trials", rows)
+        self._add(status, "trials", trial_rows(status.study, finished))
 
-    def retry(self, status: Status) -> Status:
-        """Drop the trials of a study that failed: its user has mended it, or would not resume."""
-        if status.state != "failed":
-            return status
-        status = replace(status, trials=status.trials - status.failed, failed=0)
-        with self._transaction(status) as database:
-            database.execute(
-                "DELETE FROM trials WHERE study = ? AND failure IS NOT NULL", [status.study]
+    def drop_failed(self, status: Status, only: Sequence[int] | None = None) -> Status:
+        """Drop a study's failed trials, or `only` those, so that they are run again."""
+        failed = "study = $study AND failure IS NOT NULL"
+        values: dict[str, object] = {"study": status.study}
+        if only is not None:
+            failed, values["only"] = f"{failed} AND trial IN (SELECT unnest($only))", list(only)
+
+        def drop(database: _Connection) -> Status:
+            [(design, confirming)] = database.execute(
+                "SELECT count() FILTER (role = 'design'), count() FILTER (role != 'design') "
+                f"FROM trials JOIN runs USING (study, run) WHERE {failed}",
+                values,
+            ).fetchall()
+            database.execute(f"DELETE FROM trials WHERE {failed}", values)
+            rest = replace(
+                status,
+                state="running" if status.state == "running" else "interrupted",
+                trials=status.trials - design,
+                failed=status.failed - design,
+                confirmation_trials=status.confirmation_trials - confirming,
+                # What is to be confirmed is open again.
+                confirmation_planned=0 if design else status.confirmation_planned,
             )
+            _update(database, rest)
+            return rest
+
+        return self._writer.transact(drop)
+
+    def drop_confirmation(self, status: Status) -> Status:
+        confirming = "SELECT run FROM runs WHERE study = $1 AND role != 'design'"
+        status = replace(status, confirmation_planned=0, confirmation_trials=0)
+
+        def drop(database: _Connection) -> None:
+            for table in "trials", "runs":
+                database.execute(
+                    f"DELETE FROM {table} WHERE study = $1 AND run IN ({confirming})",
+                    [status.study],
+                )
+
+        self._save_with(status, drop)
         return status
 
     def cancel(self, status: Status) -> Status:
@@ -148,37 +190,23 @@ class Store:
         return status
 
     def save(self, status: Status) -> None:
-        with self._transaction(status):
-            pass
+        self._save_with(status, lambda database: None)
 
-    @contextmanager
-    def _transaction(self, status: Status | None = None) -> Iterator[_Connection]:
-        """A transaction that also saves `status`, whose counts so always match the rows."""
-        with self._lock:
-            database = self._connection
-            try:
-                database.begin()
-                try:
-                    yield database
-                    if status:
-                        _update(database, status)
-                    database.commit()
-                except BaseException:
-                    with suppress(duckdb.Error):
-                        database.rollback()
-                    raise
-            except duckdb.Error as error:
-                self._recover()
-                raise RunError(f"{self._path} could not be written: {error}") from error
+    def _add(self, status: Status, table: str, rows: pa.Table) -> None:
+        self._save_with(status, lambda database: _insert(database, table, rows))
 
-    def _recover(self) -> None:
-        # After a failed checkpoint, as on a full disk, DuckDB answers nothing until it is reopened.
-        try:
-            self._connection.execute("SELECT 1")
-        except duckdb.Error:
-            self._connection.close()
-            with suppress(RunError):
-                self._connection = open_for_writing(self._path)
+    def _save_with(self, status: Status, change: Callable[[_Connection], object]) -> None:
+        """In one transaction, so that the counts of `status` always match the rows."""
+
+        def save(database: _Connection) -> None:
+            change(database)
+            _update(database, status)
+
+        self._writer.transact(save)
+
+    def _execute(self, statement: str, *values: object) -> Any:
+        """The first row, if there is one."""
+        return self._writer.transact(lambda each: each.execute(statement, values).fetchone())
 
 
 def _insert(database: _Connection, table: str, rows: pa.Table) -> None:

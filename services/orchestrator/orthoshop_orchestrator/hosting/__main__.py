@@ -23,7 +23,8 @@ def _serve_until_idle(claim: Claim, startup: Startup) -> None:
         board = host.orchestrator.board
         seen, deadline = board.all(), time.monotonic() + FIRST_SECONDS
         while time.monotonic() < deadline or not host.orchestrator.close_if_idle(0):
-            time.sleep(0.1)
+            if host.closed.wait(0.1):
+                raise RunError(host.engine.fault)
             if board.all() != seen:
                 seen, deadline = board.all(), time.monotonic() + IDLE_SECONDS
     finally:

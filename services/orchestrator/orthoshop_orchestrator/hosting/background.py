@@ -7,6 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from orthoshop_orchestrator.hosting.startup import Startup
+from orthoshop_solver.engines import own_session
 
 
 def log_file(startup: Startup) -> Path:
@@ -21,5 +22,5 @@ def spawn(startup: Startup) -> subprocess.Popen[bytes]:
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
-            start_new_session=True,
+            **own_session(),
         )

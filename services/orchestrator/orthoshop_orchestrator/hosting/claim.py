@@ -4,16 +4,17 @@ The holder locks a file beside the database and writes its address there. The sy
 lock when the holder dies, however it dies, so a file that is left behind misleads nobody.
 """
 
-import fcntl
 import json
 import os
 import time
+from contextlib import ExitStack, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Literal
 
 from orthoshop_core.errors import RunError
 from orthoshop_core.files import check_folder
+from orthoshop_orchestrator.hosting.locks import try_lock
 
 # Inside a command, in a process that ends when idle, or started with `serve`.
 Kind = Literal["embedded", "background", "server"]
@@ -41,9 +42,8 @@ def _claim_file(database: Path) -> Path:
 class Claim:
     """The right to write a database."""
 
-    def __init__(self, file: Path, descriptor: int) -> None:
-        self._file = file
-        self._descriptor = descriptor
+    def __init__(self, file: Path, descriptor: int, held: ExitStack) -> None:
+        self._file, self._descriptor, self._held = file, descriptor, held
 
     @classmethod
     def take(cls, database: Path) -> "Claim | None":
@@ -59,35 +59,43 @@ class Claim:
     @classmethod
     def _try(cls, file: Path) -> "Claim | None":
         # It will hold the token, so only its owner may read it.
-        descriptor = os.open(file, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o600)
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            # The last holder may have removed the file between our opening and our locking it.
-            if os.path.samestat(os.fstat(descriptor), file.stat()):
-                os.fchmod(descriptor, 0o600)
-                os.ftruncate(descriptor, 0)
-                return cls(file, descriptor)
-        except (BlockingIOError, FileNotFoundError):
-            pass
-        os.close(descriptor)
+        descriptor = os.open(file, os.O_RDWR | os.O_CREAT | getattr(os, "O_NOFOLLOW", 0), 0o600)
+        with ExitStack() as held, suppress(FileNotFoundError):
+            held.callback(os.close, descriptor)
+            if unlock := try_lock(file, descriptor):
+                held.callback(unlock)
+                # The last holder may have removed the file between our opening and our locking it.
+                if os.path.samestat(os.fstat(descriptor), file.stat()):
+                    file.chmod(0o600)
+                    os.ftruncate(descriptor, 0)
+                    return cls(file, descriptor, held.pop_all())
         return None
 
     def publish(self, holder: Holder) -> None:
+        try:
+            os.ftruncate(self._descriptor, 0)
+            os.lseek(self._descriptor, 0, os.SEEK_SET)
+            os.write(self._descriptor, json.dumps(asdict(holder)).encode())
+        except OSError as error:
+            raise RunError(f"{self._file} could not be written: {error.strerror}.") from error
+
+    def withdraw(self) -> None:
+        """Keep the claim, but take no more calls. This needs no room on the disk."""
         os.ftruncate(self._descriptor, 0)
-        os.pwrite(self._descriptor, json.dumps(asdict(holder)).encode(), 0)
 
     def release(self) -> None:
-        self._file.unlink(missing_ok=True)
-        os.close(self._descriptor)
+        # Windows removes no file that is open, and one that is left behind does no harm.
+        with self._held, suppress(OSError):
+            self._file.unlink()
 
 
 def find_holder(database: Path) -> Holder | None:
+    path = _claim_file(database)
     try:
-        with _claim_file(database).open("rb") as file:
-            try:
-                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-            except BlockingIOError:
+        with path.open("rb") as file:
+            if not (unlock := try_lock(path, file.fileno(), shared=True)):
                 return Holder(**json.load(file))
+            unlock()
     except (FileNotFoundError, NotADirectoryError):
         pass
     except json.JSONDecodeError:

@@ -1,6 +1,7 @@
 """An orchestrator with all that it stands on: the claim, the engine, the store and the server."""
 
 import os
+import threading
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
@@ -15,9 +16,17 @@ from orthoshop_orchestrator.rpc.server import Server
 from orthoshop_orchestrator.running.orchestrator import Orchestrator
 from orthoshop_solver.engines import start_engine
 
+_WATCH_SECONDS = 0.2
+# How long the studies get to note the engine's fault as their cause.
+_LAST_SECONDS = 5.0
+
 
 class Host:
-    """Starts on construction and takes over `claim`. With Ray, make it on the main thread."""
+    """Starts on construction and takes over `claim`. With Ray, make it on the main thread.
+
+    If its engine dies, it interrupts its studies with the cause and closes itself. The next one
+    then starts a new engine.
+    """
 
     def __init__(
         self,
@@ -39,15 +48,14 @@ class Host:
                 ray_address=startup.ray_address,
                 algorithms=tuple(startup.algorithms),
                 announce=announce,
+                fall_back=startup.fall_back,
             )
             parts.enter_context(engine)
-            parts.callback(claim.publish, Holder())
+            parts.callback(claim.withdraw)
             claim.publish(Holder(opening=True))
             store = Store(database)
             parts.callback(store.close)
-            self.orchestrator = Orchestrator(
-                store, engine, startup.engine, allow_commands=startup.allow_commands
-            )
+            self.orchestrator = Orchestrator(store, engine, allow_commands=startup.allow_commands)
             server = Server(self.orchestrator, listener or Listener(), token)
             parts.callback(server.close)
             parts.callback(self.orchestrator.close)
@@ -60,12 +68,28 @@ class Host:
                     address=server.local_address,
                     token=token,
                     kind=kind,
-                    engine=startup.engine,
+                    engine=engine.name,
                     pid=os.getpid(),
                 )
             )
             self._parts = parts.pop_all()
+        self.engine = engine
+        self.closed = threading.Event()
+        self._closing = threading.Lock()
+        threading.Thread(target=self._keep_watch, args=[server], name="host", daemon=True).start()
 
     def close(self) -> None:
         """Interrupt whatever is running, and let go of everything."""
-        self._parts.close()
+        with self._closing:
+            try:
+                self._parts.close()
+            finally:
+                self.closed.set()
+
+    def _keep_watch(self, server: Server) -> None:
+        while not self.closed.wait(_WATCH_SECONDS):
+            fault = self.engine.fault
+            server.set_health(not (fault or self.orchestrator.store.fault))
+            if fault:
+                self.orchestrator.close_if_idle(_LAST_SECONDS)
+                self.close()

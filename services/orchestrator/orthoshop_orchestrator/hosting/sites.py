@@ -1,6 +1,7 @@
 """Where a client's studies are: behind a server's address, or in a database file."""
 
 import atexit
+import math
 import os
 import threading
 import time
@@ -34,6 +35,7 @@ T = TypeVar("T")
 Studies = Remote | Reader
 
 _POLL_SECONDS = 0.05
+_NOTICE_SECONDS = 10
 
 
 class ServerSite:
@@ -164,7 +166,10 @@ class FileSite:
     ) -> Status:
         with self._starting:
             holder, status, ours = self._ask_an_orchestrator(ask, algorithms, detach)
-        if not ours and not self._host:
+        if ours and holder.engine != self._startup.engine:
+            log = background.log_file(self._startup)
+            self._announce(f"Ray cannot run here (see {log}). Using the local engine instead.")
+        if not ours and (not self._host or self._host.closed.is_set()):
             self._announce(
                 f"Joined the orchestrator that holds {self._path.name} (process {holder.pid}). "
                 f"The study runs on its engine, {holder.engine}."
@@ -179,7 +184,7 @@ class FileSite:
         startup = self._startup
         detach |= startup.engine == "ray" and threading.current_thread() != threading.main_thread()
         process: Popen[bytes] | None = None
-        failures = 0
+        failures, notice = 0, time.monotonic() + _NOTICE_SECONDS
         while True:
             holder = find_holder(self._path)
             if holder and holder.address:
@@ -203,10 +208,15 @@ class FileSite:
                 log = background.log_file(startup)
                 cause = log.read_text(errors="replace").strip().rpartition("\n")[2]
                 raise RunError(f"the orchestrator did not start: {cause} (see {log})")
+            elif not process and time.monotonic() > notice:
+                self._announce(f"Waiting for another command, which is starting on {self._path}.")
+                notice = math.inf
             time.sleep(_POLL_SECONDS)
 
     def _embed(self, startup: Startup) -> None:
         if claim := Claim.take(self._path):
+            if self._host:  # whose engine has died
+                atexit.unregister(self._host.close)
             self._host = Host(claim, startup, "embedded", self._announce)
             atexit.register(self._host.close)
 

@@ -9,7 +9,10 @@ from orthoshop_solver.engines import check_engine
 
 @dataclass(frozen=True)
 class Startup:
-    """`algorithms` are compiled before any trial's clock starts."""
+    """`algorithms` are compiled before any trial's clock starts.
+
+    With `fall_back`, the local engine stands in where Ray cannot run.
+    """
 
     database: str
     engine: Literal["ray", "local"] = "ray"
@@ -17,6 +20,7 @@ class Startup:
     ray_address: str | None = None
     allow_commands: bool = False
     algorithms: tuple[str, ...] = ("ga", "memetic")
+    fall_back: bool = False
 
     def __post_init__(self) -> None:
         check_engine(self.engine)

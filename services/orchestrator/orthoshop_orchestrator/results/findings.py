@@ -134,10 +134,11 @@ class Findings:
         chosen: dict[Role, dict[str, Level]] = {"recommended": self.settings_with(analysis.best)}
         if analysis.best_run != analysis.best:
             chosen["best_run"] = self.settings_with(analysis.best_run)
+        first = 1 + sum(run.role == "design" for run in self.runs)
         wanted = product(chosen.items(), outer_array(self.definition))
         return [
             Run(number, role, settings | condition)
-            for number, ((role, settings), condition) in enumerate(wanted, len(self.runs) + 1)
+            for number, ((role, settings), condition) in enumerate(wanted, first)
         ]
 
     def settings_with(self, levels: dict[str, Level]) -> dict[str, Level]:

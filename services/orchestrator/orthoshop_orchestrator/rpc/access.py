@@ -12,7 +12,7 @@ import grpc
 
 from orthoshop_core.errors import InputError
 
-_HEALTH = "/grpc.health.v1.Health/"
+HEALTH = "/grpc.health.v1.Health/"
 
 
 def new_token() -> str:
@@ -58,7 +58,7 @@ class TokenCheck(grpc.ServerInterceptor):
         self, continuation: Callable[[grpc.HandlerCallDetails], Any], call: grpc.HandlerCallDetails
     ) -> Any:
         offered = str(dict(call.invocation_metadata).get("authorization", "")).encode()
-        if call.method.startswith(_HEALTH) or hmac.compare_digest(offered, self._expected):
+        if call.method.startswith(HEALTH) or hmac.compare_digest(offered, self._expected):
             return continuation(call)
         # A streaming handler answers before the request is read, however large that is.
         return grpc.stream_stream_rpc_method_handler(_refuse)

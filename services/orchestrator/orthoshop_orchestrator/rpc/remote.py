@@ -86,9 +86,13 @@ class Remote:
             answer = self._stub.Cancel(_about(study), _TIMEOUT_SECONDS, self._metadata)
         return messages.from_status(answer)
 
-    def resume(self, study: int, budget: int | None = None) -> Status:
+    def resume(self, study: int, budget: int | None = None, retry_failed: bool = False) -> Status:
+        request = _about(study, budget)
+        request.retry_failed = retry_failed
         with self._errors():
-            answer = self._stub.Resume(_about(study, budget), _TIMEOUT_SECONDS, self._metadata)
+            answer = self._stub.Resume(request, _TIMEOUT_SECONDS, self._metadata)
+        if retry_failed and answer.failed:
+            raise RunError(f"the orchestrator at {self.address} is too old to retry failed trials.")
         if budget not in (None, answer.planned):
             raise RunError(f"the orchestrator at {self.address} is too old to raise a budget.")
         return messages.from_status(answer)

@@ -10,6 +10,7 @@ from orthoshop_core.errors import RunError
 from orthoshop_orchestrator.limits import MAX_MESSAGE_BYTES, MAX_STREAMS
 from orthoshop_orchestrator.listener import Listener, is_loopback
 from orthoshop_orchestrator.rpc.access import TokenCheck
+from orthoshop_orchestrator.rpc.lobby import Lobbies
 from orthoshop_orchestrator.rpc.service import Service
 from orthoshop_orchestrator.running.orchestrator import Orchestrator
 from orthoshop_proto import orchestrator_pb2, orchestrator_pb2_grpc
@@ -32,12 +33,13 @@ class Server:
     """Takes calls at `address`. Commands on this machine join it at `local_address`."""
 
     def __init__(self, orchestrator: Orchestrator, listener: Listener, token: str) -> None:
-        self._threads = ThreadPoolExecutor(MAX_STREAMS + _SPARE_THREADS, "call")
+        self._threads = ThreadPoolExecutor(MAX_STREAMS + Lobbies.THREADS + _SPARE_THREADS, "call")
         self._server = grpc.server(
-            self._threads, interceptors=[TokenCheck(token)], options=_OPTIONS
+            self._threads, interceptors=[TokenCheck(token), Lobbies()], options=_OPTIONS
         )
         self._health = health.HealthServicer()
-        self._health.set(SERVICE, health_pb2.HealthCheckResponse.SERVING)
+        self._is_well = False
+        self.set_health(True)
         orchestrator_pb2_grpc.add_OrchestratorServicer_to_server(
             Service(orchestrator), self._server
         )
@@ -48,6 +50,12 @@ class Server:
         plain_and_local = is_loopback(listener.host) and not listener.certificate
         self.local_address = self.address if plain_and_local else self._listen(Listener())
         self._server.start()
+
+    def set_health(self, is_well: bool) -> None:
+        if is_well != self._is_well:
+            self._is_well, answers = is_well, health_pb2.HealthCheckResponse
+            for name in health.OVERALL_HEALTH, SERVICE:
+                self._health.set(name, answers.SERVING if is_well else answers.NOT_SERVING)
 
     def close(self) -> None:
         self._health.enter_graceful_shutdown()

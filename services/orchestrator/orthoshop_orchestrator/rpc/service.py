@@ -67,7 +67,8 @@ class Service(OrchestratorServicer):
     def Resume(self, request: pb.StudyRequest, context: ServicerContext) -> pb.Status:
         with _as_status(context):
             budget = request.budget if request.HasField("budget") else None
-            return messages.to_status(self._orchestrator.resume(request.study, budget))
+            status = self._orchestrator.resume(request.study, budget, request.retry_failed)
+            return messages.to_status(status)
 
     def Query(self, request: pb.QueryRequest, context: ServicerContext) -> Iterator[pb.Batch]:
         with _as_status(context), self._stream(), self._orchestrator.store.reader() as reader:

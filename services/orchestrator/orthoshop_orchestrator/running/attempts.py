@@ -10,6 +10,7 @@ from orthoshop_orchestrator.studies.definition import SolverTable
 from orthoshop_orchestrator.studies.planning import Plan
 from orthoshop_orchestrator.studies.solvers import not_taken
 from orthoshop_orchestrator.studies.trials import VALUE, Measurement, Trial
+from orthoshop_orchestrator.targets.allowance import Allowance
 from orthoshop_orchestrator.targets.attempt import Attempt, Ending
 from orthoshop_orchestrator.targets.ready_made import cpsat_command, cpsat_parameters
 from orthoshop_solver.formats import write_shop
@@ -25,7 +26,8 @@ class _File(NamedTuple):
 
 
 class Attempts:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, allowance: Allowance) -> None:
+        self._allowance = allowance
         self._definition = plan.definition
         self._shops = [(name, instance.shop) for name, instance in plan.shops.items()]
         self._stops = plan.stops
@@ -50,7 +52,7 @@ class Attempts:
             values,
             shop,
             content if "instance" in values else None,
-            cores,
+            self._allowance,
             self._definition.stop.seconds or math.inf,
             self._definition.stop.seconds_of_grace,
         )

@@ -7,11 +7,12 @@ from orthoshop_core.errors import InputError
 from orthoshop_orchestrator.running.attempts import Attempts, measurement_of
 from orthoshop_orchestrator.studies.planning import Plan
 from orthoshop_orchestrator.studies.trials import VALUE, Measurement, Run, Trial, curve_decimals
+from orthoshop_orchestrator.targets.allowance import Allowance
 from orthoshop_orchestrator.targets.attempt import Ending
 from orthoshop_orchestrator.targets.command import Command
 from orthoshop_orchestrator.targets.result import CommandResult
 from orthoshop_orchestrator.targets.trial import CommandTrial
-from orthoshop_solver.engines import Call
+from orthoshop_solver.engines import Call, Engine
 from orthoshop_solver.search import Outcome, Parameters, Search
 from orthoshop_solver.shops import Shop, to_count, to_value, value_scale
 
@@ -27,11 +28,12 @@ class Target(Protocol):
         """What to store of the job's result."""
 
 
-def target_of(plan: Plan) -> Target:
+def target_of(plan: Plan, engine: Engine) -> Target:
+    allowance = Allowance.on(engine, plan.definition.cores)
     if plan.definition.solvers:
-        return ComparisonTarget(plan)
+        return ComparisonTarget(plan, allowance)
     command = plan.definition.command
-    return CommandTarget(plan, command) if command else SearchTarget(plan)
+    return CommandTarget(plan, command, allowance) if command else SearchTarget(plan)
 
 
 class SearchTarget:
@@ -57,10 +59,10 @@ class SearchTarget:
 
 
 class ComparisonTarget:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, allowance: Allowance) -> None:
         self._plan = plan
         self._shops, self._stops = [each.shop for each in plan.shops.values()], plan.stops
-        self._searches, self._attempts = SearchTarget(plan), Attempts(plan)
+        self._searches, self._attempts = SearchTarget(plan), Attempts(plan, allowance)
 
     def job(self, trial: Trial) -> Search | Call:
         solver = self._plan.solver(trial.run)
@@ -89,7 +91,8 @@ class ComparisonTarget:
 
 
 class CommandTarget:
-    def __init__(self, plan: Plan, command: Command) -> None:
+    def __init__(self, plan: Plan, command: Command, allowance: Allowance) -> None:
+        self._allowance = allowance
         self._definition = plan.definition
         self._instances = plan.instance_names
         self._command = command
@@ -108,6 +111,7 @@ class CommandTarget:
                 run=self._run_numbers.get(trial.run.number, trial.run.number),
                 seed=trial.seed,
                 response=self._definition.measured,
+                allowance=self._allowance,
             )
         )
 

@@ -3,28 +3,31 @@
 import json
 import platform
 from functools import cache
-from importlib.metadata import version
-from importlib.util import find_spec
+from importlib.metadata import distributions, version
 from pathlib import Path
 
 from orthoshop_solver.engines import build
 
-_PACKAGES = ("orthoshop", "numba", "numpy", "scipy", "ray", "duckdb")
+_PACKAGES = ("orthoshop", "numba", "numpy", "scipy", "ray", "duckdb", "ortools")
 
 
 @cache
 def describe_machine() -> dict[str, str]:
-    versions = {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+    versions = {"python": platform.python_version()} | {
+        name: version(name) for name in _PACKAGES if _is_installed(name)
+    }
     # The version alone does not tell two commits of the solver apart.
     versions["solver"] = build()
-    if find_spec("ortools"):
-        versions["ortools"] = version("ortools")
     return {
         "host": platform.node(),
         "platform": platform.platform(),
         "processor": _processor(),
         "versions": json.dumps(versions),
     }
+
+
+def _is_installed(name: str) -> bool:
+    return any(distributions(name=name))
 
 
 def _processor() -> str:

@@ -34,12 +34,9 @@ from orthoshop_solver.instances import Instance
 class Orchestrator:
     """Safe to share between threads."""
 
-    def __init__(
-        self, store: Store, engine: Engine, engine_name: str, *, allow_commands: bool
-    ) -> None:
+    def __init__(self, store: Store, engine: Engine, *, allow_commands: bool) -> None:
         self.store = store
         self._engine = engine
-        self._engine_name = engine_name
         self._allow_commands = allow_commands
         with store.reader() as reader:
             self.board = Board(reader.statuses())
@@ -99,24 +96,26 @@ class Orchestrator:
             self.board.post(status)
             return status
 
-    def resume(self, study: int, budget: int | None = None) -> Status:
-        """With a larger `budget`, a tuning goes on even if it has finished."""
-        study = self._whole(study)
+    def resume(self, study: int, budget: int | None = None, retry_failed: bool = False) -> Status:
+        """Even a finished study goes on with `retry_failed`, and a tuning with a larger budget."""
+        study = (self.board.get(study).parent or study) if retry_failed else self._whole(study)
         with self._lock:
             status = self.board.get(study)
-            if is_settled(status, budget):
+            if is_settled(status, budget) and not retry_failed:
                 return status
+            if status.state == "running":
+                raise InputError(f"study {study} is running. Let it end, or cancel it first.")
             self._check_room()
             plan = load_plan(self.store, study)
             check_allowed(plan.definition, self._allow_commands)
             self._check_comparison(plan)
             if budget is not None and budget != status.planned:
                 plan = replace(plan, definition=with_budget(plan.definition, budget))
-                if status.state == "running":
-                    raise InputError(f"study {study} is running. Let it end, or cancel it first.")
                 status = replace(status, state="interrupted", planned=plan.planned)
                 self.store.redefine(status, plan)
-            status = self.store.retry(status)
+            # Whoever resumes a study that failed has mended it.
+            if retry_failed or status.state == "failed":
+                status = self._without_failures(status, rounds_too=retry_failed)
             self.board.post(status)
             return self._start(plan, status)
 
@@ -160,6 +159,13 @@ class Orchestrator:
                 runner.stop("interrupted")
             self._lock.wait_for(lambda: not self._running)
 
+    def _without_failures(self, status: Status, rounds_too: bool) -> Status:
+        status = self.store.drop_failed(status)
+        for each in self.board.all() if rounds_too else ():
+            if each.parent == status.study and each.failed:
+                self.board.post(self.store.drop_failed(each))
+        return replace(status, trials=status.trials - status.failed, failed=0)
+
     def _check_comparison(self, plan: Plan) -> None:
         """A fault of the set-up must not pass for a solver's."""
         check_installed(plan.definition)
@@ -178,8 +184,8 @@ class Orchestrator:
         return json.dumps({"fingerprints": digests, **notes}), reused.copies
 
     def _start(self, plan: Plan, status: Status) -> Status:
-        status = replace(status, state="running", error=None, engine=self._engine_name)
-        machine = {"engine": self._engine_name, "cores": self._engine.cores, **describe_machine()}
+        status = replace(status, state="running", error=None, engine=self._engine.name)
+        machine = {"engine": self._engine.name, "cores": self._engine.cores, **describe_machine()}
         work = (self.store, self._engine, plan, status)
         runner = (
             TuningRunner(*work, self.board, create=self.create, machine=machine)
@@ -205,7 +211,7 @@ class Orchestrator:
         return status.parent if status.parent and status.state != "finished" else study
 
     def _check_room(self) -> None:
-        if self._closed:
+        if self._closed or self._engine.fault:
             raise UnavailableError("the orchestrator is shutting down.")
         if len(self._running) >= MAX_RUNNING_STUDIES:
             raise BusyError(f"{MAX_RUNNING_STUDIES} studies are running. Wait for one to end.")

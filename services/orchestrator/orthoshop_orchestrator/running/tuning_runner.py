@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
@@ -27,7 +27,6 @@ from orthoshop_orchestrator.studies.tuning import (
     round_definition,
     run_numbers,
 )
-from orthoshop_orchestrator.targets.trial import NOT_STARTED
 from orthoshop_solver.engines import Engine
 
 # So many trials may fail before the first one works.
@@ -108,8 +107,7 @@ class TuningRunner:
         if not 0 < totals.trials == totals.failed:
             return None
         errors = Findings.load(self._store, self._round_studies[0]).trials["error"]
-        hopeless = totals.trials >= PATIENCE or errors.str.startswith(NOT_STARTED).all()
-        return str(errors.iloc[0]) if hopeless or next_plan.confirms else None
+        return str(errors.iloc[0]) if totals.trials >= PATIENCE or next_plan.confirms else None
 
     def _give_up(self, cause: str) -> tuple[State, str]:
         """Rounds that are marked as failed are run again when the tuning is resumed."""
@@ -128,25 +126,34 @@ class TuningRunner:
         status = self._board.get(study)
         if status.state == "finished":
             return status
-        status = self._store.retry(status)
-        plan = replace(
-            load_plan(self._store, study),
-            run_numbers=run_numbers(self._plan.definition, plans)[-1],
-            instance_numbers=instance_numbers(self._plan.definition, plans[-1]),
-        )
+        if status.state == "failed":
+            status = self._store.drop_failed(status)
+
+        def rounds_so_far() -> Iterator[tuple[int, Plan]]:
+            for count in range(len(plans), 0, -1):
+                yield self._round_studies[count - 1], self._plan_of_round(plans[:count])
+
+        plan = self._plan_of_round(plans)
         status = replace(status, state="running", error=None, engine=self._status.engine)
         self._store.add_session(status, self._machine)
         self._board.post(status)
-        self._runner = Runner(self._store, self._engine, plan, status, self._publish)
+        self._runner = Runner(self._store, self._engine, plan, status, self._publish, rounds_so_far)
         if self._stop_as:
             self._runner.stop(self._stop_as)
         status = self._runner.run()
         self._board.post(status)
         return status
 
+    def _plan_of_round(self, plans: list[tuning.Plan]) -> Plan:
+        return replace(
+            load_plan(self._store, self._round_studies[len(plans) - 1]),
+            run_numbers=run_numbers(self._plan.definition, plans)[-1],
+            instance_numbers=instance_numbers(self._plan.definition, plans[-1]),
+        )
+
     def _publish(self, round_status: Status) -> None:
         self._board.post(round_status)
-        status = self._totals()
+        status = replace(self._totals(), waiting=round_status.waiting)
         self._store.save(status)
         self._board.post(status)
 

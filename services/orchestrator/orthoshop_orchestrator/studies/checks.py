@@ -38,7 +38,7 @@ def check_settings(definition: Definition) -> None:
     _check_robust_design(definition)
     if definition.command:
         names = [*varied, *definition.fixed, *definition.design.unset]
-        definition.command.check(names, bool(definition.instances))
+        definition.command.check(names, bool(definition.instances), bool(definition.cores))
         for name in varied:
             if name in (*TRIAL_COLUMNS, *RESPONSES, "reached", "total", definition.measured):
                 raise InputError(f'"{name}" has a meaning in the results. Rename that factor.')

@@ -84,13 +84,13 @@ class Plan:
 
     def parameters(self, run: Run) -> Parameters:
         """Those of a built-in algorithm."""
-        definition = self.definition
-        if (solver := self.solver(run)) is None:
-            return make_parameters(str(definition.algorithm), definition.fixed | run.settings)
+        definition, solver = self.definition, self.solver(run)
+        algorithm = (solver or definition).algorithm
+        settings = solver.settings if solver else definition.fixed | run.settings
         # As in `solve`, a search against the clock has an island for each of its cores.
-        timed = solver.algorithm == "memetic" and definition.stop.evaluations is None
-        islands = {"islands": definition.cores} if timed else {}
-        return make_parameters(str(solver.algorithm), islands | solver.settings)
+        if algorithm == "memetic" and definition.cores and definition.stop.evaluations is None:
+            settings = {"islands": definition.cores} | settings
+        return make_parameters(str(algorithm), settings)
 
     def solver(self, run: Run) -> SolverTable | None:
         """In a comparison, the solver that a run stands for."""
@@ -116,7 +116,7 @@ def make_plan(definition: Definition, shops: Mapping[str, Instance]) -> Plan:
     if definition.goal == "nominal" and trials == 1:
         raise InputError('goal = "nominal" needs a spread. Add replicates, or a [noise] table.')
     rows = [row | condition for row in rows for condition in conditions]
-    cores = (definition.cores or 1) if definition.solvers else None
+    cores = (definition.cores or 1) if definition.solvers else definition.cores
     objective = None if definition.aim == "makespan" else definition.aim
     return Plan(
         definition.model_copy(

@@ -28,8 +28,8 @@ _ALWAYS_OFFERED = ("instance", "seed", "cores")
 def check_solvers(definition: Definition) -> None:
     """All that the definition alone can tell."""
     if not definition.solvers:
-        if definition.cores or definition.paths or definition.stop.grace is not None:
-            raise InputError("cores and [stop] grace are for a study with [solvers].")
+        if definition.paths or definition.stop.grace is not None:
+            raise InputError("[stop] grace is for a study with [solvers].")
         return
     for key in _NOT_IN_COMPARISONS:
         if getattr(definition, key) != Definition.model_fields[key].default:

@@ -13,6 +13,7 @@ class Status:
 
     `trials` of `planned` are those of the design. Among them, `failed` ended with an error and
     `missed` did not reach the target. `parent` and `round` are set for a round of a tuning.
+    `waiting` says what a running study waits for, while it has no cores.
     """
 
     study: int
@@ -30,6 +31,7 @@ class Status:
     error: str | None = None
     parent: int | None = None
     round: int | None = None
+    waiting: str | None = None
 
     def summary(self) -> str:
         """The state and the counts, in a sentence or two."""
@@ -42,6 +44,8 @@ class Status:
             text += f"; {self.missed:,} missed the target"
         if self.failed:
             text += f"; {self.failed:,} failed"
+        if self.waiting:
+            return f"{text}. {self.waiting}"
         return f"{text}. Cause: {self.error}" if self.error else f"{text}."
 
     def to_json(self) -> dict[str, Any]:

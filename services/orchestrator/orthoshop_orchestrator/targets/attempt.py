@@ -11,9 +11,9 @@ from typing import Any
 
 import psutil
 
-from orthoshop_core.errors import RunError
 from orthoshop_core.phrases import quote
 from orthoshop_orchestrator.targets import interpreters
+from orthoshop_orchestrator.targets.allowance import Allowance
 from orthoshop_orchestrator.targets.claims import Claim, Claims
 from orthoshop_orchestrator.targets.command import Command
 from orthoshop_orchestrator.targets.cores import Cores
@@ -21,6 +21,7 @@ from orthoshop_orchestrator.targets.function import Function
 from orthoshop_orchestrator.targets.interpreter import DONE
 from orthoshop_orchestrator.targets.process import Process
 from orthoshop_orchestrator.targets.result import Failure
+from orthoshop_orchestrator.targets.set_up import check_crash, not_loaded
 from orthoshop_solver.shops import Shop, to_value, value_bound
 
 # The exit status of `timeout`, with which people stop programs that have no clock.
@@ -38,7 +39,7 @@ class Attempt:
     values: Mapping[str, Any]
     shop: Shop
     content: bytes | None
-    cores: int
+    allowance: Allowance
     seconds: float
     grace: float
 
@@ -65,19 +66,14 @@ class _Running:
         self._values = dict(attempt.values)
         self._limit, self._cpu_before, self._loading = math.inf, 0.0, False
         with ExitStack() as held:
-            self._cores = Cores(attempt.cores)
+            self._cores = Cores(attempt.allowance.cores or 1)
             held.callback(self._cores.release)
             if attempt.content is not None:
                 folder = held.enter_context(TemporaryDirectory(prefix="orthoshop-instance-"))
                 file = Path(folder, self._values["instance"])
                 file.write_bytes(attempt.content)
                 self._values["instance"] = str(file)
-            try:
-                self._start(self._function) if self._function else self._start_program()
-            except OSError as error:
-                raise RunError(
-                    f"It could not start: {quote(error.filename)}: {error.strerror}."
-                ) from None
+            self._start(self._function) if self._function else self._start_program()
             self._held = held.pop_all()
 
     def poll(self, seconds: float) -> Ending | None:
@@ -98,21 +94,22 @@ class _Running:
     def _start_program(self) -> None:
         command = self._attempt.command
         # What waits in a buffer has no stamp, and is lost if the program is stopped.
-        variables = {"PYTHONUNBUFFERED": "1", "OMP_NUM_THREADS": str(self._attempt.cores)}
+        environment = self._attempt.allowance.environment() | {"PYTHONUNBUFFERED": "1"}
         arguments = command.arguments(self._values)
         with self._cores.inherited():
-            self._process = Process(arguments, command.folder, variables=variables)
+            self._process = Process(arguments, command.folder, environment)
         self._start_clock()
 
     def _start(self, function: Function) -> None:
-        folder = self._attempt.command.folder
-        if loaded := interpreters.take(function, folder):
+        folder, environment = self._attempt.command.folder, self._attempt.allowance.environment()
+        self._wanted = interpreters.Wanted(function, folder, environment)
+        if loaded := interpreters.take(self._wanted):
             self._process = loaded
             self._cores.confine(loaded.pid)
             self._call()
             return
         with self._cores.inherited():
-            self._process = interpreters.start(function, folder)
+            self._process = interpreters.start(self._wanted)
         self._began, self._limit = time.monotonic(), interpreters.LOADING_SECONDS
         self._loading = True
 
@@ -153,6 +150,12 @@ class _Running:
         process.listener = None
         if not returned:
             process.kill()
+        if self._loading:
+            raise not_loaded(self._wanted.function.name, process.explain(process.how_it_ended()))
+        if crashed and not self._function:
+            command, instance = self._attempt.command, self._values.get("instance", "")
+            given = command.arguments(self._values), command.folder, instance
+            check_crash(*given, process.status, process.errors.text())
         cpu_seconds = max(self._cpu_seconds() - self._cpu_before, 0)
         claim = claims.in_time if stopped else claims.latest
         failure = self._failure(claim, stopped, crashed)
@@ -161,8 +164,8 @@ class _Running:
             ending = Ending(None, stopped, cpu_seconds, elapsed, kind, process.explain(cause))
         else:
             ending = Ending(claim, stopped, cpu_seconds, elapsed)
-        if returned and self._function:
-            interpreters.keep(process, self._function, self._attempt.command.folder)
+        if returned:
+            interpreters.keep(process, self._wanted)
         self._held.close()
         return ending
 

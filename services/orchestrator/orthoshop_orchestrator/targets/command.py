@@ -12,7 +12,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, 
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import suggestion
 from orthoshop_orchestrator.later_keys import later_key
-from orthoshop_orchestrator.targets.function import Function
+from orthoshop_orchestrator.targets.function import OFFERED, Function
 
 Value = bool | int | float | str
 
@@ -55,14 +55,14 @@ class Command(BaseModel):
     def from_function(cls, function: Callable[..., object], timeout: float | None = None) -> Self:
         return cls(function=Function.of(function), timeout=timeout, folder=str(Path.cwd()))
 
-    def check(self, names: Collection[str], has_instances: bool) -> None:
+    def check(self, names: Collection[str], has_instances: bool, has_cores: bool = False) -> None:
         """Refuses a command that could not be called with the settings called `names`."""
         if taken := [name for name in names if name in TRIAL_NAMES]:
             raise InputError(f'"{taken[0]}" is filled in for each trial. Rename that factor.')
         if self.function is not None:
-            self.function.check(names, has_instances)
+            self.function.check(names, has_instances, [*OFFERED, *["cores"] * has_cores])
             return
-        self.check_arguments([*names, *TRIAL_NAMES], "[command]")
+        self.check_arguments([*names, *TRIAL_NAMES, *["cores"] * has_cores], "[command]")
         if "instance" in self._placeholders() and not has_instances:
             raise InputError("[command] run uses {instance}, but the study has no instances.")
 

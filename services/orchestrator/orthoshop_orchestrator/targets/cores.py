@@ -15,7 +15,7 @@ class Cores:
     def __init__(self, count: int) -> None:
         self._tokens: list[socket.socket] = []
         self._numbers: list[int] = []
-        if not hasattr(os, "sched_setaffinity"):
+        if not (count and hasattr(os, "sched_setaffinity") and hasattr(socket, "AF_UNIX")):
             return
         usable = list(os.sched_getaffinity(0))
         # Containers do not see each other's tokens, and must not all choose the first cores.

@@ -8,6 +8,7 @@ import json
 import sys
 import threading
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from orthoshop_orchestrator.targets import interpreter
 from orthoshop_orchestrator.targets.function import Function
@@ -18,15 +19,25 @@ IDLE_SECONDS = 10
 # Loading a function imports its libraries. That has its own limit, apart from the trial's.
 LOADING_SECONDS = 300
 
-_idle: dict[Process, tuple[Function, str, threading.Timer]] = {}
+
+class Wanted(NamedTuple):
+    """A process serves only the trials that would have started it the same way."""
+
+    function: Function
+    folder: str
+    environment: Mapping[str, str]
+
+
+_idle: dict[Process, tuple[Wanted, threading.Timer]] = {}
 _lock = threading.Lock()
 
 
-def start(function: Function, folder: str) -> Process:
+def start(wanted: Wanted) -> Process:
     """A new process, which prints a line once it has loaded the function."""
     # -P keeps this package's modules from hiding the user's.
-    process = Process([sys.executable, "-uP", interpreter.__file__], folder, takes_input=True)
-    process.send(json.dumps(function.model_dump() | {"renamed": RENAMED}))
+    arguments = [sys.executable, "-uP", interpreter.__file__]
+    process = Process(arguments, wanted.folder, wanted.environment, takes_input=True)
+    process.send(json.dumps(wanted.function.model_dump() | {"renamed": RENAMED}))
     return process
 
 
@@ -37,21 +48,21 @@ def call(process: Process, arguments: Mapping[str, object], *, as_solver: bool =
     process.send(json.dumps({"arguments": arguments, "as_solver": as_solver}))
 
 
-def take(function: Function, folder: str) -> Process | None:
+def take(wanted: Wanted) -> Process | None:
     with _lock:
-        for process, (loaded, where, timer) in _idle.items():
-            if (loaded, where) == (function, folder) and not process.wait(0):
+        for process, (loaded, timer) in _idle.items():
+            if loaded == wanted and not process.wait(0):
                 timer.cancel()
                 del _idle[process]
                 return process
     return None
 
 
-def keep(process: Process, function: Function, folder: str) -> None:
+def keep(process: Process, wanted: Wanted) -> None:
     timer = threading.Timer(IDLE_SECONDS, _retire, [process])
     timer.daemon = True  # When we exit, the process sees its input close and ends by itself.
     with _lock:
-        _idle[process] = (function, folder, timer)
+        _idle[process] = (wanted, timer)
     timer.start()
 
 

@@ -3,21 +3,24 @@
 import atexit
 import os
 import re
-import selectors
 import signal
 import subprocess
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 
-from orthoshop_solver.engines import Watchdog, kill_group, kill_tree, user_environment
+import psutil
+
+from orthoshop_orchestrator.targets.pipes import Chunk, Pipes
+from orthoshop_orchestrator.targets.set_up import not_started
+from orthoshop_solver.engines import Watchdog, kill_group, kill_tree, own_session
 
 MAX_LINE_BYTES = 65_536
 MAX_ERROR_BYTES = 2_000
 
-_READ_BYTES = 1 << 20
 _LONGEST_PAUSE = 0.02
 _CONTROLS = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -54,25 +57,34 @@ class Tail:
 
 
 class Process:
-    """Runs without a shell, as the leader of a new process group."""
+    """Runs without a shell, as the leader of a new process group.
+
+    One that cannot start raises `SetUpError`.
+    """
 
     def __init__(
         self,
         arguments: Sequence[str],
         folder: str,
+        environment: Mapping[str, str] | None = None,
         *,
         takes_input: bool = False,
-        variables: Mapping[str, str] | None = None,
     ) -> None:
-        self._child = subprocess.Popen(
-            arguments,
-            cwd=folder,
-            env=user_environment() | dict(variables or {}),
-            stdin=subprocess.PIPE if takes_input else subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            start_new_session=True,
-        )
+        program = Path(arguments[0])
+        # Windows would look for ./solver in our own working folder.
+        in_folder = os.name == "nt" and program.name != arguments[0]
+        try:
+            self._child = subprocess.Popen(
+                [str(folder / program), *arguments[1:]] if in_folder else arguments,
+                cwd=folder,
+                env=environment,
+                stdin=subprocess.PIPE if takes_input else subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                **own_session(),
+            )
+        except OSError as error:
+            raise not_started(arguments[0], folder, error) from None
         _watchdog().watch(self._child.pid)
         assert self._child.stdout and self._child.stderr
         self.output = Tail(MAX_LINE_BYTES)
@@ -80,9 +92,7 @@ class Process:
         # Hears all of the output as it comes.
         self.listener: Callable[[bytes], None] | None = None
         self.cpu_seconds = 0.0
-        self._pipes = selectors.PollSelector()
-        self._pipes.register(self._child.stdout, selectors.EVENT_READ, self.output)
-        self._pipes.register(self._child.stderr, selectors.EVENT_READ, self.errors)
+        self._pipes = Pipes([self._child.stdout, self._child.stderr])
 
     @property
     def pid(self) -> int:
@@ -105,7 +115,7 @@ class Process:
 
     def send(self, line: str) -> None:
         assert self._child.stdin
-        with suppress(BrokenPipeError):  # It has died, which `wait` will find.
+        with suppress(OSError):  # It has died, which `wait` will find.
             self._child.stdin.write(line.encode() + b"\n")
             self._child.stdin.flush()
 
@@ -116,12 +126,12 @@ class Process:
         pause = 0.0001
         while self.status is None and not until():
             left = max(deadline - time.monotonic(), 0)
-            if self._pipes.get_map():
-                self._read(min(left, _LONGEST_PAUSE))
+            if self._pipes.are_open:
+                self._take_in(self._pipes.read(min(left, _LONGEST_PAUSE)))
             else:
                 time.sleep(min(left, pause))
                 pause = min(2 * pause, _LONGEST_PAUSE)
-            self._reap(os.WNOHANG)
+            self._reap(wait=False)
             if left == 0:
                 break
         return self.status is not None or until()
@@ -130,31 +140,34 @@ class Process:
         """Ends the process, its group, and descendants that have left the group."""
         if self.status is None:
             kill_tree(self._child.pid)
-            self._reap(0)
+            self._reap(wait=True)
 
-    def _read(self, seconds: float) -> None:
-        for pipe, _ in self._pipes.select(seconds):
-            if chunk := os.read(pipe.fd, _READ_BYTES):
-                pipe.data.add(chunk)
-                if self.listener and pipe.data is self.output:
-                    self.listener(chunk)
-            else:
-                self._pipes.unregister(pipe.fileobj)
+    def _take_in(self, chunks: Iterable[Chunk]) -> None:
+        for index, chunk in chunks:
+            (self.output, self.errors)[index].add(chunk)
+            if self.listener and index == 0:
+                self.listener(chunk)
 
-    def _reap(self, options: int) -> None:
-        pid, status, usage = os.wait4(self._child.pid, options)
-        if pid == 0:
+    def _reap(self, wait: bool) -> None:
+        if hasattr(os, "wait4"):
+            pid, status, usage = os.wait4(self.pid, 0 if wait else os.WNOHANG)
+            if pid:
+                self._child.returncode = os.waitstatus_to_exitcode(status)
+                self.cpu_seconds = usage.ru_utime + usage.ru_stime
+        else:
+            # Windows tells the time only while the process is there to be asked.
+            with suppress(psutil.Error):
+                self.cpu_seconds = sum(psutil.Process(self.pid).cpu_times()[:4])
+            self._child.wait() if wait else self._child.poll()
+        if self.status is None:
             return
-        self._child.returncode = os.waitstatus_to_exitcode(status)
-        self.cpu_seconds = usage.ru_utime + usage.ru_stime
         # Whatever it left running would take time from the trials that follow.
-        kill_group(self._child.pid)
-        _watchdog().forget(self._child.pid)
-        self._read(0)
-        for pipe in (self._child.stdin, self._child.stdout, self._child.stderr):
-            if pipe:
-                with suppress(BrokenPipeError):
-                    pipe.close()
+        kill_group(self.pid)
+        _watchdog().forget(self.pid)
+        self._take_in(self._pipes.finish())
+        if self._child.stdin:
+            with suppress(OSError):
+                self._child.stdin.close()
 
 
 def _watchdog() -> Watchdog:

@@ -25,10 +25,10 @@ def program_files(arguments: Sequence[str], folder: Path) -> list[Path]:
     refused.
     """
     program, *rest = arguments
-    found = shutil.which(folder / program if os.sep in program else program)
+    found = shutil.which(folder / program if _is_path(program) else program)
     if found is None:
         raise InputError(_why_not_found(program, folder))
-    if (script := _script_of(program, rest)) and not _is_file(folder / script):
+    if (script := script_of(program, rest)) and not _is_file(folder / script):
         raise InputError(f"there is no {quote(script)} in {folder}. Correct run, or set folder.")
     words = [word for each in rest for word in re.split(r"[\s=;&|'\"]+", each)]
     modules = [name.replace(".", os.sep) for flag, name in pairwise(words) if flag == "-m"]
@@ -36,7 +36,7 @@ def program_files(arguments: Sequence[str], folder: Path) -> list[Path]:
     return [Path(found), *filter(_is_code, (folder / name for name in dict.fromkeys(names)))]
 
 
-def _script_of(program: str, rest: Sequence[str]) -> str | None:
+def script_of(program: str, rest: Sequence[str]) -> str | None:
     """Further on, a script may lie elsewhere, as after `docker run IMAGE`."""
     own = takewhile(lambda argument: argument not in _NO_FILE_FOLLOWS, rest)
     plain = [argument for argument in own if not argument.startswith("-")]
@@ -44,6 +44,10 @@ def _script_of(program: str, rest: Sequence[str]) -> str | None:
         if Path(argument).suffix.lower() in _SCRIPTS and not re.search("[{=]", argument):
             return argument
     return None
+
+
+def _is_path(program: str) -> bool:
+    return Path(program).name != program
 
 
 def _is_file(path: Path) -> bool:
@@ -58,9 +62,9 @@ def _is_code(path: Path) -> bool:
 
 def _why_not_found(program: str, folder: Path) -> str:
     if not _is_file(folder / program):
-        where = f"in {folder}" if os.sep in program else "on the PATH"
+        where = f"in {folder}" if _is_path(program) else "on the PATH"
         hint = " Give each argument its own quotes." if " " in program else ""
         return f"there is no program {quote(program)} {where}. Install it, or correct run.{hint}"
-    if os.sep in program:
+    if _is_path(program):
         return f"{quote(program)} may not be run. Use chmod +x, or name its interpreter first."
     return f'{quote(program)} is not on the PATH. For the file in {folder}, write "./{program}".'

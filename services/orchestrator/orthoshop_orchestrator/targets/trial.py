@@ -5,15 +5,16 @@ import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from orthoshop_orchestrator.targets import interpreters
+from orthoshop_orchestrator.targets.allowance import Allowance
 from orthoshop_orchestrator.targets.command import Command, Value
+from orthoshop_orchestrator.targets.cores import Cores
 from orthoshop_orchestrator.targets.function import OFFERED, Function
 from orthoshop_orchestrator.targets.process import Process
 from orthoshop_orchestrator.targets.result import CLOCKS, CommandResult, Failure, read_measures
-
-NOT_STARTED = "The command could not start"
+from orthoshop_orchestrator.targets.set_up import check_crash, not_loaded
 
 
 @dataclass(frozen=True)
@@ -25,19 +26,25 @@ class CommandTrial:
     run: int = 1
     seed: int = 0
     response: str = "cost"
+    allowance: Allowance = field(default_factory=Allowance)
 
-    def __call__(self) -> "Running | NotStarted":
+    def __call__(self) -> "Running | Unpassable":
+        cores = Cores(self.allowance.cores or 0)
         try:
-            if self.command.function:
-                return RunningFunction(self, self.command.function)
-            return RunningProgram(self)
-        except OSError as error:
-            return NotStarted(f'"{error.filename or self.command.run[0]}": {error.strerror}')
-        except ValueError as error:
-            return NotStarted(str(error))
+            with cores.inherited():
+                if self.command.function:
+                    return RunningFunction(self, self.command.function, cores)
+                return RunningProgram(self, cores)
+        except Exception as error:
+            cores.release()
+            if isinstance(error, ValueError):
+                return Unpassable(str(error))
+            raise
 
     def values(self) -> dict[str, Value]:
+        cores = self.allowance.cores
         return {
+            **({"cores": cores} if cores else {}),
             **self.settings,
             "instance": self.instance,
             "instance_number": self.instance_number,
@@ -47,11 +54,13 @@ class CommandTrial:
 
 
 @dataclass(frozen=True)
-class NotStarted:
+class Unpassable:
+    """A trial with a value that no command line can hold."""
+
     cause: str
 
     def poll(self, seconds: float) -> CommandResult:
-        return CommandResult({}, "crash", f"{NOT_STARTED}: {self.cause}.", 0.0, 0.0)
+        return CommandResult({}, "crash", f"The command could not start: {self.cause}.", 0.0, 0.0)
 
     def kill(self) -> None:
         pass
@@ -60,17 +69,24 @@ class NotStarted:
 class Running(ABC):
     """What programs and functions have in common: the clock, and the ways to fail."""
 
-    def __init__(self, trial: CommandTrial, process: Process) -> None:
+    def __init__(self, trial: CommandTrial, process: Process, cores: Cores) -> None:
+        self._cores = cores
         self._trial = trial
         self._process = process
         self._start_clock(trial.command.timeout)
 
-    @abstractmethod
     def poll(self, seconds: float) -> CommandResult | None:
         """Waits at most `seconds` for the result."""
+        if result := self._poll(seconds):
+            self._cores.release()
+        return result
 
     def kill(self) -> None:
         self._process.kill()
+        self._cores.release()
+
+    @abstractmethod
+    def _poll(self, seconds: float) -> CommandResult | None: ...
 
     def _start_clock(self, limit: float | None) -> None:
         self._started = time.monotonic()
@@ -104,16 +120,19 @@ class Running(ABC):
 
 
 class RunningProgram(Running):
-    def __init__(self, trial: CommandTrial) -> None:
-        command = trial.command
-        super().__init__(trial, Process(command.arguments(trial.values()), command.folder))
+    def __init__(self, trial: CommandTrial, cores: Cores) -> None:
+        self._arguments = trial.command.arguments(trial.values())
+        process = Process(self._arguments, trial.command.folder, trial.allowance.environment())
+        super().__init__(trial, process, cores)
 
-    def poll(self, seconds: float) -> CommandResult | None:
+    def _poll(self, seconds: float) -> CommandResult | None:
         process = self._process
         if not process.wait(self._within_limit(seconds)):
             return self._timeout_if_due()
         command, line = self._trial.command, process.output.last_line()
         if process.status not in command.success:
+            instance, errors = self._trial.instance, process.errors.text()
+            check_crash(self._arguments, command.folder, instance, process.status, errors)
             return self._failed("crash", process.how_it_ended())
         # irace reads all of the output, so a cost and a time may each have a line.
         if command.irace and read_measures(whole := process.output.text(), command.prints):
@@ -122,17 +141,25 @@ class RunningProgram(Running):
 
 
 class RunningFunction(Running):
-    def __init__(self, trial: CommandTrial, function: Function) -> None:
-        self._function = function
-        loaded = interpreters.take(function, trial.command.folder)
-        super().__init__(trial, loaded or interpreters.start(function, trial.command.folder))
+    def __init__(self, trial: CommandTrial, function: Function, cores: Cores) -> None:
+        environment = trial.allowance.environment()
+        self._wanted = interpreters.Wanted(function, trial.command.folder, environment)
+        loaded = interpreters.take(self._wanted)
+        super().__init__(trial, loaded or interpreters.start(self._wanted), cores)
         self._called = False
         if loaded:
+            cores.confine(loaded.pid)
             self._call()
         else:
             self._start_clock(interpreters.LOADING_SECONDS)
 
-    def poll(self, seconds: float) -> CommandResult | None:
+    def _poll(self, seconds: float) -> CommandResult | None:
+        result = self._hear(seconds)
+        if result and not self._called:
+            raise not_loaded(self._wanted.function.name, result.error)
+        return result
+
+    def _hear(self, seconds: float) -> CommandResult | None:
         process = self._process
         if not process.wait(self._within_limit(seconds), until=process.output.ends_a_line):
             return self._timeout_if_due()
@@ -147,12 +174,12 @@ class RunningFunction(Running):
             self.kill()
             return self._failed("unreadable", "It returned far more than a few numbers.")
         result = self._read(reply["line"], "It returned", *(reply[clock] for clock in CLOCKS))
-        interpreters.keep(process, self._function, self._trial.command.folder)
+        interpreters.keep(process, self._wanted)
         return result
 
     def _call(self) -> None:
-        trial, function = self._trial, self._function
-        offered = {name: trial.values()[name] for name in OFFERED if name in function.takes}
+        trial, function, values = self._trial, self._wanted.function, self._trial.values()
+        offered = {x: values[x] for x in (*OFFERED, "cores") if x in function.takes and x in values}
         if not trial.instance:
             offered.pop("instance", None)
         # A factor whose condition does not hold is None, unless the function has its own default.

@@ -9,9 +9,10 @@ from orthoshop_solver.cache import build
 from orthoshop_solver.engines.call import Call
 from orthoshop_solver.engines.engine import Engine
 from orthoshop_solver.engines.environment import user_environment
+from orthoshop_solver.engines.machine import usable_cores
 from orthoshop_solver.engines.solving import solve_shop
 from orthoshop_solver.engines.start import check_engine, start_engine
-from orthoshop_solver.engines.watchdog import Watchdog, kill_group, kill_tree
+from orthoshop_solver.engines.watchdog import Watchdog, kill_group, kill_tree, own_session
 
 __all__ = [
     "Call",
@@ -21,7 +22,9 @@ __all__ = [
     "check_engine",
     "kill_group",
     "kill_tree",
+    "own_session",
     "solve_shop",
     "start_engine",
+    "usable_cores",
     "user_environment",
 ]

@@ -40,6 +40,7 @@ class Ticket:
     errors: int = 0
     losses: int = 0
     wrapped_up: bool = False
+    too_large_since: float = math.inf
 
     @property
     def quarantined(self) -> bool:

@@ -5,10 +5,11 @@ from collections.abc import Callable, Hashable
 from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
 from itertools import count
+from math import inf
 from time import monotonic
 from typing import Any, Protocol, Self
 
-from orthoshop_core.errors import RunError
+from orthoshop_core.errors import RunError, SetUpError
 from orthoshop_solver.engines.backlog import MOST_JOBS_PER_CORE, Backlog, Ticket
 from orthoshop_solver.engines.host import Failure
 from orthoshop_solver.engines.job import Job
@@ -18,6 +19,11 @@ MOST_ERRORS = 3
 MOST_LOSSES = 8
 # After so long without work, cores that others could use are given back.
 IDLE_SECONDS = 15.0
+
+# Replacing a pool takes a few seconds, which is no wait to speak of.
+NOTICE_SECONDS = 8.0
+# How long a job waits for a pool of its size, while there are only smaller ones.
+TOO_LARGE_SECONDS = 45.0
 
 _SURVEY_SECONDS = 0.5
 _CLOSE_SECONDS = 5
@@ -36,7 +42,9 @@ class PoolHandle(Protocol):
 
 
 class Cores(Protocol):
-    """Where pools come from."""
+    """Where pools come from. They are `at_home` if they run on this machine, as this user."""
+
+    at_home: bool
 
     @property
     def shared(self) -> bool:
@@ -47,12 +55,23 @@ class Cores(Protocol):
     def more_pools(self, wanted: bool = True) -> list[PoolHandle]:
         """Pools on cores that have joined or come free. Unless `wanted`, no more are begun."""
 
+    def fault(self) -> str | None:
+        """Why there will never be another pool. It answers even while `more_pools` hangs."""
+
+    def obstacle(self) -> str:
+        """What there is to wait for, while there is no pool."""
+
     def close(self) -> None: ...
 
 
 class Engine:
-    def __init__(self, source: Cores) -> None:
+    """With a `fault` it is of no more use: every job, then and later, ends with that cause."""
+
+    def __init__(self, name: str, source: Cores) -> None:
+        self.name, self.at_home = name, source.at_home
+        self.fault: str | None = None
         self._source = source
+        self._bare_since = -inf
         self._backlog = Backlog()
         self._changed = threading.Condition()
         self._closed = threading.Event()
@@ -67,6 +86,7 @@ class Engine:
             raise
         self._surveyor = threading.Thread(target=self._survey, name="survey", daemon=True)
         self._surveyor.start()
+        threading.Thread(target=self._keep_watch, name="watch", daemon=True).start()
 
     @property
     def cores(self) -> int:
@@ -85,6 +105,16 @@ class Engine:
         """How many jobs a group should keep submitted for the cores never to wait."""
         return 2 * MOST_JOBS_PER_CORE * max(self.cores, 1)
 
+    def waiting(self, cores: int | None = None) -> str | None:
+        """What keeps a job that needs so many cores from running, unless it is just the queue."""
+        with self._changed:
+            if self._feeders:
+                too_few = (cores or 0) > self.largest_pool
+                return f"Waiting for {cores} free cores on one node." if too_few else None
+            if monotonic() - self._bare_since < NOTICE_SECONDS:
+                return None
+        return self._source.obstacle()
+
     def submit(
         self,
         job: Job,
@@ -100,7 +130,11 @@ class Engine:
             ticket = Ticket(job, self._backlog.group(group), watcher, cores)
             if self._closed.is_set():
                 _cancel(ticket)
+            elif self.fault:
+                _fail(ticket, SetUpError(self.fault))
             else:
+                if self._resting:
+                    self._bare_since = monotonic()
                 ticket.group.waiting.append(ticket)
                 self._resting = False
                 self._changed.notify_all()
@@ -155,6 +189,27 @@ class Engine:
                     self._changed.notify_all()
             self._adopt(self._source.more_pools(wanted=not self._resting))
 
+    def _keep_watch(self) -> None:
+        while not (self._closed.wait(_SURVEY_SECONDS) or self.fault):
+            fault = self._source.fault()
+            with self._changed:
+                self.fault = fault
+                for group in self._backlog.groups.values():
+                    if cause := fault or (group.waiting and self._misfit(group.waiting[0])):
+                        for ticket in (*group.waiting, *group.running):
+                            _fail(ticket, SetUpError(cause))
+                        group.waiting.clear()
+
+    def _misfit(self, ticket: Ticket) -> str | None:
+        largest = self.largest_pool
+        if not self._feeders or (ticket.cores or 0) <= largest:
+            ticket.too_large_since = inf
+        elif ticket.too_large_since == inf:
+            ticket.too_large_since = monotonic()
+        elif monotonic() - ticket.too_large_since > TOO_LARGE_SECONDS:
+            return f"A trial needs {ticket.cores} cores of one node, and can get only {largest}."
+        return None
+
     def _adopt(self, pools: list[PoolHandle]) -> None:
         with self._changed:
             for pool in pools:
@@ -183,6 +238,7 @@ class Engine:
         finally:
             with self._changed:
                 del self._feeders[pool]
+                self._bare_since = monotonic()
             pool.close()
 
     def _next_changes(self, pool: PoolHandle, held: dict[int, Ticket]) -> Changes | None:
@@ -208,6 +264,11 @@ class Engine:
         return None
 
     def _settle(self, ticket: Ticket, result: Any) -> None:
+        if isinstance(result, Failure) and result.of_set_up:
+            with self._changed:
+                ticket.group.running.discard(ticket)
+            _fail(ticket, SetUpError(result.message))
+            return
         if isinstance(result, Failure):
             ticket.errors += 1
             self._retry(ticket, ticket.errors < MOST_ERRORS, result.message)
@@ -224,9 +285,12 @@ class Engine:
                 ticket.group.waiting.appendleft(ticket)
                 self._changed.notify_all()
                 return
-        with suppress(InvalidStateError):
-            attempts = ticket.errors + ticket.losses
-            ticket.future.set_exception(RunError(f"{cause} (after {attempts} attempts)"))
+        _fail(ticket, RunError(f"{cause} (after {ticket.errors + ticket.losses} attempts)"))
+
+
+def _fail(ticket: Ticket, error: RunError) -> None:
+    with suppress(InvalidStateError):
+        ticket.future.set_exception(error)
 
 
 def _cancel(ticket: Ticket) -> None:

@@ -2,10 +2,12 @@
 
 from collections import deque
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from time import monotonic
 from typing import Any, NamedTuple
 
+from orthoshop_core.errors import SetUpError
 from orthoshop_solver.engines.job import Job, Part
 
 # A short turn keeps progress, and the turns of other groups, prompt. Where one group has the host
@@ -29,6 +31,7 @@ class Failure(NamedTuple):
     """What stands in for a report, or a result, when a job raised an error."""
 
     message: str
+    of_set_up: bool = False
 
 
 @dataclass
@@ -81,6 +84,10 @@ class Host:
                 job, span, _ = self._jobs[key]
                 self._parts[key] = job.part(span)
             return self._parts[key].advance(order, pause_at)
+        except SetUpError as error:
+            return Failure(str(error), of_set_up=True)
+        except (OSError, ImportError) as error:
+            return Failure(f"A worker could not do its work: {error}.", of_set_up=True)
         except Exception as error:
             return Failure(f"{type(error).__name__}: {error}")
 
@@ -88,7 +95,9 @@ class Host:
         self._jobs.pop(key, None)
         self._queues.pop(solo_lane(key), None)
         if part := self._parts.pop(key, None):
-            part.close()
+            # A host that died of this would leave its pool waiting.
+            with suppress(Exception):
+                part.close()
 
 
 def solo_lane(key: int) -> Hashable:

@@ -4,6 +4,7 @@ A Ray call costs milliseconds of CPU, which is more than many an epoch. A messag
 microseconds. A process that dies closes its sockets, so the other end hears of it at once.
 """
 
+import os
 import pickle
 import secrets
 import socket
@@ -16,6 +17,8 @@ from queue import SimpleQueue
 from typing import NamedTuple
 
 from orthoshop_solver.engines.host import Batch, Host, Letter
+from orthoshop_solver.engines.machine import folder_for_sockets
+from orthoshop_solver.engines.watchdog import MARK_VARIABLE
 
 _BUFFER_BYTES = 2**21
 
@@ -31,8 +34,9 @@ class LinkedHost:
     """It serves one pool, for as long as that lives."""
 
     def __init__(self) -> None:
-        # An abstract address leaves no file behind.
-        address = f"\0orthoshop-{secrets.token_hex(16)}"
+        # Within a private Ray's folder, it goes with that if this process is killed.
+        self._folder = folder_for_sockets(os.environ.get(MARK_VARIABLE))
+        address = str(self._folder / "link")
         self.invitation = Invitation(address, secrets.token_bytes(32))
         self._listener = Listener(address, "AF_UNIX", authkey=self.invitation.key)
 
@@ -43,10 +47,13 @@ class LinkedHost:
                 link.send_bytes(pickle.dumps(host.work(Batch(pickle.loads(jobs), *rest))))
 
     def _admit(self) -> Connection:
-        with self._listener:
+        try:
             while True:
                 with suppress(AuthenticationError, EOFError, ConnectionError):
                     return _widened(self._listener.accept())
+        finally:
+            self._listener.close()
+            self._folder.rmdir()
 
 
 class LinkedHosts:
@@ -83,7 +90,10 @@ class LinkedHosts:
 
 def _widened(link: Connection) -> Connection:
     """With room for whole messages, as far as the system allows, a sender need not wait."""
-    with socket.fromfd(link.fileno(), socket.AF_UNIX, socket.SOCK_STREAM) as same:
+    with (
+        socket.fromfd(link.fileno(), socket.AF_UNIX, socket.SOCK_STREAM) as same,
+        suppress(OSError),
+    ):
         same.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _BUFFER_BYTES)
     return link
 

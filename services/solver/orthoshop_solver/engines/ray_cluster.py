@@ -2,17 +2,18 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
 from queue import SimpleQueue
 from time import monotonic, sleep
 from typing import TYPE_CHECKING
 
-from orthoshop_core.errors import RunError
+from orthoshop_core.errors import SetUpError
 from orthoshop_solver.cache import build
 from orthoshop_solver.engines.engine import PoolHandle
-from orthoshop_solver.engines.ray_start import connect
+from orthoshop_solver.engines.ray_internals import free_cores_by_node
+from orthoshop_solver.engines.ray_pulse import HeadPulse, OwnPulse
+from orthoshop_solver.engines.ray_start import check_system, connect
 from orthoshop_solver.search.warmup import compile_kernels
 
 if TYPE_CHECKING:
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
 # One migration actor routes all messages of its pool, so a large node gets several.
 MOST_CORES_PER_POOL = 8
 
-_PREPARE_SECONDS = 600
 # An actor may be killed while it starts, so a node is refused only if that keeps happening.
 _MOST_FAILURES = 3
 # A refused node is tried again after this long, because someone may have mended it.
@@ -29,7 +29,9 @@ _REFUSAL_SECONDS = 60
 # How long the start waits for cores to show as free, and for slow nodes once one is ready.
 _FREE_CORES_SECONDS = 5
 _SLOW_NODES_SECONDS = 20
-_CLOSE_SECONDS = 30
+_CLOSE_SECONDS = 10
+# Ray may fail to answer one survey. If it answers none for this long, it is given up.
+_UNANSWERED_SECONDS = 40
 
 
 @dataclass
@@ -38,6 +40,7 @@ class _Node:
 
     name: str
     address: str
+    cores: int
     claimed: int = 0
     failures: int = 0
     refusal: str = ""
@@ -58,10 +61,20 @@ class RayCores:
         self._new_pools: SimpleQueue[ActorPool] = SimpleQueue()
         self._closed = False
         self._lock = threading.Lock()
+        check_system()
+        build()  # now, lest it describe sources that were replaced after they were imported
         if address is None:
             compile_kernels(algorithms, announce)
         announce("Starting Ray." if address is None else f"Joining Ray at {address}.")
         self._connection = connect(address, most_cores)
+        self.at_home = self._connection.private
+        import ray
+
+        context = ray.get_runtime_context()
+        self._head, self._own_node = context.gcs_address, context.get_node_id()
+        self._pulse = OwnPulse() if self.at_home else HeadPulse(self._head)
+        self._stranded = False
+        self._unanswered_since, self._last_error = inf, ""
 
     @property
     def shared(self) -> bool:
@@ -72,25 +85,49 @@ class RayCores:
         began, give_up = monotonic(), inf
         while monotonic() < give_up:
             pools += self.more_pools()
+            if not pools and (cause := self.fault()):
+                raise SetUpError(cause)
             if pools:
                 give_up = min(give_up, monotonic() + _SLOW_NODES_SECONDS)
             settled = not any(node.claimed for node in self._nodes.values())
-            may_end = pools or self._refusals() or monotonic() > began + _FREE_CORES_SECONDS
+            may_end = pools or (self.shared and monotonic() > began + _FREE_CORES_SECONDS)
             if settled and self._new_pools.empty() and may_end:
                 break
             sleep(0.05)
-        if not pools:
-            if self._nodes and len(self._refusals()) == len(self._nodes):
-                raise RunError(" ".join(["No node of the cluster can be used.", *self._refusals()]))
-            self._announce("Waiting for free cores on the cluster.")
         return pools
 
     def more_pools(self, wanted: bool = True) -> list[PoolHandle]:
-        if wanted and not self._closed:
-            # A head that does not answer now may do so at the next survey.
-            with suppress(Exception):
-                self._claim_free_cores()
+        self._unanswered_since = min(self._unanswered_since, monotonic())
+        try:
+            self._survey(wanted)
+        except Exception as error:
+            self._last_error = _last_line(error)
+        else:
+            self._unanswered_since, self._last_error = inf, ""
         return [self._new_pools.get() for _ in range(self._new_pools.qsize())]
+
+    def fault(self) -> str | None:
+        if cause := self._pulse.fault():
+            return cause
+        if self._stranded:
+            return f"This machine's node has dropped out of the Ray cluster at {self._head}."
+        if monotonic() - self._unanswered_since > _UNANSWERED_SECONDS:
+            return f"Ray has not answered for {_UNANSWERED_SECONDS} s. {self._last_error}".strip()
+        with self._lock:
+            refusals, working = self._refusals(), any(not pool.closed for pool in self._pools)
+            if working or not 0 < len(refusals) == len(self._nodes):
+                return None
+        return " ".join(["No node of the cluster can be used."] * (not self.at_home) + refusals)
+
+    def obstacle(self) -> str:
+        with self._lock:
+            nodes, refusals = list(self._nodes.values()), self._refusals()
+        if starting := [node.address for node in nodes if node.claimed and not node.refusal]:
+            return f"Waiting for workers to start at {', '.join(starting)}."
+        cores = sum(node.cores for node in nodes if not node.refusal)
+        cause = f"other work holds all {cores}" if cores else "it has no node with cores"
+        wait = f"Waiting for free cores on the Ray cluster at {self._head}: {cause}."
+        return " ".join([wait, *refusals])
 
     def close(self) -> None:
         with self._lock:
@@ -110,28 +147,29 @@ class RayCores:
     def _refusals(self) -> list[str]:
         return [node.refusal for node in self._nodes.values() if node.refusal]
 
-    def _claim_free_cores(self) -> None:
+    def _survey(self, wanted: bool) -> None:
         import ray
-        from ray._private.state import available_resources_per_node
 
-        if not ray.is_initialized():
+        if self._closed:
             return
-        available = available_resources_per_node()
-        alive = [each for each in ray.nodes() if each["Alive"] and each["Resources"].get("CPU")]
+        alive = [each for each in ray.nodes() if each["Alive"]]
+        self._stranded = self._own_node not in {each["NodeID"] for each in alive}
+        free = free_cores_by_node() if wanted else {}
         with self._lock:
             self._pools = [pool for pool in self._pools if not pool.closed]
             known, self._nodes = self._nodes, {}
             for each in alive:
-                name = each["NodeID"]
-                self._nodes[name] = known.get(name) or _Node(name, each["NodeManagerAddress"])
-            for node, each in zip(self._nodes.values(), alive, strict=True):
+                if cores := int(each["Resources"].get("CPU", 0)):
+                    name, address = each["NodeID"], each["NodeManagerAddress"]
+                    self._nodes[name] = known.get(name) or _Node(name, address, cores)
+            for node in self._nodes.values():
                 if not (self._closed or node.claimed or monotonic() < node.refused_until):
-                    free = available.get(node.name, {}).get("CPU", 0)
-                    self._claim(node, free, each["Resources"]["CPU"])
+                    self._claim(node, free.get(node.name, 0))
 
-    def _claim(self, node: _Node, free: float, total: float) -> None:
+    def _claim(self, node: _Node, free: float) -> None:
         # What Ray calls available lags behind, so our own pools are subtracted as well.
-        free = min(free, total - sum(pool.cores for pool in self._pools if pool.node == node.name))
+        ours = sum(pool.cores for pool in self._pools if pool.node == node.name)
+        free = min(free, node.cores - ours)
         if self._most_cores:
             taken = sum(pool.cores for pool in self._pools)
             taken += sum(each.claimed for each in self._nodes.values())
@@ -141,18 +179,22 @@ class RayCores:
             threading.Thread(target=self._occupy, args=[node], daemon=True).start()
 
     def _occupy(self, node: _Node) -> None:
+        from orthoshop_solver.engines.ray_actors import CoresTaken, Unfit, prepare_node
+
         try:
-            if not self._connection.private and (theirs := self._prepare(node.name)) != build():
-                advice = "Install the same on every node."
-                self._refuse(node, f"has {theirs}, but this is {build()}. {advice}")
-                return
+            if not self.at_home:
+                prepare_node(node.name, self._algorithms, lambda: self._closed)
             self._start_pools(node)
             node.failures, node.refusal = 0, ""
+        except Unfit as reason:
+            self._refuse(node, str(reason))
+        except CoresTaken:
+            if not self.shared:
+                self._refuse(node, "did not start its island actors in time.")
         except Exception as error:
             node.failures += 1
             if node.failures >= _MOST_FAILURES:
-                cause = str(error).strip().rpartition("\n")[2] or type(error).__name__
-                self._refuse(node, f"could not start its actors: {cause}")
+                self._refuse(node, f"could not start its actors: {_last_line(error)}")
         finally:
             node.claimed = 0
 
@@ -161,7 +203,7 @@ class RayCores:
 
         count = -(-node.claimed // MOST_CORES_PER_POOL)
         for cores in [(node.claimed + index) // count for index in range(count)]:
-            pool = ActorPool(node.name, cores, self._algorithms)
+            pool = ActorPool(node.name, cores, self._algorithms, lambda: self._closed)
             with self._lock:
                 if self._closed:
                     pool.close()
@@ -170,37 +212,12 @@ class RayCores:
                 self._new_pools.put(pool)
 
     def _refuse(self, node: _Node, reason: str) -> None:
-        refusal = f"The node at {node.address} {reason}"
-        if refusal != node.refusal and not self._closed:
+        refusal = f"Ray {reason}" if self.at_home else f"The node at {node.address} {reason}"
+        # The refusal of the only node is the engine's fault, and told as that.
+        if refusal != node.refusal and len(self._nodes) > 1 and not self._closed:
             self._announce(refusal)
         node.refusal, node.refused_until = refusal, monotonic() + _REFUSAL_SECONDS
 
-    def _prepare(self, node: str) -> str:
-        """Compile once on a node, before its actors start, and return its build."""
-        import ray
 
-        from orthoshop_solver.engines.ray_actors import on_node
-
-        algorithms, wanted = self._algorithms, build()
-
-        # A local function travels as code, so it runs on a node with another version, or none.
-        def prepare() -> str:
-            try:
-                from orthoshop_solver.cache import build
-
-                if build() == wanted:
-                    from orthoshop_solver.search.warmup import compile_kernels
-
-                    compile_kernels(algorithms, print)
-                return build()
-            except ImportError as error:
-                return f"no usable Orthoshop ({error})"
-
-        # A process of its own each time, or it would answer for what was installed before.
-        once = ray.remote(max_calls=1, max_retries=0, num_cpus=0)(prepare)
-        task = once.options(scheduling_strategy=on_node(node))
-        answer, until = task.remote(), monotonic() + _PREPARE_SECONDS
-        while not ray.wait([answer], timeout=0.1)[0]:
-            if self._closed or monotonic() > until:
-                raise TimeoutError("it did not answer in time.")
-        return ray.get(answer)
+def _last_line(error: Exception) -> str:
+    return str(error).strip().rpartition("\n")[2].rstrip(".") + "." if str(error) else repr(error)

@@ -7,40 +7,43 @@ which cloud it is on, even with usage statistics off. Here it does neither.
 import ipaddress
 import logging
 import os
-import secrets
 import signal
+import site
 import socket
 import sys
-import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cache
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from orthoshop_core.errors import InputError, RunError
+from orthoshop_core.errors import InputError, RunError, SetUpError
 from orthoshop_solver.cache import CACHE_VARIABLE, cache_root
-from orthoshop_solver.engines.environment import USER_HOME_VARIABLE, usable_cores
+from orthoshop_solver.engines import ray_internals
+from orthoshop_solver.engines.environment import USER_HOME_VARIABLE, hidden_from_commands
+from orthoshop_solver.engines.machine import usable_cores
+from orthoshop_solver.engines.ray_home import RayHome
 from orthoshop_solver.engines.watchdog import MARK_VARIABLE, Watchdog
 
 _QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_USAGE_STATS_REPORT_URL": "disabled://",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    # A minute after losing its head, Ray would end this whole process, which may be a notebook.
+    "RAY_gcs_rpc_server_reconnect_timeout_s": str(10**9),
 }
 # Despite its name, this selects loopback on Linux too. Ray reads it when it is imported.
 _LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 # Batches go straight to their actor, not through the object store. Nobody reads Ray's metrics,
-# and its own processes should not outrank the islands.
+# and its own processes should not outrank the islands, nor users' programs be the first to go
+# when memory is short.
 _TUNING = {
     "RAY_max_direct_call_object_size": str(4 * 2**20),
     "RAY_enable_metrics_collection": "0",
     "RAY_worker_niceness": "0",
+    "RAY_worker_oom_score_adjustment": "0",
 }
 _OBJECT_STORE_BYTES = 512 * 2**20
-# Ray puts sockets deep in its folder, and a socket's path may have about 100 characters.
-_LONGEST_TEMP_FOLDER = 16
 
 
 @dataclass
@@ -51,102 +54,108 @@ class Connection:
     """
 
     address: str | None
-    watchdog: Watchdog | None = None
+    private: bool = False
     borrowed: bool = False
     users: int = 0
-
-    @property
-    def private(self) -> bool:
-        return self.watchdog is not None
+    parts: ExitStack = field(default_factory=ExitStack)
 
     def leave(self) -> None:
         self.users -= 1
-        if not self.users and not self.borrowed:
-            _leave(self.watchdog)
+        if not self.users:
+            self.parts.close()
 
 
 _connection = Connection(None)
 
 
+def check_system() -> None:
+    """The pools need local sockets, and the clean-up after a private Ray needs process groups."""
+    if sys.platform == "win32" or not (hasattr(socket, "AF_UNIX") and hasattr(os, "killpg")):
+        raise SetUpError("The ray engine needs Linux or macOS.")
+
+
 def connect(address: str | None, cores: int | None) -> Connection:
     """Join the cluster at an address, or start a private one."""
     global _connection
-    if "ray" not in sys.modules or not sys.modules["ray"].is_initialized():
-        os.environ.update(_QUIET)
-        with _keeping_sigterm_handler():
-            if address is None:
-                _connection = Connection(None, _start(cores or usable_cores()))
-            else:
-                _join(address)
-                _connection = Connection(address)
+    if sys.modules.get("ray") is None or not sys.modules["ray"].is_initialized():
+        with hidden_from_commands(), _keeping_sigterm_handler():
+            os.environ.update(_QUIET)
+            parts = _start(cores or usable_cores()) if address is None else _join(address)
+        _connection = Connection(address, private=address is None, parts=parts)
+        ray_internals.keep_off_standard_output()
     elif not _connection.users:
+        ray_internals.import_ray()
         _connection = Connection(address, borrowed=True)
     elif address != _connection.address and not _connection.borrowed:
         raise RunError(
             f"This process already uses {_connection.address or 'a Ray of its own'}, and can use "
             "only one Ray cluster. Close the other client first."
         )
-    from ray._private import auto_init_hook
-
-    # Or a late call from any thread would start Ray again, with its own defaults.
-    auto_init_hook.enable_auto_connect = False
+    ray_internals.forbid_starting_by_itself()
     _connection.users += 1
     return _connection
 
 
-def _start(cores: int) -> Watchdog:
+def _start(cores: int) -> ExitStack:
     os.environ.update(_LOOPBACK)
+    ray_internals.import_ray()
     import ray
-    from ray._private import ray_constants
 
-    if ray_constants.ENABLE_RAY_CLUSTER:
-        raise RunError(
+    if ray_internals.listens_beyond_loopback():
+        raise SetUpError(
             "Ray was imported before Orthoshop could keep it on loopback. Set "
-            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER=0 first, call ray.init() yourself, "
-            "or use the local engine."
+            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER=0 first, or call ray.init() yourself."
         )
-    home = _private_home()
-    watchdog = Watchdog()
-    watchdog.watch(str(home))
-    inherited = {
-        "HOME": str(home),
+    with ExitStack() as parts:
+        try:
+            home = RayHome()
+            parts.callback(home.release)
+            watchdog = Watchdog()
+            parts.callback(watchdog.close)
+            watchdog.watch(str(home.path))
+            with _environment(_inherited(home)):
+                ray.init(
+                    address="local",
+                    include_dashboard=False,
+                    num_gpus=0,
+                    num_cpus=cores,
+                    object_store_memory=_OBJECT_STORE_BYTES,
+                    log_to_driver=False,
+                    logging_level=logging.CRITICAL,
+                    **ray_internals.in_folder(home.path),
+                )
+        except Exception as error:
+            cause = " ".join(str(error).split()).rstrip(".")
+            raise SetUpError(f"Ray did not start: {cause}.") from error
+        parts.callback(ray.shutdown)
+        parts.callback(ray_internals.disown_head)
+        return parts.pop_all()
+
+
+def _inherited(home: RayHome) -> dict[str, str]:
+    return {
+        **home.variables,
         USER_HOME_VARIABLE: str(Path.home()),
+        # What Python and the kernels would otherwise look for in the private HOME.
+        "PYTHONUSERBASE": site.getuserbase(),
         CACHE_VARIABLE: str(cache_root()),
         **_TUNING,
-        MARK_VARIABLE: str(home),
+        MARK_VARIABLE: str(home.path),
         # Or a process that sets its title would overwrite the mark.
         "SPT_NOENV": "1",
     }
-    try:
-        with _environment(inherited):
-            ray.init(
-                address="local",
-                include_dashboard=False,
-                num_gpus=0,
-                num_cpus=cores,
-                object_store_memory=_OBJECT_STORE_BYTES,
-                log_to_driver=False,
-                logging_level=logging.ERROR,
-                _temp_dir=str(home),
-            )
-    except BaseException as error:
-        watchdog.close()
-        if isinstance(error, Exception):
-            raise RunError(f"Ray did not start: {error} Try --engine local.") from error
-        raise
-    return watchdog
 
 
-def _join(address: str) -> None:
+def _join(address: str) -> ExitStack:
     if address == "auto":
         address = _running_cluster()
-    if _is_loopback(_reachable_host(address)):
+    if _is_loopback(reachable_host(address)):
         os.environ.update(_LOOPBACK)
+    ray_internals.import_ray()
     import ray
-    from ray._private.services import find_node_ids
 
     # Ray would look for one for a minute, and then say that it failed to connect.
-    if not find_node_ids():
+    if not ray_internals.runs_on_this_machine():
         raise RunError(
             f"This machine is no node of the Ray cluster at {address}. Run the command on one of "
             "its nodes, or start `orthoshop serve` there and use --server."
@@ -155,6 +164,9 @@ def _join(address: str) -> None:
         ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
     except Exception as error:
         raise RunError(f"Could not join the Ray cluster at {address}: {error}") from error
+    parts = ExitStack()
+    parts.callback(ray.shutdown)
+    return parts
 
 
 def _running_cluster() -> str:
@@ -170,7 +182,7 @@ def _running_cluster() -> str:
         ) from error
 
 
-def _reachable_host(address: str) -> str:
+def reachable_host(address: str) -> str:
     """The IP address of a head. Ray itself would try a dead one for many minutes."""
     host, _, port = address.rpartition(":")
     if not host or "/" in host or not port.isdecimal() or int(port) > 65535:
@@ -184,39 +196,6 @@ def _reachable_host(address: str) -> str:
 
 def _is_loopback(host: str) -> bool:
     return ipaddress.ip_address(host).is_loopback
-
-
-def _leave(watchdog: Watchdog | None) -> None:
-    import ray
-    from ray._private import worker
-
-    if watchdog:
-        # Ray would take seconds to end its head politely, and the head has nothing to save.
-        worker._global_node = None
-    try:
-        ray.shutdown()
-    finally:
-        if watchdog:
-            watchdog.close()
-
-
-def _private_home() -> Path:
-    """A HOME for Ray. It asks for cloud metadata unless it finds this file there."""
-    short = len(tempfile.gettempdir()) <= _LONGEST_TEMP_FOLDER
-    home = Path(tempfile.mkdtemp(prefix="oshop", dir=None if short else "/tmp"))
-    (home / "ray_bootstrap_config.yaml").write_text("{}")
-    # Given a token, Ray does not announce that it has made one.
-    token = home / ".ray" / "auth_token"
-    token.parent.mkdir(mode=0o700)
-    token.touch(mode=0o600)
-    token.write_text(_token())
-    return home
-
-
-@cache
-def _token() -> str:
-    """The same for every start, because a process reads its token only once."""
-    return secrets.token_hex(32)
 
 
 @contextmanager

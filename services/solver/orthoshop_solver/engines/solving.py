@@ -43,7 +43,7 @@ def solve_shop(
         if stop.evaluations is None and "islands" not in settings:
             search = _on_every_core(search, running.largest_pool)
         began = monotonic()
-        outcome, interrupted = _follow(running, search, watcher)
+        outcome, interrupted = _follow(running, search, watcher, announce)
         outcome = replace(outcome, wall_seconds=monotonic() - began)
     outcome.check(shop)
     return outcome, interrupted
@@ -57,18 +57,25 @@ def _on_every_core(search: Search, cores: int) -> Search:
 
 
 def _follow(
-    engine: Engine, search: Search, watcher: Callable[[Standing], object]
+    engine: Engine,
+    search: Search,
+    watcher: Callable[[Standing], object],
+    announce: Callable[[str], None],
 ) -> tuple[Outcome, bool]:
     """Call the watcher on the caller's own thread, which is where it may draw or raise."""
     latest: deque[Standing] = deque(maxlen=1)
     future: Future[Outcome] = engine.submit(search, watcher=latest.append)
+    told = None
     try:
         while not wait([future], _WATCH_SECONDS).done:
+            if (waiting := engine.waiting()) not in (None, told):
+                announce(told := str(waiting))
             if latest and watcher(latest[0]) is True:
                 break
         else:
             return future.result(), False
     except KeyboardInterrupt:
-        pass
+        if engine.waiting():
+            raise
     engine.wrap_up(None)
     return future.result(), True

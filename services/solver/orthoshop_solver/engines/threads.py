@@ -13,6 +13,7 @@ from orthoshop_solver.search.warmup import compile_kernels, warm_up
 
 class ThreadCores:
     shared = False
+    at_home = True
 
     def __init__(
         self, cores: int, algorithms: Sequence[str], announce: Callable[[str], None]
@@ -30,6 +31,12 @@ class ThreadCores:
             return []
         self._pool = _ThreadPool(self._cores)
         return [self._pool]
+
+    def fault(self) -> None:
+        return None
+
+    def obstacle(self) -> str:
+        return "Waiting for the threads to start."
 
     def close(self) -> None:
         """The threads end with their pool."""

@@ -14,6 +14,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from typing import Any
 
 import psutil
 
@@ -36,7 +37,7 @@ class Watchdog:
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            start_new_session=True,  # out of reach of what ends its owner's group
+            **own_session(),  # out of reach of what ends its owner's group
         )
 
     def watch(self, ward: Ward) -> None:
@@ -53,28 +54,39 @@ class Watchdog:
     def _tell(self, line: str) -> None:
         assert self._process.stdin
         # The work can do without a watchdog that is closed, or that someone has killed.
-        with suppress(BrokenPipeError, ValueError):
+        with suppress(OSError, ValueError):
             self._process.stdin.write(f"{line}\n".encode())
+
+
+def own_session() -> dict[str, Any]:
+    """The options of `Popen` for a process that its starter's terminal does not reach."""
+    if hasattr(os, "setsid"):
+        return {"start_new_session": True}
+    flags = ("CREATE_NEW_PROCESS_GROUP", "CREATE_NO_WINDOW")
+    return {"creationflags": sum(getattr(subprocess, flag, 0) for flag in flags)}
 
 
 def kill_tree(leader: int) -> None:
     """Ends a process, its group, and descendants that have left the group."""
     # Stopped first, so that nothing forks between the listing and the kill.
-    _signal_group(leader, signal.SIGSTOP)
+    _signal_group(leader, "SIGSTOP")
     with suppress(psutil.Error):
-        for descendant in psutil.Process(leader).children(recursive=True):
+        process = psutil.Process(leader)
+        for each in (*process.children(recursive=True), process):
             with suppress(psutil.Error):
-                descendant.kill()
+                each.kill()
     kill_group(leader)
 
 
 def kill_group(leader: int) -> None:
-    _signal_group(leader, signal.SIGKILL)
+    _signal_group(leader, "SIGKILL")
 
 
-def _signal_group(leader: int, number: signal.Signals) -> None:
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(leader, number)
+def _signal_group(leader: int, name: str) -> None:
+    """Windows has no such groups."""
+    if hasattr(os, "killpg") and hasattr(signal, name):
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(leader, getattr(signal, name))
 
 
 def _end_ray(folder: str) -> None:

@@ -8,17 +8,16 @@ import llvmlite.binding
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import DTypeLike, NDArray
 
 from orthoshop_solver.cache import kernel_cache
+from orthoshop_solver.kernels.numba_internals import NO_RUNTIME, cgutils
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Without numba's runtime, handing on a tuple of arrays costs no atomic reference counts.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {**NO_RUNTIME, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 _CACHE_LINE = 64
 

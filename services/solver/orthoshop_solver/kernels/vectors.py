@@ -8,9 +8,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.registry import cpu_target
 from numba.extending import intrinsic, models, register_model
+
+from orthoshop_solver.kernels.numba_internals import cgutils, cpu_target
 
 WIDTH = 32
 TABLE = 16

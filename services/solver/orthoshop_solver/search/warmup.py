@@ -3,7 +3,8 @@
 from collections.abc import Callable, Collection, Iterable
 from math import inf
 
-from orthoshop_solver.cache import kernel_cache
+from orthoshop_core.errors import SetUpError
+from orthoshop_solver.cache import CACHE_VARIABLE, kernel_cache, processor, usual_root
 from orthoshop_solver.search.islands.island import Order
 from orthoshop_solver.search.islands.plan import FEWEST_TO_PACK
 from orthoshop_solver.search.islands.score import NO_SCORE
@@ -21,12 +22,22 @@ _SMALL: dict[str, list[Parameters]] = {
 
 def compile_kernels(algorithms: Iterable[str], announce: Callable[[str], None]) -> None:
     """Fill the cache, if this is the first run on the machine."""
+    folder = kernel_cache()
+    advice = f"Set {CACHE_VARIABLE} to another folder."
     for name in algorithms:
-        ready = kernel_cache() / f"{name}.ready"
-        if not ready.exists():
-            announce(f"Compiling the {name} kernels. This happens once, and takes 10 to 30 s.")
+        ready = folder / f"{name}.{processor()}.ready"
+        if ready.exists():
+            continue
+        announce(f"Compiling the {name} kernels. This happens once, and takes 10 to 30 s.")
+        if folder.parent != usual_root():
+            announce(f"{usual_root()} cannot be written, so they go to {folder.parent}. {advice}")
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
             warm_up([name])
             ready.touch()
+        except OSError as error:
+            cause = f"The kernels cannot be kept in {folder}: {error.strerror or error}."
+            raise SetUpError(f"{cause} {advice}") from error
 
 
 def warm_up(algorithms: Collection[str]) -> None:

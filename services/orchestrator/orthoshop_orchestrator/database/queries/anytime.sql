@@ -1,22 +1,22 @@
 -- The mean of each run's best objective so far, at 41 times that are the same for all instances.
 -- They are evenly spaced on a logarithmic axis, and span a factor of 1,000 up to the longest trial.
-WITH ended AS (
-    SELECT trial, run, position, curve, max(wall_seconds) OVER () AS longest
-    FROM trials
-    WHERE study = $study AND failure IS NULL
+WITH ended AS NOT MATERIALIZED (
+    SELECT run, position, curve, wall_seconds FROM trials WHERE study = $study AND failure IS NULL
 ),
 stepped AS (
     SELECT
-        trial, run, position, longest,
-        least(greatest(ceil(40 + 40 / 3 * log10(greatest(point.wall_seconds / longest, 1e-9))), 0), 40)::INTEGER AS step,
-        min(point.ticks) AS ticks
-    FROM (SELECT * EXCLUDE (curve), unnest(curve) AS point FROM ended)
-    GROUP BY ALL
+        run, position, longest,
+        [point.ticks FOR point IN curve] AS ticks,
+        list_sort([
+            least(greatest(ceil(40 + 40 / 3 * log10(greatest(point.wall_seconds / longest, 1e-9))), 0), 40)::INTEGER
+            FOR point IN curve
+        ]) AS steps
+    FROM ended, (SELECT max(wall_seconds) AS longest FROM ended)
 ),
 held AS (
-    SELECT run, position, longest, ticks, unnest(range(step, next_step)) AS step
+    SELECT run, position, longest, ticks, unnest(range(step, coalesce(next_step, 41))) AS step
     FROM (
-        SELECT *, lead(step, 1, 41) OVER (PARTITION BY trial ORDER BY step) AS next_step
+        SELECT run, position, longest, unnest(ticks) AS ticks, unnest(steps) AS step, unnest(steps[2:]) AS next_step
         FROM stepped
     )
 ),

@@ -1,47 +1,64 @@
 -- The quartiles of each run's best objective so far, at 41 budgets that are evenly spaced on a
 -- logarithmic axis. A trial that has ended keeps its last value.
-WITH points AS (
+WITH curves AS NOT MATERIALIZED (
     SELECT
-        trial, run, position, point.ticks,
-        greatest(
-            CASE $axis::VARCHAR
-                WHEN 'evaluations' THEN point.evaluations
-                WHEN 'cpu_seconds' THEN point.cpu_seconds
-                WHEN 'wall_seconds' THEN point.wall_seconds
-                ELSE error('the axis must be evaluations, cpu_seconds or wall_seconds.')
-            END,
-            1e-6
-        ) AS spent
-    FROM (SELECT trial, run, position, unnest(curve) AS point FROM trials WHERE study = $study)
+        run, position,
+        [point.ticks FOR point IN curve] AS ticks,
+        [
+            greatest(
+                CASE $axis::VARCHAR
+                    WHEN 'evaluations' THEN point.evaluations
+                    WHEN 'cpu_seconds' THEN point.cpu_seconds
+                    WHEN 'wall_seconds' THEN point.wall_seconds
+                    ELSE error('the axis must be evaluations, cpu_seconds or wall_seconds.')
+                END,
+                1e-6
+            )
+            FOR point IN curve
+        ] AS spent
+    FROM trials
+    WHERE study = $study
 ),
 axes AS (
-    SELECT position, min(spent) AS low, greatest(ln(max(spent) / min(spent)), 1e-9) / 40 AS stride
-    FROM points
+    SELECT position, min(list_min(spent)) AS low, greatest(ln(max(list_max(spent)) / low), 1e-9) / 40 AS stride
+    FROM curves
     GROUP BY position
 ),
 stepped AS (
-    SELECT trial, run, position, ceil(ln(spent / low) / stride - 1e-6)::INTEGER AS step, min(ticks) AS ticks
-    FROM points JOIN axes USING (position)
-    GROUP BY ALL
+    SELECT run, position, ticks, list_sort([ceil(ln(x / low) / stride - 1e-6)::INTEGER FOR x IN spent]) AS steps
+    FROM curves JOIN axes USING (position)
 ),
 held AS (
-    SELECT run, position, ticks, unnest(range(step, next_step)) AS step
-    FROM (
-        SELECT *, lead(step, 1, 41) OVER (PARTITION BY trial ORDER BY step) AS next_step
-        FROM stepped
-    )
+    SELECT run, position, ticks, unnest(range(step, coalesce(next_step, 41))) AS step
+    FROM (SELECT run, position, unnest(ticks) AS ticks, unnest(steps) AS step, unnest(steps[2:]) AS next_step FROM stepped)
 ),
-summary AS (
-    SELECT run, position, step, count(*) AS trials, quantile_cont(ticks, [0.25, 0.5, 0.75]) AS quartiles
+-- quantile_cont would hold every value in memory. Counting and sorting can spill to the disk.
+ranked AS (
+    SELECT
+        run, position, step, ticks,
+        sum(count(*)) OVER (same ROWS UNBOUNDED PRECEDING)::BIGINT AS up_to,
+        sum(count(*)) OVER (same ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)::BIGINT AS trials,
+        count(*) AS ties
     FROM held
+    GROUP BY run, position, step, ticks
+    WINDOW same AS (PARTITION BY run, position, step ORDER BY ticks)
+),
+-- A quartile is the mean over a stretch of ranks that is one long.
+summary AS (
+    SELECT
+        run, position, step, trials,
+        sum(ticks * greatest(least(up_to, (trials - 1) * 0.25 + 1) - greatest(up_to - ties, (trials - 1) * 0.25), 0)::DOUBLE) AS lower,
+        sum(ticks * greatest(least(up_to, (trials - 1) * 0.5 + 1) - greatest(up_to - ties, (trials - 1) * 0.5), 0)::DOUBLE) AS median,
+        sum(ticks * greatest(least(up_to, (trials - 1) * 0.75 + 1) - greatest(up_to - ties, (trials - 1) * 0.75), 0)::DOUBLE) AS upper
+    FROM ranked
     GROUP BY ALL
 )
 SELECT
     instance, run, role,
     low * exp(stride * step) AS budget,
-    quartiles[1] / 10 ^ decimals AS lower,
-    quartiles[2] / 10 ^ decimals AS median,
-    quartiles[3] / 10 ^ decimals AS upper,
+    lower / 10 ^ decimals AS lower,
+    median / 10 ^ decimals AS median,
+    upper / 10 ^ decimals AS upper,
     trials
 FROM summary JOIN axes USING (position) JOIN instances USING (position) JOIN runs USING (study, run)
 WHERE study = $study

@@ -9,10 +9,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from orthoshop_solver.kernels.chance import uniform
 from orthoshop_solver.kernels.jit import Array, inlined, kernel, record, signed, unsigned
+from orthoshop_solver.kernels.numba_internals import trailing_zeros
 from orthoshop_solver.kernels.plant.clock import work_at
 from orthoshop_solver.kernels.plant.energy import Aim, cost_of, price_of, share_of, unrest_of
 from orthoshop_solver.kernels.plant.floor import (

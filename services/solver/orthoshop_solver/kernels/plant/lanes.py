@@ -9,8 +9,9 @@ from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
+
+from orthoshop_solver.kernels.numba_internals import cgutils
 
 WIDTH = 4
 # `logs` gives this for each doubling.

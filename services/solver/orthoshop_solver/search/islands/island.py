@@ -3,9 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Sequence
 from math import inf
-from time import monotonic, thread_time
+from time import monotonic
 from typing import Any, NamedTuple, TypeVar
 
+from orthoshop_solver.search.islands.clock import own_times
 from orthoshop_solver.search.islands.plan import UNLIMITED, Plan
 from orthoshop_solver.shops.schedule import Schedule
 
@@ -61,19 +62,19 @@ class Island(ABC):
         self._sends_any_time = sends_any_time
 
     def advance(self, order: Order, pause_at: float) -> Report:
-        began, cpu_began = monotonic(), thread_time()
+        cpu_began, wall_began = own_times()
         if order.immigrants:
             self._take_in(order.immigrants)
         to_beat, snapshot, gains = order.to_beat, None, []
         while True:
             score = self._work(order, min(to_beat, UNLIMITED))
-            now = monotonic()
             if score < to_beat:
                 to_beat, snapshot = score, self._snapshot()
                 gains.append(Gain(score, self.steps, self.generations))
-            if self.steps >= order.until_step or to_beat <= self._goal or now >= pause_at:
+            if self.steps >= order.until_step or to_beat <= self._goal or monotonic() >= pause_at:
                 break
-        spent = thread_time() - cpu_began, now - began
+        cpu, wall = own_times()
+        spent = cpu - cpu_began, wall - wall_began
         sends = self.steps >= order.until_step or self._sends_any_time
         best, elites = snapshot and snapshot(), self._elites() if sends else None
         return Report(self.steps, self.generations, *spent, gains, best, elites)

@@ -11,7 +11,7 @@ import psutil
 
 from orthoshop_solver.cache import kernel_cache
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[1]
 # Where each host sees its own disk.
 HOME = Path("/run/home")
 PATH = "/usr/local/bin:/usr/bin:/bin:/usr/sbin:/sbin"
@@ -141,7 +141,8 @@ class Host:
             self.init.kill()
             for process in (*self._started, self._boot):
                 process.wait()
-                process.stdout.close()
+                if process.stdout:
+                    process.stdout.close()
 
 
 class Lab:

@@ -1,0 +1,113 @@
+"""The writing connection, and its right of way over the readers in the same process."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TypeVar
+
+import duckdb
+
+from orthoshop_core.errors import BusyError, RunError
+from orthoshop_orchestrator.database.connection import open_for_writing
+
+T = TypeVar("T")
+
+# How long readers get to let go of their memory.
+_YIELD_SECONDS = 2.0
+
+
+class Writer:
+    """Readers share its memory, and a fatal error of theirs shuts the file for it too.
+
+    So what fails is tried once more, with no readers and on a connection that works.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.fault: str | None = None
+        self._path = path
+        self._connection = open_for_writing(path)
+        self._writing = threading.RLock()
+        self._admission = threading.RLock()
+        self._cursors: set[duckdb.DuckDBPyConnection] = set()
+        self._turn = 0
+
+    def close(self) -> None:
+        with self._writing:
+            self._connection.close()
+
+    @contextmanager
+    def cursor(self) -> Iterator[duckdb.DuckDBPyConnection]:
+        with self._admission:
+            try:
+                cursor, turn = self._connection.cursor(), self._turn
+            except duckdb.Error as error:
+                raise RunError(f"{self._path} could not be read: {error}") from error
+            self._cursors.add(cursor)
+        try:
+            with cursor:
+                yield cursor
+        except RunError as error:
+            if turn == self._turn:
+                raise
+            raise BusyError("the query had to give way to a study. Try again.") from error
+        finally:
+            self._cursors.discard(cursor)
+
+    def transact(self, work: Callable[[duckdb.DuckDBPyConnection], T]) -> T:
+        """`work` may be called twice, and only its last call counts."""
+        with self._writing:
+            try:
+                result = self.with_right_of_way(lambda: self._transact(work))
+            except RunError as error:
+                self.fault = str(error)
+                self._recover()
+                raise
+            self.fault = None
+            return result
+
+    def with_right_of_way(self, attempt: Callable[[], T]) -> T:
+        try:
+            return attempt()
+        except RunError as first:
+            with self._writing, self._admission:
+                self._send_readers_away()
+                self._recover()
+                try:
+                    return attempt()
+                except RunError:
+                    raise first from first.__cause__
+
+    def _transact(self, work: Callable[[duckdb.DuckDBPyConnection], T]) -> T:
+        database = self._connection
+        try:
+            database.begin()
+            try:
+                result = work(database)
+                database.commit()
+            except BaseException:
+                with suppress(duckdb.Error):
+                    database.rollback()
+                raise
+        except duckdb.Error as error:
+            raise RunError(f"{self._path} could not be written: {error}") from error
+        return result
+
+    def _send_readers_away(self) -> None:
+        self._turn += 1
+        until = time.monotonic() + _YIELD_SECONDS
+        while self._cursors and time.monotonic() < until:
+            for cursor in list(self._cursors):
+                with suppress(duckdb.Error):
+                    cursor.interrupt()
+            time.sleep(0.01)
+
+    def _recover(self) -> None:
+        # After a failed checkpoint, as on a full disk, DuckDB answers nothing until it is reopened.
+        try:
+            self._connection.execute("SELECT 1")
+        except duckdb.Error:
+            self._connection.close()
+            with suppress(RunError):
+                self._connection = open_for_writing(self._path)

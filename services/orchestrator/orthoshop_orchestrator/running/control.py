@@ -1,0 +1,93 @@
+"""Whether crashes in a row come from the settings or from the set-up.
+
+A lost licence or data file looks like any other crash. So a trial that has worked is run again, as
+a control. If it now crashes the same way, the crashes say nothing about their settings.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from typing import NamedTuple
+
+from orthoshop_orchestrator.database.store import Store
+from orthoshop_orchestrator.studies.planning import Plan
+from orthoshop_orchestrator.studies.trials import Measurement, Trial
+
+# A control follows so many crashes in a row, and then each time that they have grown fourfold.
+FIRST_CONTROL, _GROWTH = 16, 4
+# One also follows so many at the end, or any number if nothing has worked since the start.
+FEWEST_AT_THE_END = 8
+
+_CRASHES = ("crash", "unreadable")
+_ALIKE = 0.6
+
+# Stored studies with their plans, in the order in which to look for a trial that worked.
+Precedents = Callable[[], Iterable[tuple[int, Plan]]]
+
+
+@dataclass(eq=False)
+class Streak:
+    """The trials of one program that have crashed since it last worked."""
+
+    trials: list[int] = field(default_factory=list)
+    error: str = ""
+    has_worked: bool = False
+    controlled: int = 0
+
+    def is_due(self, ending: bool, sparing: bool) -> bool:
+        count = len(self.trials)
+        if ending and count > self.controlled and not self.has_worked:
+            return True
+        if sparing:
+            return False
+        if ending:
+            return count >= self.controlled + FEWEST_AT_THE_END
+        return count >= max(FIRST_CONTROL, _GROWTH * self.controlled)
+
+
+class Control(NamedTuple):
+    plan: Plan
+    trial: Trial
+    streak: Streak
+
+    def blames_the_set_up(self, again: Measurement) -> bool:
+        """A program that merely refuses to repeat a trial has other words for that."""
+        if again.failure not in _CRASHES or not self.streak.trials:
+            return False
+        ours, theirs = (str(x).rpartition("\n")[2] for x in (again.error, self.streak.error))
+        return SequenceMatcher(None, ours, theirs, autojunk=False).ratio() >= _ALIKE
+
+
+class Controls:
+    """A tuning is `sparing` with them, because it has a budget and seeks out what fails."""
+
+    def __init__(self, store: Store, plan: Plan, precedents: Precedents, sparing: bool) -> None:
+        self._store, self._precedents, self._sparing = store, precedents, sparing
+        # In a comparison each run is a program of its own.
+        self._by_run = bool(plan.definition.solvers)
+        self._streaks: dict[int | None, Streak] = defaultdict(Streak)
+
+    def note(self, trial: Trial, measurement: Measurement) -> None:
+        streak = self._streaks[trial.run.number if self._by_run else None]
+        if measurement.failure in _CRASHES:
+            streak.trials.append(trial.number)
+            streak.error = measurement.error or ""
+        elif not measurement.failure:
+            streak.trials, streak.has_worked, streak.controlled = [], True, 0
+
+    def due(self, ending: bool) -> list[Control]:
+        controls = []
+        for run, streak in self._streaks.items():
+            if streak.is_due(ending, self._sparing):
+                streak.controlled = len(streak.trials)
+                if found := self._trial_that_worked(run):
+                    controls.append(Control(*found, streak))
+        return controls
+
+    def _trial_that_worked(self, run: int | None) -> tuple[Plan, Trial] | None:
+        for study, plan in self._precedents():
+            if number := self._store.quickest_success(study, run):
+                trials = plan.layout.trials(plan.design_runs)
+                return plan, next(trial for trial in trials if trial.number == number)
+        return None

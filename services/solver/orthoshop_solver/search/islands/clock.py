@@ -1,0 +1,30 @@
+"""Clocks that stand still while Python collects garbage on the thread.
+
+A full collection looks through every object of the process, which can take a tenth of a second.
+It strikes whichever trial happens to be running, and is none of that trial's work.
+"""
+
+import gc
+import threading
+from time import perf_counter, thread_time
+
+
+class _Pauses(threading.local):
+    cpu = wall = 0.0
+
+
+_pauses = _Pauses()
+
+
+def own_times() -> tuple[float, float]:
+    """The CPU time of this thread, and the time on the wall."""
+    return thread_time() - _pauses.cpu, perf_counter() - _pauses.wall
+
+
+def _note(phase: str, _: object) -> None:
+    sign = -1 if phase == "start" else 1
+    _pauses.cpu += sign * thread_time()
+    _pauses.wall += sign * perf_counter()
+
+
+gc.callbacks.append(_note)
