@@ -31,7 +31,8 @@ def study_file(tmp_path):
 
 
 def test_windows_falls_back_to_the_local_engine_and_does_the_rest(cli, simulating, tmp_path):
-    windows = {"env": os.environ | simulating("Windows") | {"PYTHONIOENCODING": "cp1252"}}
+    variables = os.environ | simulating("Windows") | {"PYTHONIOENCODING": "cp1252"}
+    windows = {"env": variables, "encoding": "cp1252"}
     done = cli("run", "s.toml", "--json", **windows)
     assert "needs Linux or macOS. Using the local engine instead.\n" in done.stderr
     study = json.loads(done.stdout)

@@ -23,6 +23,8 @@ _CAPTION_LINE = 1.3
 
 def to_floats(cells: Cells, title: str, note: str, label: str) -> str:
     size, pieces = fit_across(cells)
+    if len(pieces) > 1 and len({row[0] for row in cells.rows}) < len(cells.rows):
+        return to_floats(_numbered(cells), title, note, label)
     caption = f"{title}. {note}".strip()
     lines = size.lines - _CAPTION_LINE * lines_of(f"Table 10: {caption}", NORMAL.line)
     parts = [(columns, rows) for columns in pieces for rows in fit_down(cells, columns, lines)]
@@ -42,6 +44,19 @@ def to_floats(cells: Cells, title: str, note: str, label: str) -> str:
         text += [r"\begin{table}", *(f"  {line}" for line in body), r"\end{table}"]
     definitions = FOREIGN_DEFINITION if any(FOREIGN in line for line in text) else []
     return "\n".join([*definitions, *text, ""])
+
+
+def _numbered(cells: Cells) -> Cells:
+    """So that a row can be followed from piece to piece."""
+    return Cells(
+        ["row", *cells.headers],
+        [[str(number), *row] for number, row in enumerate(cells.rows, start=1)],
+        [True, *cells.numeric],
+        ["", *cells.groups],
+        {(row, column + 1) for row, column in cells.bold},
+        cells.footer,
+        grouped=False,
+    )
 
 
 def _caption(text: str, listed: bool) -> str:

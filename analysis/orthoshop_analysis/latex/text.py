@@ -114,7 +114,7 @@ def width(text: str) -> float:
 
 def _signs(text: str) -> list[str]:
     """Without control characters, and with plain stand-ins for such as № and a full-width A."""
-    signs = []
+    signs: list[str] = []
     for sign in unicodedata.normalize("NFC", re.sub(r"\s", " ", text)):
         if unicodedata.category(sign) not in ("Cc", "Cf"):
             signs += [sign] if sign in _KNOWN else unicodedata.normalize("NFKC", sign)
@@ -128,7 +128,7 @@ def _piece(sign: str) -> str:
 def _in_pdflatex(sign: str) -> str | None:
     if sign in _KNOWN or sign.isascii():
         return _KNOWN.get(sign, sign)
-    letter, *marks = unicodedata.normalize("NFD", sign)
+    letter, *marks = list(unicodedata.normalize("NFD", sign))
     if letter in _MATHS:
         return _KNOWN[letter] if letter.isalpha() else rf"$\not{_KNOWN[letter][1:]}"
     if letter.isascii() and letter.isalpha() and all(mark in _ACCENTS for mark in marks):

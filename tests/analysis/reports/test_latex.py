@@ -101,6 +101,8 @@ def test_a_table_that_is_cut_up_loses_no_cell_and_keeps_its_number():
     cells = list(map(int, re.findall(r"\d{6,}", latex)))
     assert sorted(x for x in cells if x >= 200_000) == sorted(frame.iloc[:, 1:].to_numpy().flat)
     assert all(row.strip()[:4] == "1000" for row in latex.splitlines() if re.search(r"\d{6}", row))
+    twice = Table("wide", "Wide", pd.concat([frame[:1]] * 2)).to_latex()
+    assert twice.count("row & ") == twice.count("  2 & ") == twice.count(r"\begin{table}") > 1
 
 
 @pytest.mark.parametrize(

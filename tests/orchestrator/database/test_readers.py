@@ -69,3 +69,16 @@ def test_a_write_that_fails_beside_a_reader_ends_the_query_and_then_succeeds(db,
         assert writer.transact(lambda database: database.sql("FROM kept").fetchall()) == [(7,)]
         with pytest.raises(BusyError, match="give way"):
             query.result()
+
+
+def test_a_commit_that_holds_is_not_repeated_though_its_checkpoint_fails(db):
+    def write(database):
+        database.execute(
+            "SET debug_checkpoint_abort = 'before_header'; SET wal_autocheckpoint = '1B'"
+        )
+        database.execute("INSERT INTO kept VALUES (7)")
+
+    with closing(Writer(db)) as writer:
+        writer.transact(lambda database: database.execute("CREATE TABLE kept (value INTEGER)"))
+        writer.transact(write)
+        assert writer.look_up("FROM kept").to_pylist() == [{"value": 7}]

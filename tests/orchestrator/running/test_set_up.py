@@ -73,12 +73,14 @@ def test_a_tuning_stops_too(client, program):
     assert status.state == "interrupted" and "no licence" in status.error
 
 
-def test_settings_that_all_fail_but_one_are_results(client, script):
-    """Even of a program that will not repeat a trial, and so fails its control."""
-    once = "mkdir $3 || exit 1; [ $1 = 0 ] && echo 5 || { echo diverged >&2; exit 1; }"
-    study = script(f"[ -e first ] || {{ touch first; set 0 0 $3; }}; {once}", replicates=10)
-    status = client.run(study).status
-    assert (status.state, status.failed) == ("finished", 39)
+@pytest.mark.parametrize("failing", ["exit 1", "./not-built", "cat out/small"])
+def test_settings_that_fail_are_results_however_they_fail(client, script, failing):
+    """Even of a program that will not repeat a trial, and so fails its first control."""
+    text = f"mkdir $3 2>/dev/null || exit 1; if [ $1 = 0 ]; then echo 5; else {failing}; fi"
+    keys = {"factors": {"a": [0, 1]}, "fixed": {"b": 0}, "instances": ["small"]}
+    assert client.run(script(text, **keys)).status.failed == 2
+    client.resume(1, retry_failed=True)
+    assert (client.wait(1).state, client.status(1).failed) == ("finished", 2)
 
 
 @pytest.mark.parametrize("as_solver", [False, True])

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import duckdb
 import numpy as np
@@ -41,12 +41,11 @@ class Store:
 
     def __init__(self, path: Path) -> None:
         self._writer = Writer(path)
-        self._execute("UPDATE studies SET state = 'interrupted' WHERE state = 'running'")
+        interrupt = "UPDATE studies SET state = 'interrupted' WHERE state = 'running'"
+        self._writer.transact(lambda database: database.execute(interrupt))
 
-    @property
-    def fault(self) -> str | None:
-        """Why the last write failed, if it did."""
-        return self._writer.fault
+    def is_well(self) -> bool:
+        return self._writer.is_well()
 
     def close(self) -> None:
         self._writer.close()
@@ -69,26 +68,27 @@ class Store:
     def find_request(self, request_id: str) -> tuple[int, str] | None:
         """The study that a request made, and the fingerprint of that request."""
         found = "SELECT study, fingerprint FROM studies WHERE request_id = ?"
-        return self._execute(found, request_id)
+        rows = self._writer.look_up(found, request_id).to_pylist()
+        return (rows[0]["study"], rows[0]["fingerprint"]) if rows else None
 
     def stored_trials(self, study: int, total: int) -> NDArray[np.bool_]:
         """Whether each of the first trials is stored, by its number."""
         found = "SELECT trial FROM trials WHERE study = ? AND trial <= ?"
-        numbers = self._writer.transact(lambda x: x.sql(found, params=[study, total]).fetchnumpy())
+        numbers = self._writer.look_up(found, study, total)
         stored = np.zeros(total + 1, dtype=np.bool_)
-        stored[numbers["trial"]] = True
+        stored[numbers["trial"].to_numpy()] = True
         return stored
 
     def quickest_success(self, study: int, run: int | None) -> int | None:
         """The number of a trial of the design that did not fail: of that run, or of any."""
-        found = self._execute(
+        found = self._writer.look_up(
             "SELECT trial FROM trials JOIN runs USING (study, run) WHERE study = ? AND run = "
             "coalesce(?, run) AND role = 'design' AND failure IS NULL "
             "ORDER BY wall_seconds LIMIT 1",
             study,
             run,
         )
-        return found and found[0]
+        return found["trial"][0].as_py() if found else None
 
     def add_study(
         self,
@@ -203,10 +203,6 @@ class Store:
             _update(database, status)
 
         self._writer.transact(save)
-
-    def _execute(self, statement: str, *values: object) -> Any:
-        """The first row, if there is one."""
-        return self._writer.transact(lambda each: each.execute(statement, values).fetchone())
 
 
 def _insert(database: _Connection, table: str, rows: pa.Table) -> None:

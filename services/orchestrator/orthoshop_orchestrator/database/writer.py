@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 import duckdb
+import pyarrow as pa
 
 from orthoshop_core.errors import BusyError, RunError
 from orthoshop_orchestrator.database.connection import open_for_writing
@@ -16,6 +17,9 @@ T = TypeVar("T")
 
 # How long readers get to let go of their memory.
 _YIELD_SECONDS = 2.0
+_PROBE_SECONDS = 5.0
+# DuckDB's words for a commit that holds, though merging it into the file failed.
+_DURABLE = "COMMIT succeeded"
 
 
 class Writer:
@@ -25,16 +29,24 @@ class Writer:
     """
 
     def __init__(self, path: Path) -> None:
-        self.fault: str | None = None
+        self._failed_at: float | None = None
         self._path = path
         self._connection = open_for_writing(path)
         self._writing = threading.RLock()
         self._admission = threading.RLock()
         self._cursors: set[duckdb.DuckDBPyConnection] = set()
-        self._turn = 0
+        self._turn, self._closed = 0, False
+
+    def is_well(self) -> bool:
+        """Whether the last write succeeded. After one that failed, it tries now and then."""
+        if (failed_at := self._failed_at) and time.monotonic() > failed_at + _PROBE_SECONDS:
+            with suppress(RunError):
+                self.transact(lambda x: x.execute("UPDATE orthoshop_format SET version = version"))
+        return self._failed_at is None
 
     def close(self) -> None:
         with self._writing:
+            self._closed = True
             self._connection.close()
 
     @contextmanager
@@ -60,12 +72,22 @@ class Writer:
         with self._writing:
             try:
                 result = self.with_right_of_way(lambda: self._transact(work))
-            except RunError as error:
-                self.fault = str(error)
+            except RunError:
+                self._failed_at = time.monotonic()
                 self._recover()
                 raise
-            self.fault = None
+            self._failed_at = None
             return result
+
+    def look_up(self, statement: str, *values: object) -> pa.Table:
+        def attempt() -> pa.Table:
+            try:
+                with self.cursor() as cursor:
+                    return cursor.sql(statement, params=values).to_arrow_table()
+            except duckdb.Error as error:
+                raise RunError(f"{self._path} could not be read: {error}") from error
+
+        return self.with_right_of_way(attempt)
 
     def with_right_of_way(self, attempt: Callable[[], T]) -> T:
         try:
@@ -91,7 +113,9 @@ class Writer:
                     database.rollback()
                 raise
         except duckdb.Error as error:
-            raise RunError(f"{self._path} could not be written: {error}") from error
+            if _DURABLE not in str(error):
+                raise RunError(f"{self._path} could not be written: {error}") from error
+            self._recover()
         return result
 
     def _send_readers_away(self) -> None:
@@ -109,5 +133,6 @@ class Writer:
             self._connection.execute("SELECT 1")
         except duckdb.Error:
             self._connection.close()
-            with suppress(RunError):
-                self._connection = open_for_writing(self._path)
+            if not self._closed:
+                with suppress(RunError):
+                    self._connection = open_for_writing(self._path)

@@ -6,13 +6,14 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from subprocess import Popen
 from typing import TypeVar
 
 import grpc
+import psutil
 
 from orthoshop_core.errors import InputError, RunError, UnavailableError
 from orthoshop_orchestrator.database.connection import (
@@ -190,11 +191,7 @@ class FileSite:
             if holder and holder.address:
                 try:
                     if joined := self._join():
-                        return (
-                            joined[0],
-                            ask(joined[1]),
-                            bool(process and process.pid == holder.pid),
-                        )
+                        return joined[0], ask(joined[1]), _is_behind(process, holder.pid)
                 except UnavailableError:
                     # It is on its way out, and the file will be free in a moment.
                     if (failures := failures + 1) > PATIENCE_SECONDS / _POLL_SECONDS:
@@ -226,6 +223,13 @@ class FileSite:
         # Waited for, or it would stay behind as a zombie of a long-lived client.
         threading.Thread(target=process.wait, daemon=True).start()
         return process
+
+
+def _is_behind(process: Popen[bytes] | None, pid: int) -> bool:
+    """In a virtual environment on Windows, Python runs as the child of a launcher."""
+    with suppress(psutil.Error):
+        return process is not None and process.pid in (pid, psutil.Process(pid).ppid())
+    return False
 
 
 def _patiently(attempt: Callable[[], T]) -> T:

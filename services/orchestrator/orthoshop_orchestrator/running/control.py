@@ -1,26 +1,29 @@
 """Whether crashes in a row come from the settings or from the set-up.
 
 A lost licence or data file looks like any other crash. So a trial that has worked is run again, as
-a control. If it now crashes the same way, the crashes say nothing about their settings.
+a control. If it now crashes too, and once more with a fresh seed, the crashes say nothing about
+their settings. The fresh seed is for programs that merely refuse to do the same thing twice.
 """
 
+import re
+import secrets
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from orthoshop_orchestrator.database.store import Store
 from orthoshop_orchestrator.studies.planning import Plan
 from orthoshop_orchestrator.studies.trials import Measurement, Trial
 
-# A control follows so many crashes in a row, and then each time that they have grown fourfold.
+# Unless it is sparing, a control follows so many crashes in a row, and then each fourfold.
 FIRST_CONTROL, _GROWTH = 16, 4
-# One also follows so many at the end, or any number if nothing has worked since the start.
+# One also follows so many at the end. Fewer do if nothing has worked since the start, or if their
+# error output speaks of something that is missing.
 FEWEST_AT_THE_END = 8
 
 _CRASHES = ("crash", "unreadable")
-_ALIKE = 0.6
+_SOMETHING_LACKS = re.compile(r"not found|No such file|Permission denied|No space left")
 
 # Stored studies with their plans, in the order in which to look for a trial that worked.
 Precedents = Callable[[], Iterable[tuple[int, Plan]]]
@@ -37,26 +40,17 @@ class Streak:
 
     def is_due(self, ending: bool, sparing: bool) -> bool:
         count = len(self.trials)
-        if ending and count > self.controlled and not self.has_worked:
-            return True
-        if sparing:
-            return False
-        if ending:
-            return count >= self.controlled + FEWEST_AT_THE_END
-        return count >= max(FIRST_CONTROL, _GROWTH * self.controlled)
+        if not ending:
+            return not sparing and count >= max(FIRST_CONTROL, _GROWTH * self.controlled)
+        is_suspect = not self.has_worked or _SOMETHING_LACKS.search(self.error)
+        return count - self.controlled >= (1 if is_suspect else FEWEST_AT_THE_END)
 
 
 class Control(NamedTuple):
     plan: Plan
     trial: Trial
     streak: Streak
-
-    def blames_the_set_up(self, again: Measurement) -> bool:
-        """A program that merely refuses to repeat a trial has other words for that."""
-        if again.failure not in _CRASHES or not self.streak.trials:
-            return False
-        ours, theirs = (str(x).rpartition("\n")[2] for x in (again.error, self.streak.error))
-        return SequenceMatcher(None, ours, theirs, autojunk=False).ratio() >= _ALIKE
+    is_fresh: bool = False
 
 
 class Controls:
@@ -67,6 +61,7 @@ class Controls:
         # In a comparison each run is a program of its own.
         self._by_run = bool(plan.definition.solvers)
         self._streaks: dict[int | None, Streak] = defaultdict(Streak)
+        self._repeats: list[Control] = []
 
     def note(self, trial: Trial, measurement: Measurement) -> None:
         streak = self._streaks[trial.run.number if self._by_run else None]
@@ -76,8 +71,16 @@ class Controls:
         elif not measurement.failure:
             streak.trials, streak.has_worked, streak.controlled = [], True, 0
 
+    def blames_the_set_up(self, control: Control, again: Measurement) -> bool:
+        if again.failure not in _CRASHES or not control.streak.trials:
+            return False
+        if not control.is_fresh:
+            trial = control.trial._replace(seed=secrets.randbits(31))
+            self._repeats.append(control._replace(trial=trial, is_fresh=True))
+        return control.is_fresh
+
     def due(self, ending: bool) -> list[Control]:
-        controls = []
+        controls, self._repeats = self._repeats, []
         for run, streak in self._streaks.items():
             if streak.is_due(ending, self._sparing):
                 streak.controlled = len(streak.trials)

@@ -55,7 +55,7 @@ class Orchestrator:
         check_allowed(definition, self._allow_commands)
         plan = make_plan(definition, shops)
         check_searches(plan)
-        self._check_comparison(plan)
+        self._check_set_up(plan)
         notes, copies = self._take_stock(plan, reuse)
         with self._lock:
             if request_id and (earlier := self.store.find_request(request_id)):
@@ -108,7 +108,7 @@ class Orchestrator:
             self._check_room()
             plan = load_plan(self.store, study)
             check_allowed(plan.definition, self._allow_commands)
-            self._check_comparison(plan)
+            self._check_set_up(plan)
             if budget is not None and budget != status.planned:
                 plan = replace(plan, definition=with_budget(plan.definition, budget))
                 status = replace(status, state="interrupted", planned=plan.planned)
@@ -166,13 +166,14 @@ class Orchestrator:
                 self.board.post(self.store.drop_failed(each))
         return replace(status, trials=status.trials - status.failed, failed=0)
 
-    def _check_comparison(self, plan: Plan) -> None:
+    def _check_set_up(self, plan: Plan) -> None:
         """A fault of the set-up must not pass for a solver's."""
         check_installed(plan.definition)
         check_files(plan.definition, plan.shops)
         cores, most = plan.definition.cores or 1, self._engine.largest_pool
         if cores > most > 0:
-            raise InputError(f"cores is {cores}, but a trial can have at most {most} here.")
+            advice = " With --engine local it can have all." * (self._engine.name == "ray")
+            raise InputError(f"cores is {cores}, but a trial can have at most {most} here.{advice}")
 
     def _take_stock(self, plan: Plan, reuse: int | None) -> tuple[str | None, Copies | None]:
         """The notes of a comparison, and the trials that it takes over."""

@@ -153,7 +153,7 @@ class Runner:
         return len(controls)
 
     def _judge(self, control: Control, again: Measurement) -> None:
-        if control.blames_the_set_up(again):
+        if self._controls.blames_the_set_up(control, again):
             self._commit()
             self._saved(self._store.drop_failed(self._status, control.streak.trials))
             raise SetUpError(f"A trial that worked before now fails too. {again.error}")

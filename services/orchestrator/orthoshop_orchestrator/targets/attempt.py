@@ -3,13 +3,11 @@
 import math
 import time
 from collections.abc import Mapping
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
-
-import psutil
 
 from orthoshop_core.phrases import quote
 from orthoshop_orchestrator.targets import interpreters
@@ -114,7 +112,7 @@ class _Running:
         self._loading = True
 
     def _call(self) -> None:
-        self._loading, self._cpu_before = False, self._cpu_seconds()
+        self._loading, self._cpu_before = False, self._process.cpu_seconds_so_far()
         interpreters.call(self._process, self._values, as_solver=True)
         self._start_clock()
 
@@ -124,12 +122,6 @@ class _Running:
 
     def _elapsed(self) -> float:
         return time.monotonic() - self._began
-
-    def _cpu_seconds(self) -> float:
-        if self._process.status is None:
-            with suppress(psutil.Error):
-                return sum(psutil.Process(self._process.pid).cpu_times()[:4])
-        return self._process.cpu_seconds
 
     def _has_answered(self) -> bool:
         return (
@@ -155,8 +147,8 @@ class _Running:
         if crashed and not self._function:
             command, instance = self._attempt.command, self._values.get("instance", "")
             given = command.arguments(self._values), command.folder, instance
-            check_crash(*given, process.status, process.errors.text())
-        cpu_seconds = max(self._cpu_seconds() - self._cpu_before, 0)
+            check_crash(*given, process.errors.text())
+        cpu_seconds = max(process.cpu_seconds_so_far() - self._cpu_before, 0)
         claim = claims.in_time if stopped else claims.latest
         failure = self._failure(claim, stopped, crashed)
         if failure:

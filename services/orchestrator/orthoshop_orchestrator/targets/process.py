@@ -1,6 +1,7 @@
 """A child process whose output is kept only at its end, and whose whole tree can be ended."""
 
 import atexit
+import errno
 import os
 import re
 import signal
@@ -84,6 +85,8 @@ class Process:
                 **own_session(),
             )
         except OSError as error:
+            if error.errno == errno.E2BIG:
+                raise ValueError("its arguments are too long") from None
             raise not_started(arguments[0], folder, error) from None
         _watchdog().watch(self._child.pid)
         assert self._child.stdout and self._child.stderr
@@ -102,6 +105,14 @@ class Process:
     def status(self) -> int | None:
         """The exit status, or minus the signal that ended it. None while it runs."""
         return self._child.returncode
+
+    def cpu_seconds_so_far(self) -> float:
+        """With those of its descendants."""
+        if self.status is None:
+            with suppress(psutil.Error):
+                tree = [root := psutil.Process(self.pid), *root.children(recursive=True)]
+                return sum(sum(each.cpu_times()[:4]) for each in tree)
+        return self.cpu_seconds
 
     def how_it_ended(self) -> str:
         status = self.status or 0
@@ -156,8 +167,7 @@ class Process:
                 self.cpu_seconds = usage.ru_utime + usage.ru_stime
         else:
             # Windows tells the time only while the process is there to be asked.
-            with suppress(psutil.Error):
-                self.cpu_seconds = sum(psutil.Process(self.pid).cpu_times()[:4])
+            self.cpu_seconds = max(self.cpu_seconds, self.cpu_seconds_so_far())
             self._child.wait() if wait else self._child.poll()
         if self.status is None:
             return

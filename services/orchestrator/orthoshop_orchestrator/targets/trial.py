@@ -132,7 +132,7 @@ class RunningProgram(Running):
         command, line = self._trial.command, process.output.last_line()
         if process.status not in command.success:
             instance, errors = self._trial.instance, process.errors.text()
-            check_crash(self._arguments, command.folder, instance, process.status, errors)
+            check_crash(self._arguments, command.folder, instance, errors)
             return self._failed("crash", process.how_it_ended())
         # irace reads all of the output, so a cost and a time may each have a line.
         if command.irace and read_measures(whole := process.output.text(), command.prints):

@@ -234,7 +234,8 @@ class Engine:
         except Exception as error:
             for ticket in reversed(held.values()):
                 ticket.losses += 1
-                self._retry(ticket, ticket.losses < MOST_LOSSES, f"its worker was lost: {error}")
+                failure = Failure(f"its worker was lost: {error}")
+                self._retry(ticket, ticket.losses < MOST_LOSSES, failure)
         finally:
             with self._changed:
                 del self._feeders[pool]
@@ -264,28 +265,24 @@ class Engine:
         return None
 
     def _settle(self, ticket: Ticket, result: Any) -> None:
-        if isinstance(result, Failure) and result.of_set_up:
-            with self._changed:
-                ticket.group.running.discard(ticket)
-            _fail(ticket, SetUpError(result.message))
-            return
         if isinstance(result, Failure):
             ticket.errors += 1
-            self._retry(ticket, ticket.errors < MOST_ERRORS, result.message)
+            self._retry(ticket, ticket.errors < MOST_ERRORS, result)
             return
         with self._changed:
             ticket.group.running.discard(ticket)
         with suppress(InvalidStateError):
             ticket.future.set_result(result)
 
-    def _retry(self, ticket: Ticket, worth_it: bool, cause: str) -> None:
+    def _retry(self, ticket: Ticket, worth_it: bool, failure: Failure) -> None:
         with self._changed:
             ticket.group.running.discard(ticket)
             if worth_it and not ticket.future.done():
                 ticket.group.waiting.appendleft(ticket)
                 self._changed.notify_all()
                 return
-        _fail(ticket, RunError(f"{cause} (after {ticket.errors + ticket.losses} attempts)"))
+        tried = f"{failure.message} (after {ticket.errors + ticket.losses} attempts)"
+        _fail(ticket, SetUpError(failure.message) if failure.of_set_up else RunError(tried))
 
 
 def _fail(ticket: Ticket, error: RunError) -> None:
