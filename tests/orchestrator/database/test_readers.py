@@ -36,6 +36,9 @@ def test_every_query_answers_at_the_limit_while_a_study_runs(db, client, small, 
             [MAX_TRIALS],
         )
     client.submit(gated)
+    store = client._site._host.orchestrator.store
+    stalled = [store.spooled("trials", {"study": 1}) for _ in range(2)]
+    assert all(len(next(rows)) for rows in stalled) and not store._writer._cursors
     (tmp_path / "go").touch()
     rows = {}
     for name, text in QUERIES.items():

@@ -3,14 +3,15 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 from html import escape
+from pkgutil import resolve_name
 from typing import Literal, get_args
 
 import altair as alt
 import streamlit as st
-from altair.utils.schemapi import disable_debug_mode
 
 from orthoshop.analyses import Analysis, Comparison
 from orthoshop.exhibits import Figure, Table
@@ -29,7 +30,9 @@ _Format = Literal["svg", "png", "pdf"]
 
 alt.data_transformers.disable_max_rows()
 # Else Altair checks each piece of a chart against its schema, which is most of the time to draw it.
-disable_debug_mode()
+# The switch is private, and only speed depends on it.
+with suppress(ImportError, AttributeError):
+    resolve_name("altair.utils.schemapi:disable_debug_mode")()
 
 
 def is_dark() -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
 from orthoshop.errors import ColumnsNeeded, FormatNeeded, InputError, InstanceNeeded
 from orthoshop.shops import FORMATS, ROLES, UNITS, Shop, read_shop

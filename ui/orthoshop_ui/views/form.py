@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
 from orthoshop.shops import OBJECTIVES, Instance, instance_names
 from orthoshop.studies import Definition

@@ -11,7 +11,7 @@ import duckdb
 import pyarrow as pa
 
 from orthoshop_analysis.design import Level
-from orthoshop_core.errors import InputError, NotFoundError, RunError
+from orthoshop_core.errors import BusyError, InputError, NotFoundError, RunError
 from orthoshop_core.phrases import suggestion
 from orthoshop_orchestrator.studies.status import Status
 
@@ -92,4 +92,6 @@ def _plain_errors() -> Iterator[None]:
     except duckdb.InvalidInputException as error:
         raise InputError(str(error).removeprefix("Invalid Input Error: ")) from error
     except (duckdb.Error, OSError) as error:
+        if "Out of Memory" in str(error):
+            raise BusyError("the database has no memory left for this query. Try again.") from error
         raise RunError(f"the database could not be read: {error}") from error

@@ -1,11 +1,13 @@
 """Writing a database. Each method is one transaction."""
 
 import json
+import pickle
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
+from tempfile import SpooledTemporaryFile, gettempdir
 from typing import NamedTuple
 
 import duckdb
@@ -24,6 +26,7 @@ from orthoshop_orchestrator.studies.trials import Measurement, Run, Trial, curve
 from orthoshop_solver.formats import write_shop
 
 _Connection = duckdb.DuckDBPyConnection
+_SPOOLED_IN_MEMORY = 8 * 2**20
 _CHANGING = [name for name in STATUS_COLUMNS if name not in ("study", "name", "created")]
 
 
@@ -64,6 +67,20 @@ class Store:
                 return reader.query(name, **parameters)
 
         return self._writer.with_right_of_way(ask)
+
+    def spooled(self, name: str, parameters: Mapping[str, Level]) -> Iterator[pa.RecordBatch]:
+        """Set aside before any is given out, so that a slow taker holds none of DuckDB's memory."""
+        with SpooledTemporaryFile(_SPOOLED_IN_MEMORY) as spool:
+            with self.reader() as reader:
+                try:
+                    for rows in reader.batches(name, parameters):
+                        pickle.dump(rows, spool)
+                except OSError as error:
+                    raise RunError(f"{gettempdir()} cannot hold the answer: {error}.") from error
+            end = spool.tell()
+            spool.seek(0)
+            while spool.tell() < end:
+                yield pickle.load(spool)
 
     def find_request(self, request_id: str) -> tuple[int, str] | None:
         """The study that a request made, and the fingerprint of that request."""

@@ -71,9 +71,9 @@ class Service(OrchestratorServicer):
             return messages.to_status(status)
 
     def Query(self, request: pb.QueryRequest, context: ServicerContext) -> Iterator[pb.Batch]:
-        with _as_status(context), self._stream(), self._orchestrator.store.reader() as reader:
+        with _as_status(context), self._stream():
             values = {key: messages.from_value(each) for key, each in request.parameters.items()}
-            for rows in reader.batches(request.name, values):
+            for rows in self._orchestrator.store.spooled(request.name, values):
                 yield from to_batches(rows)
 
     @contextmanager
