@@ -16,11 +16,16 @@ def warn_of_missing_characters(svg: str) -> None:
     drawn = "".join(re.findall(r">([^<]+)<", svg))
     unusual = [sign for sign in dict.fromkeys(drawn) if not (sign.isascii() or sign.isspace())]
     if missing := [sign for sign in unusual if _picture(sign) == _picture(_NO_CHARACTER)]:
-        warnings.warn(
-            f"no font on this machine has {' '.join(sorted(missing)[:_MOST_NAMED])}, so PNG and "
-            "PDF figures show boxes there. Install one, such as Noto Sans CJK, or use SVG.",
-            stacklevel=1,
-        )
+        _warn_once(" ".join(sorted(missing)[:_MOST_NAMED]))
+
+
+@cache
+def _warn_once(missing: str) -> None:
+    warnings.warn(
+        f"no font on this machine has {missing}, so PNG and PDF figures show boxes there. "
+        "Install one, such as Noto Sans CJK, or use SVG.",
+        stacklevel=1,
+    )
 
 
 @cache

@@ -31,11 +31,11 @@ def to_floats(cells: Cells, title: str, note: str, label: str) -> str:
     text = []
     for number, (columns, rows) in enumerate(parts):
         if number:
-            head = [r"\addtocounter{table}{-1}", _caption(f"{title}, continued.", listed=False)]
+            head = [r"\addtocounter{table}{-1}", _caption(f"{title}, continued.")]
         else:
-            head = [_caption(caption, listed=True), rf"\label{{tab:{label}}}"]
+            head = [_caption(caption, listed_as=title), rf"\label{{tab:{label}}}"]
         body = [
-            r"\centering",
+            r"\centering\emergencystretch=3em",
             *head,
             *filter(None, [size.command]),
             *_tabular(cells, columns, rows),
@@ -59,10 +59,10 @@ def _numbered(cells: Cells) -> Cells:
     )
 
 
-def _caption(text: str, listed: bool) -> str:
-    """The list of tables is read before `FOREIGN` is defined."""
-    escaped = _wrapping(text, NORMAL.line / 2)
-    return rf"\caption{'' if listed and FOREIGN not in escaped else '[]'}{{{escaped}}}"
+def _caption(text: str, listed_as: str = "") -> str:
+    # The list of tables is read before `FOREIGN` is defined.
+    short = "" if FOREIGN in (escaped := escape(listed_as)) or not escaped else f"{{{escaped}}}"
+    return rf"\caption[{short}]{{{_wrapping(text, NORMAL.line / 2)}}}"
 
 
 def _tabular(cells: Cells, columns: Sequence[Column], rows: range) -> list[str]:

@@ -115,7 +115,8 @@ def width(text: str) -> float:
 def _signs(text: str) -> list[str]:
     """Without control characters, and with plain stand-ins for such as № and a full-width A."""
     signs: list[str] = []
-    for sign in unicodedata.normalize("NFC", re.sub(r"\s", " ", text)):
+    text = re.sub(r'(?<![^ (])"', "“", re.sub(r"\s", " ", text))
+    for sign in unicodedata.normalize("NFC", text):
         if unicodedata.category(sign) not in ("Cc", "Cf"):
             signs += [sign] if sign in _KNOWN else unicodedata.normalize("NFKC", sign)
     return signs

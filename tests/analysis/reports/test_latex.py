@@ -111,6 +111,7 @@ def test_a_table_that_is_cut_up_loses_no_cell_and_keeps_its_number():
         ("α ≤ Ω", r"$\alpha$ $\leq$ $\Omega$"),
         ("σςΣΑ", r"$\sigma$$\varsigma$$\Sigma$A"),
         ("Größe", r"Gr\"{o}\ss{}e"),
+        ('a "b"', 'a ``b"'),
         ("--x", "-{}-x"),
         ("温", r"\foreigntext{温}{[U+6E29]}"),
     ],
