@@ -210,6 +210,20 @@ def test_calls_that_send_no_message_cannot_use_up_the_threads(channel, method, u
         silence.set()
 
 
+def test_health_watchers_that_come_and_go_do_not_stop_the_server(channel):
+    stub, request = health_pb2_grpc.HealthStub(channel), health_pb2.HealthCheckRequest()
+    earlier = []
+    for _ in range(30):
+        watchers = [stub.Watch(request, 20) for _ in range(20)]
+        for each in earlier:
+            each.cancel()
+        assert {next(each).status for each in watchers} == {1}
+        earlier = watchers
+    unknown = health_pb2.HealthCheckRequest(service="other")
+    assert next(stub.Watch(unknown, 20)).status == health_pb2.HealthCheckResponse.SERVICE_UNKNOWN
+    assert refusal(stub.Check, unknown, []).code() == Code.NOT_FOUND
+
+
 def test_health_tells_of_a_database_that_cannot_be_written(serve, small):
     host = serve()
     client = Client(server=host.address)

@@ -89,7 +89,7 @@ class Host:
     def _keep_watch(self, server: Server) -> None:
         while not self.closed.wait(_WATCH_SECONDS):
             fault = self.engine.fault
-            server.set_health(not fault and self.orchestrator.store.is_well())
+            server.health.report(not fault and self.orchestrator.store.is_well())
             if fault:
                 self.orchestrator.close_if_idle(_LAST_SECONDS)
                 self.close()

@@ -3,13 +3,14 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import grpc
-from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_health.v1 import health, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from orthoshop_core.errors import RunError
 from orthoshop_orchestrator.limits import MAX_MESSAGE_BYTES, MAX_STREAMS
 from orthoshop_orchestrator.listener import Listener, is_loopback
 from orthoshop_orchestrator.rpc.access import TokenCheck
+from orthoshop_orchestrator.rpc.health import Health
 from orthoshop_orchestrator.rpc.lobby import Lobbies
 from orthoshop_orchestrator.rpc.service import Service
 from orthoshop_orchestrator.running.orchestrator import Orchestrator
@@ -37,13 +38,11 @@ class Server:
         self._server = grpc.server(
             self._threads, interceptors=[TokenCheck(token), Lobbies()], options=_OPTIONS
         )
-        self._health = health.HealthServicer()
-        self._is_well = False
-        self.set_health(True)
+        self.health = Health([health.OVERALL_HEALTH, SERVICE])
         orchestrator_pb2_grpc.add_OrchestratorServicer_to_server(
             Service(orchestrator), self._server
         )
-        health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
+        health_pb2_grpc.add_HealthServicer_to_server(self.health, self._server)
         names = [SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME]
         reflection.enable_server_reflection(names, self._server)
         self.address = self._listen(listener)
@@ -51,14 +50,8 @@ class Server:
         self.local_address = self.address if plain_and_local else self._listen(Listener())
         self._server.start()
 
-    def set_health(self, is_well: bool) -> None:
-        if is_well != self._is_well:
-            self._is_well, answers = is_well, health_pb2.HealthCheckResponse
-            for name in health.OVERALL_HEALTH, SERVICE:
-                self._health.set(name, answers.SERVING if is_well else answers.NOT_SERVING)
-
     def close(self) -> None:
-        self._health.enter_graceful_shutdown()
+        self.health.close()
         # The grace lets watchers hear how their study ended.
         self._server.stop(grace=0.3).wait()
         self._threads.shutdown(cancel_futures=True)
