@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from orthoshop_solver.cache import cache_root
+from orthoshop_solver.cache import usual_root
 
 STUDY = """
 replicates = 1
@@ -77,7 +77,7 @@ def test_macos_runs_ray_after_pip_install_user(simulating, tmp_path):
     packages = Path(sysconfig.get_path("purelib", "posix_user", user_base))
     packages.parent.mkdir(parents=True)
     packages.symlink_to(sysconfig.get_path("purelib"))
-    variables = simulating("macOS") | {"HOME": str(tmp_path), "ORTHOSHOP_CACHE": str(cache_root())}
+    variables = simulating("macOS") | {"HOME": str(tmp_path), "ORTHOSHOP_CACHE": str(usual_root())}
     command = [sys._base_executable, "-m", "orthoshop", "run", "s.toml", "--json"]
     study = json.loads(subprocess.check_output(command, cwd=tmp_path, env=os.environ | variables))
     assert (study["engine"], study["trials"], study["failed"]) == ("ray", 4, 1)

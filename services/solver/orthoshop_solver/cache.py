@@ -20,15 +20,13 @@ def usual_root() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or Path(home, ".cache")) / "orthoshop"
 
 
-def cache_root() -> Path:
-    """The usual folder or, where that cannot be written, one among the temporary files."""
-    root = usual_root()
+def _is_writable(folder: Path) -> bool:
     try:
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        return _spare_root()
-    return root
+        return False
+    return True
 
 
 @cache
@@ -55,10 +53,12 @@ def kernel_cache() -> Path:
     """A folder of its own for each state of the sources.
 
     numba notices a change only in the file that defines a function, not in those that it calls.
+    Where the usual folder cannot be written, it is among the temporary files.
     """
     sources = Path(__file__).parent / "kernels"
     compiler = f"{sources} {platform.python_version()} {version('numba')}"
-    return cache_root() / _digest(sources, compiler)
+    name = _digest(sources, compiler)
+    return (usual_root() if _is_writable(usual_root() / name) else _spare_root()) / name
 
 
 @cache

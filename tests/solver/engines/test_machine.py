@@ -54,6 +54,14 @@ def test_without_a_home_the_kernels_are_still_compiled_only_once(compiling, tmp_
     assert compiling() == []
 
 
+def test_a_folder_that_cannot_be_written_in_a_cache_that_can_is_passed_over(compiling):
+    folder = warmup.kernel_cache()
+    folder.rmdir()
+    folder.touch()
+    assert "Set ORTHOSHOP_CACHE" in compiling()[1]
+    assert compiling() == []
+
+
 def test_another_processor_compiles_for_itself(compiling, monkeypatch):
     assert compiling() and not compiling()
     monkeypatch.setenv("NUMBA_CPU_NAME", "another")

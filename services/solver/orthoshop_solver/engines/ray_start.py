@@ -18,7 +18,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from orthoshop_core.errors import InputError, RunError, SetUpError
-from orthoshop_solver.cache import CACHE_VARIABLE, cache_root
+from orthoshop_solver.cache import CACHE_VARIABLE, kernel_cache
 from orthoshop_solver.engines import ray_internals
 from orthoshop_solver.engines.environment import USER_HOME_VARIABLE, hidden_from_commands
 from orthoshop_solver.engines.machine import usable_cores
@@ -138,7 +138,7 @@ def _inherited(home: RayHome) -> dict[str, str]:
         USER_HOME_VARIABLE: str(Path.home()),
         # What Python and the kernels would otherwise look for in the private HOME.
         "PYTHONUSERBASE": site.getuserbase(),
-        CACHE_VARIABLE: str(cache_root()),
+        CACHE_VARIABLE: str(kernel_cache().parent),
         **_TUNING,
         MARK_VARIABLE: str(home.path),
         # Or a process that sets its title would overwrite the mark.

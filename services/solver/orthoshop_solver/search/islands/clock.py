@@ -18,7 +18,11 @@ _pauses = _Pauses()
 
 def own_times() -> tuple[float, float]:
     """The CPU time of this thread, and the time on the wall."""
-    return thread_time() - _pauses.cpu, perf_counter() - _pauses.wall
+    while True:
+        cpu, wall = _pauses.cpu, _pauses.wall
+        times = thread_time() - cpu, perf_counter() - wall
+        if wall == _pauses.wall:  # Else a collection came between the readings.
+            return times
 
 
 def _note(phase: str, _: object) -> None:
