@@ -101,6 +101,7 @@ def test_a_table_is_aimed_at_a_target_and_its_columns_are_explained(visit, empty
     user.type("Value to aim at", "290")
     expect(user.tile("stroke")).to_have_text("3")
     expect(user.tile("nozzle")).to_have_text("cone")
+    user.settle()  # A redraw would undo the choice of a tab.
     user.press("S/N ratios", "tab")
     assert user.table("sn-levels")[0]["best"] == "yes"
     user.press("Columns", "tab")

@@ -45,15 +45,12 @@ def required_password(options: Options) -> str | None:
 class Gate:
     """Refuses other sites, any Host but `hosts` if there are some, and whoever is not logged in.
 
-    A visitor logs in with the `password` or, where there is none, with the `token`. Only the token
-    may stand in an address.
+    A visitor logs in with the `secret`. A token may stand in an address, and a password may not.
     """
 
-    def __init__(
-        self, pages: ASGIApp, password: str | None, token: str | None, hosts: Sequence[str]
-    ) -> None:
-        self._pages, self._hosts, self._has_token = pages, hosts, not password
-        self._secret = os.fsencode(password or token or secrets.token_hex())
+    def __init__(self, pages: ASGIApp, secret: str, hosts: Sequence[str], is_token: bool) -> None:
+        self._pages, self._hosts = pages, hosts
+        self._secret, self._has_token = os.fsencode(secret), is_token
         self._logins: dict[str, float] = {}
         self._guessing = asyncio.Lock()
 

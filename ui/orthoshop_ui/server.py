@@ -34,7 +34,7 @@ _LOOPBACK_NAMES = ["localhost", "127.0.0.1", "::1"]
 
 def serve(options: Options) -> None:
     password = required_password(options)
-    token = None if password else secrets.token_urlsafe(32)
+    secret = password or secrets.token_urlsafe(32)
     # Pages with a token are for this machine alone, so any other name is a site posing as it.
     hosts = [] if password else [*_LOOPBACK_NAMES, options.host]
 
@@ -47,14 +47,14 @@ def serve(options: Options) -> None:
         port = listening.getsockname()[1]
         place = {"server.address": options.host, "server.port": port, "server.allowedHosts": hosts}
         config = uvicorn.Config(
-            Gate(_application(place), password, token, hosts),
+            Gate(_application(place), secret, hosts, is_token=not password),
             ssl_certfile=options.tls_cert,
             ssl_keyfile=options.tls_key,
             log_level="warning",
             timeout_graceful_shutdown=2,
         )
         address = f"{'https' if options.tls_cert else 'http'}://{_public_name(options)}:{port}"
-        address += f"/?token={token}" if token else ""
+        address += "" if password else f"/?token={secret}"
         print(f"Orthoshop is at {address} ({options.place}). Ctrl-C stops it.", flush=True)
         uvicorn.Server(config).run([listening])
 

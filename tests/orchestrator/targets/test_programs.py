@@ -160,8 +160,8 @@ def test_the_whole_tree_is_killed(shell, tmp_path, until):
 
 def test_a_program_does_not_outlive_a_killed_owner(tmp_path, until):
     code = (
-        "import time; from orthoshop_orchestrator.targets.process import Process;"
-        "Process(['sh', '-c', 'sleep 300 & echo $$ $! > pids; wait'], '.');"
+        "import os, time; from orthoshop_orchestrator.targets.process import Process;"
+        "Process(['sh', '-c', 'sleep 300 & echo $$ $! > pids; wait'], '.', os.environ);"
         "print(flush=True); time.sleep(300)"
     )
     pids = tmp_path / "pids"

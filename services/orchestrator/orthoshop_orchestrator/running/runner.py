@@ -97,7 +97,10 @@ class Runner:
         if runs:
             planned = len(runs) * self._plan.layout.trials_per_run
             status = self._next_status(confirmation_planned=planned)
-            self._store.save(status) if runs == stored else self._store.add_runs(status, runs)
+            if runs == stored:
+                self._store.save(status)
+            else:
+                self._store.add_runs(status, runs)
             self._saved(status)
         return runs
 

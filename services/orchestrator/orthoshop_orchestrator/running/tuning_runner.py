@@ -106,8 +106,9 @@ class TuningRunner:
         totals = self._totals()
         if not 0 < totals.trials == totals.failed:
             return None
-        errors = Findings.load(self._store, self._round_studies[0]).trials["error"]
-        return str(errors.iloc[0]) if totals.trials >= PATIENCE or next_plan.confirms else None
+        if totals.trials < PATIENCE and not next_plan.confirms:
+            return None
+        return str(Findings.load(self._store, self._round_studies[0]).trials["error"].iloc[0])
 
     def _give_up(self, cause: str) -> tuple[State, str]:
         """Rounds that are marked as failed are run again when the tuning is resumed."""

@@ -16,6 +16,7 @@ from pathlib import Path
 import psutil
 
 from orthoshop_orchestrator.targets.pipes import Chunk, Pipes
+from orthoshop_orchestrator.targets.program_files import is_path
 from orthoshop_orchestrator.targets.set_up import not_started
 from orthoshop_solver.engines import Watchdog, kill_group, kill_tree, own_session
 
@@ -67,16 +68,15 @@ class Process:
         self,
         arguments: Sequence[str],
         folder: str,
-        environment: Mapping[str, str] | None = None,
+        environment: Mapping[str, str],
         *,
         takes_input: bool = False,
     ) -> None:
-        program = Path(arguments[0])
         # Windows would look for ./solver in our own working folder.
-        in_folder = os.name == "nt" and program.name != arguments[0]
+        in_folder = os.name == "nt" and is_path(arguments[0])
         try:
             self._child = subprocess.Popen(
-                [str(folder / program), *arguments[1:]] if in_folder else arguments,
+                [str(Path(folder, arguments[0])), *arguments[1:]] if in_folder else arguments,
                 cwd=folder,
                 env=environment,
                 stdin=subprocess.PIPE if takes_input else subprocess.DEVNULL,

@@ -25,7 +25,7 @@ def program_files(arguments: Sequence[str], folder: Path) -> list[Path]:
     refused.
     """
     program, *rest = arguments
-    found = shutil.which(folder / program if _is_path(program) else program)
+    found = shutil.which(folder / program if is_path(program) else program)
     if found is None:
         raise InputError(_why_not_found(program, folder))
     if (script := script_of(program, rest)) and not _is_file(folder / script):
@@ -46,7 +46,7 @@ def script_of(program: str, rest: Sequence[str]) -> str | None:
     return None
 
 
-def _is_path(program: str) -> bool:
+def is_path(program: str) -> bool:
     return Path(program).name != program
 
 
@@ -62,9 +62,9 @@ def _is_code(path: Path) -> bool:
 
 def _why_not_found(program: str, folder: Path) -> str:
     if not _is_file(folder / program):
-        where = f"in {folder}" if _is_path(program) else "on the PATH"
+        where = f"in {folder}" if is_path(program) else "on the PATH"
         hint = " Give each argument its own quotes." if " " in program else ""
         return f"there is no program {quote(program)} {where}. Install it, or correct run.{hint}"
-    if _is_path(program):
+    if is_path(program):
         return f"{quote(program)} may not be run. Use chmod +x, or name its interpreter first."
     return f'{quote(program)} is not on the PATH. For the file in {folder}, write "./{program}".'
