@@ -32,6 +32,8 @@ class Table:
     footer: bool = False
     # Columns that say what a CSV file cannot show in bold.
     only_in_csv: Sequence[str] = ()
+    # The positions of rows that say little, and are shown faintly.
+    muted: Collection[int] = ()
 
     @property
     def headers(self) -> list[str]:
@@ -79,6 +81,10 @@ class Table:
         return to_floats(
             Cells(self.headers, self.text_rows(), *looks), self.title, self.note, self.key
         )
+
+    def _repr_html_(self) -> str:
+        frame = pd.DataFrame(self.text_rows(), columns=self._shown.columns)
+        return frame.to_html(index=False, border=0, classes="tex2jax_ignore mathjax_ignore")
 
     @property
     def _shown(self) -> pd.DataFrame:

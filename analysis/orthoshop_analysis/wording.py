@@ -1,7 +1,7 @@
 """Numbers and lists as sentences and tables show them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from math import floor, isinf, isnan, log10
+from math import floor, isfinite, isinf, isnan, log10
 
 UNDEFINED = "–"
 
@@ -20,13 +20,26 @@ def number(value: float | None, digits: int = 4) -> str:
     return f"{value:.{max(digits - 1 - exponent, 0)}f}"
 
 
-def digits_to_tell_apart(values: Iterable[float]) -> int:
+def measure(value: float | None, unit: str | None, digits: int = 4) -> str:
+    """A figure with its unit. Short times are given in the unit in which one would say them."""
+    if value is None or not isfinite(value) or not unit:
+        return number(value, digits)
+    if unit == "s" and 0 < abs(value) < 1:
+        value, unit = (value * 1e3, "ms") if abs(value) >= 1e-5 else (value * 1e6, "µs")
+    return f"{number(value, digits)}{' ' * (unit != '%')}{unit}"
+
+
+def unit_of(response: str) -> str | None:
+    return "s" if response.endswith("_seconds") else None
+
+
+def digits_to_tell_apart(values: Iterable[float], least: int = 4) -> int:
     """Enough significant digits to show how values such as 107.86815 and 107.86814 differ."""
     finite = [value for value in values if abs(value) < float("inf")]
     if not finite or max(finite) == min(finite):
-        return 4
+        return least
     needed = 2 + floor(log10(max(map(abs, finite)))) - floor(log10(max(finite) - min(finite)))
-    return max(needed, 4) if needed <= 15 else 4
+    return max(needed, least) if needed <= 15 else least
 
 
 def p_value(p: float | None) -> str:

@@ -10,7 +10,7 @@ from orthoshop_ui.views import analyse, new_study, results, solve, studies
 
 _FOLDER = Path(__file__).parent
 _PAGES = {
-    "studies": ("Studies", studies.show),
+    "studies": ("Start", studies.show),
     "new": ("New study", new_study.show),
     "results": ("Results", results.show),
     "solve": ("Solve", solve.show),

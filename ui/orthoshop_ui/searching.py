@@ -9,7 +9,7 @@ from orthoshop.shops import Progress, Shop, Solution
 
 
 class Searching:
-    def __init__(self, shop: Shop, seconds: float, **options: Any) -> None:
+    def __init__(self, shop: Shop | str, seconds: float, **options: Any) -> None:
         self.seconds, self.objective = seconds, options["objective"]
         self.progress: Progress | None = None
         self.solution: Future[Solution] = Future()
@@ -20,7 +20,7 @@ class Searching:
         """End the search with its best schedule so far."""
         self._stopped = True
 
-    def _run(self, shop: Shop, options: dict[str, Any]) -> None:
+    def _run(self, shop: Shop | str, options: dict[str, Any]) -> None:
         try:
             solution = solve(shop, time=self.seconds, on_progress=self._note, **options)
         except Exception as error:

@@ -27,7 +27,8 @@ def comparison_figures(
             "critical-difference",
             "Critical-difference diagram",
             critical_difference_chart(comparison, dark),
-            "A bar joins solvers that the tests cannot tell apart.",
+            "Each solver stands at its mean rank, and 1 is best. A bar joins solvers that "
+            " the tests cannot tell apart.",
         ),
         _profile(scores, dark),
     ]

@@ -18,3 +18,6 @@ class Figure:
     def to_bytes(self, format: Literal["svg", "png", "pdf", "html"]) -> bytes:
         """The chart as a file."""
         return chart_bytes(self.chart, f".{format}", self.title)
+
+    def _repr_svg_(self) -> str:
+        return self.to_bytes("svg").decode()

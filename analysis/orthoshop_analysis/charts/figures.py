@@ -10,35 +10,69 @@ from orthoshop_analysis.charts.main_effects import main_effects_chart
 from orthoshop_analysis.charts.residuals import MAX_POINTS, residual_chart
 from orthoshop_analysis.charts.run_times import run_time_chart
 from orthoshop_analysis.stats.results import Analysis
-from orthoshop_analysis.wording import p_phrase
+from orthoshop_analysis.stats.standing import Levels, Standing, idle_factors, standing_of
+from orthoshop_analysis.wording import listing, p_phrase
 
 _MAX_INTERACTIONS = 12
 _MAX_DISTRIBUTIONS = 9
+_KEYS = {
+    "mean": "main-effects",
+    "geometric mean": "geometric-means",
+    "median time": "median-times",
+    "rank by time": "time-ranks",
+    "success rate": "success-rates",
+    "S/N ratio": "signal-to-noise",
+}
 
 
 def result_figures(analysis: Analysis, dark: bool = False) -> list[Figure]:
-    makers = (_main_effects, _interactions, _signal_noise, _run_times, _residuals)
+    """The first shows the quantity that the answer rests on."""
+    makers = (_deciding, _plain_means, _interactions, _signal_noise, _run_times, _residuals)
     return [figure for make in makers for figure in make(analysis, dark)]
 
 
-def _main_effects(analysis: Analysis, dark: bool) -> Iterator[Figure]:
-    means = {name: np.array([m.values, m.low, m.high]) for name, m in analysis.means.items()}
-    bars = ", with 95% intervals" if analysis.anova.error.ms else ""
-    lost = analysis.failures.total.lost > 0
-    best = "The diamond marks the recommended level."
-    chart = main_effects_chart(analysis, means, f"mean {analysis.label}", dark, unfinished=lost)
-    caption = f"The mean of each level{bars}. {best}"
-    if lost:
-        caption += " A figure beside a mean counts its level's unfinished trials."
-    yield Figure("main-effects", "Main effects", chart, caption)
-    if medians := analysis.median_times:
-        chart = main_effects_chart(analysis, medians, f"median {analysis.label}", dark, log=True)
-        modelled = analysis.time_model and analysis.time_model.fits
-        source = (
-            "From the censored log-time model, with 95% intervals" if modelled else "As observed"
-        )
-        caption = f"{source}, on a log axis. {best}"
-        yield Figure("median-times", "Main effects on the median time", chart, caption)
+def _deciding(analysis: Analysis, dark: bool) -> Iterator[Figure]:
+    advice, standing, idle = analysis.recommendation, standing_of(analysis), idle_factors(analysis)
+    caption = [_caption(analysis, standing)]
+    if len(idle) < len(standing.levels):
+        caption.append("A diamond marks the best level.")
+    if idle:
+        caption.append("In a grey panel, no level is clearly better than another.")
+    if standing.beside_partners:
+        caption.append("A dashed line is for the best level of the factor that it interacts with.")
+    if advice.adjusting:
+        caption.append(f"The mean was brought towards its target by {listing(advice.adjusting)}.")
+    if analysis.failures.bars:
+        caption.append("A level that often fails is not recommended.")
+    chart = main_effects_chart(analysis, standing, dark, advice.best, idle)
+    title = f"Main effects on the {standing.quantity}"
+    yield Figure(_KEYS[advice.evidence.basis], title, chart, " ".join(caption))
+
+
+def _plain_means(analysis: Analysis, dark: bool) -> Iterator[Figure]:
+    """Papers print these, even where the answer rests on something else. They mark no level."""
+    basis, others = analysis.recommendation.evidence.basis, {}
+    if basis != "mean":
+        means = {name: Levels.of(each) for name, each in analysis.means.items()}
+        others["main-effects"] = Standing(f"mean {analysis.response}", analysis.unit, False, means)
+    if basis != "median time" and analysis.median_times:
+        medians = {name: Levels(*rows) for name, rows in analysis.median_times.items()}
+        quantity = f"observed median {analysis.response}"
+        others["median-times"] = Standing(quantity, analysis.unit, True, medians)
+    for key, standing in others.items():
+        caption = f"{_caption(analysis, standing)} The best levels were not chosen by these."
+        chart = main_effects_chart(analysis, standing, dark, best={})
+        yield Figure(key, f"Main effects on the {standing.quantity}", chart, caption)
+
+
+def _caption(analysis: Analysis, standing: Standing) -> str:
+    text = f"The {standing.quantity} of each level"
+    if any(np.isfinite(each.low).any() for each in standing.levels.values()):
+        text += ", with 95% intervals"
+    text += ", on a logarithmic axis." if standing.is_logarithmic else "."
+    if analysis.failures.total.lost:
+        text += " A number beside a point counts its level's unfinished trials."
+    return text
 
 
 def _interactions(analysis: Analysis, dark: bool) -> Iterator[Figure]:
@@ -57,11 +91,10 @@ def _interactions(analysis: Analysis, dark: bool) -> Iterator[Figure]:
 
 def _signal_noise(analysis: Analysis, dark: bool) -> Iterator[Figure]:
     ratios = analysis.signal_noise
-    if ratios.effects:
-        rows = {name: np.outer([1, np.nan, np.nan], x) for name, x in ratios.levels.items()}
-        chart = main_effects_chart(
-            analysis, rows, "mean S/N ratio (dB)", dark, best=ratios.effects.best
-        )
+    if ratios.effects and analysis.recommendation.evidence.basis != "S/N ratio":
+        levels = {name: Levels.bare(each) for name, each in ratios.levels.items()}
+        standing = Standing("mean S/N ratio", "dB", False, levels)
+        chart = main_effects_chart(analysis, standing, dark, ratios.effects.best)
         caption = (
             f'The ratio is of the kind "{ratios.kind}". A higher one is always better. '
             "The diamond marks the level that is best by this ratio, of those not ruled out."

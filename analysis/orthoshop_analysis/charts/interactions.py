@@ -5,7 +5,7 @@ from itertools import product
 import altair as alt
 import pandas as pd
 
-from orthoshop_analysis.charts.names import factor_lines, label_angle, level_names
+from orthoshop_analysis.charts.names import factor_lines, label_angle, level_names, measure_axis
 from orthoshop_analysis.charts.theme import Chart, themed
 from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.terms import Term
@@ -19,7 +19,7 @@ def interaction_chart(analysis: Analysis, pair: Term, dark: bool) -> Chart:
     frame = pd.DataFrame(product(across, lines), columns=["across", "line"])
     frame = frame.assign(mean=means.values, low=means.low, high=means.high)
     legend = factor_lines(analysis, pair[1])
-    title = f"mean {analysis.label}"
+    axis = measure_axis(f"mean {analysis.response}", analysis.unit)
     base = alt.Chart().encode(
         x=alt.X(
             "across:O",
@@ -32,7 +32,7 @@ def interaction_chart(analysis: Analysis, pair: Term, dark: bool) -> Chart:
         xOffset=alt.XOffset("line:N", sort=None),
         color=alt.Color("line:N", scale=alt.Scale(domain=lines), title=legend),
     )
-    points = base.encode(y=alt.Y("mean:Q", title=title, scale=alt.Scale(zero=False)))
+    points = base.encode(y=alt.Y("mean:Q", axis=axis, scale=alt.Scale(zero=False)))
     layers = [
         points.mark_line(strokeWidth=1.5),
         points.mark_point(filled=True, size=70, opacity=1).encode(
@@ -41,5 +41,5 @@ def interaction_chart(analysis: Analysis, pair: Term, dark: bool) -> Chart:
         ),
     ]
     if frame["low"].notna().any():
-        layers.insert(0, base.mark_rule().encode(y=alt.Y("low:Q", title=title), y2="high:Q"))
+        layers.insert(0, base.mark_rule().encode(y=alt.Y("low:Q", axis=axis), y2="high:Q"))
     return themed(alt.layer(*layers, data=frame).properties(width=_WIDTH, height=220), dark)

@@ -4,7 +4,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from orthoshop_analysis.charts.names import level_names
+from orthoshop_analysis.charts.names import level_names, measure_axis
 from orthoshop_analysis.charts.theme import Chart, themed
 from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.stats.run_times import solved_shares
@@ -17,10 +17,9 @@ def run_time_chart(analysis: Analysis, factors: list[str], dark: bool) -> Chart:
     data = analysis.data
     times = np.geomspace(time_floor(data), max(data.values.max(), 2 * time_floor(data)), _POINTS)
     scale = alt.Scale(type="log", nice=False)
+    axis = measure_axis(analysis.response, analysis.unit, tickCount=4, format="~g")
     encoding = {
-        "x": alt.X(
-            "time:Q", title=analysis.label, scale=scale, axis=alt.Axis(tickCount=4, format="~g")
-        ),
+        "x": alt.X("time:Q", scale=scale, axis=axis),
         "y": alt.Y(
             "solved:Q",
             title="trials solved",

@@ -6,9 +6,11 @@ import altair as alt
 import pandas as pd
 
 from orthoshop_analysis.charts.figure import Figure
+from orthoshop_analysis.charts.names import measure_axis
 from orthoshop_analysis.charts.theme import colours, themed
 from orthoshop_analysis.tuning.factors import Interval, Value
 from orthoshop_analysis.tuning.summary import TuningSummary
+from orthoshop_analysis.wording import unit_of
 
 PANELS_ACROSS = 3
 TRIED, VARIED, FIXED = "other levels", "best so far", "best so far, fixed"
@@ -19,18 +21,18 @@ def tuning_figures(summary: TuningSummary, dark: bool = False) -> list[Figure]:
         return []
     return [
         Figure(
-            "path",
-            "The path of each factor",
-            path_chart(summary, dark),
-            "The levels of each round, and the best value so far.",
-        ),
-        Figure(
             "progress",
             f"The {summary.response} of each run",
             progress_chart(summary, dark),
             "Some runs are kept away from the best on purpose, to learn the slopes and to try "
             "other regions. "
             "Rounds differ in their seeds, and may differ in their instances.",
+        ),
+        Figure(
+            "path",
+            "The path of each factor",
+            path_chart(summary, dark),
+            "The levels of each round, and the best value so far.",
         ),
     ]
 
@@ -59,11 +61,12 @@ def progress_chart(summary: TuningSummary, dark: bool = False) -> Any:
     table = pd.DataFrame(rows).dropna()
     wide = table["mean"].min() > 0 and table["mean"].max() > 20 * table["mean"].min()
     scale = alt.Scale(type="log" if wide else "linear", zero=False)
+    axis = measure_axis(f"mean {summary.response}", unit_of(summary.response))
     ink = colours(dark)
     roles = {"other runs": ink.muted, VARIED: ink.series[0], "defaults": ink.accent}
     base = alt.Chart(table, width=640, height=260).encode(
         x=_rounds(summary),
-        y=alt.Y("mean:Q", title=f"mean {summary.response}", scale=scale),
+        y=alt.Y("mean:Q", axis=axis, scale=scale),
         color=_colour({role: c for role, c in roles.items() if role in set(table["role"])}),
         tooltip=["round:O", alt.Tooltip("mean:Q", format=".5~g"), "settings:N"],
     )

@@ -3,12 +3,13 @@
 from orthoshop_analysis.comparing.comparison import Comparison, compare
 from orthoshop_analysis.comparing.scores import Scores, Size, score
 from orthoshop_analysis.comparing.tables import comparison_tables
-from orthoshop_analysis.comparing.verdict import cautions_of, verdict_of
+from orthoshop_analysis.comparing.verdict import answer_of, cautions_of, verdict_of
 
 __all__ = [
     "Comparison",
     "Scores",
     "Size",
+    "answer_of",
     "cautions_of",
     "compare",
     "comparison_tables",

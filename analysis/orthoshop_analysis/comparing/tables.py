@@ -25,7 +25,7 @@ class _Measure(NamedTuple):
 
 
 def comparison_tables(comparison: Comparison) -> list[Table]:
-    return [_results(comparison.scores), _solvers(comparison), _pairs(comparison)]
+    return [_solvers(comparison), _results(comparison.scores), _pairs(comparison)]
 
 
 def _results(scores: Scores) -> Table:
@@ -116,7 +116,8 @@ def _solvers(comparison: Comparison) -> Table:
         "trials": scores.trials.sum(axis=0),
         "failed": scores.failed.sum(axis=0),
     }
-    note = "A dash: it has no result on some instance. " * bool(np.isnan(scores.mean).any())
+    note = "On each instance the best solver has rank 1. "
+    note += "A dash: it has no result on some instance. " * bool(np.isnan(scores.mean).any())
     if test := comparison.friedman:
         note += (
             f"Friedman's test, corrected for ties: χ² = {test.statistic:.2f}, {p_phrase(test.p)}."

@@ -23,6 +23,18 @@ def verdict_of(comparison: Comparison, conditions: str = "") -> str:
     return " ".join(filter(None, sentences))
 
 
+def answer_of(comparison: Comparison) -> list[str]:
+    """Who is best, and how clearly it leads the next."""
+    scores, nearest = comparison.scores, comparison.pairs[0]
+    record = f"won on {nearest.wins:,}, tied on {nearest.ties:,} and lost on {nearest.losses:,}"
+    rival = nearest.b + ", the next in rank" * bool(comparison.pairs[1:])
+    return [
+        " ".join(_answer(comparison)),
+        f"{_by(scores)}, {nearest.a} {record} of the instances against {rival} "
+        f"({p_phrase(nearest.p)}).",
+    ]
+
+
 def cautions_of(comparison: Comparison) -> list[str]:
     scores, cautions = comparison.scores, []
     totals = zip(scores.solvers, scores.failed.sum(axis=0), scores.trials.sum(axis=0), strict=True)
@@ -95,9 +107,7 @@ def _ranks(scores: Scores) -> str:
         f"{rank:.2f} for {name}"
         for name, rank in zip(shown, scores.ranks.mean(axis=0), strict=False)
     )
-    direction = "smaller" if scores.goal == "min" else "larger"
-    text = f"By {scores.response}, where {direction} is better, "
-    text += f"the mean ranks{whose} are {listing(ranks)}."
+    text = f"{_by(scores)}, the mean ranks{whose} are {listing(ranks)}."
     gaps = [
         f"{gap:.2f}% for {name}"
         for name, gap in zip(shown, scores.mean_gaps, strict=False)
@@ -106,6 +116,12 @@ def _ranks(scores: Scores) -> str:
     if gaps and scores.is_known.all():
         text += f" The mean gap to the best known values is {listing(gaps)}."
     return text
+
+
+def _by(scores: Scores) -> str:
+    return (
+        f"By {scores.response}, where {'smaller' if scores.goal == 'min' else 'larger'} is better"
+    )
 
 
 def _overall(comparison: Comparison) -> str:

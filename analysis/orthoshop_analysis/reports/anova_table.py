@@ -14,6 +14,11 @@ from orthoshop_analysis.table import Table
 from orthoshop_analysis.wording import listing, number, p_value
 from orthoshop_core.phrases import quote
 
+_TERMS = (
+    "df is the degrees of freedom, SS the sum of squares, MS the mean square, F a term's MS over "
+    "the error's, and p the chance of so large an effect from noise alone."
+)
+
 
 def anova_table(analysis: Analysis) -> Table:
     table, parts, data = analysis.anova, analysis.error_parts, analysis.data
@@ -31,6 +36,7 @@ def anova_table(analysis: Analysis) -> Table:
         )
     if data.blocks:
         notes.append(f"The levels of {listing(map(quote, data.blocks))} are blocks.")
+    notes.append(_TERMS)
     return table_of_sources("anova", f"ANOVA of {analysis.label}", sources, " ".join(notes))
 
 

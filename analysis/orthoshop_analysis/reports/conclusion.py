@@ -38,7 +38,7 @@ def conclusion_of(analysis: Analysis) -> list[str]:
             "factor has an effect on it and all levels tie. Try another response or wider levels."
         ]
     parts = (
-        _failures,
+        failures_of,
         _effects,
         _best_levels,
         _ratios,
@@ -51,7 +51,7 @@ def conclusion_of(analysis: Analysis) -> list[str]:
     return [text for part in parts if (text := " ".join(part(analysis)))]
 
 
-def _failures(analysis: Analysis) -> Iterator[str]:
+def failures_of(analysis: Analysis) -> Iterator[str]:
     failures = analysis.failures
     # In a small array, one failing run bars each of its pairs of levels. One of them says it all.
     bars = {failures.trials.cells_with(bar.setting).tobytes(): bar for bar in failures.bars[::-1]}

@@ -2,32 +2,20 @@
 
 from base64 import b64encode
 from collections.abc import Sequence
-from dataclasses import dataclass
 from importlib.metadata import version
-from importlib.resources import files
 from typing import TYPE_CHECKING
 
 from orthoshop_analysis.reports.cautions import cautions_of
-from orthoshop_analysis.reports.conclusion import conclusion_of
-from orthoshop_analysis.reports.tables import result_tables
+from orthoshop_analysis.reports.sections import Section, result_sections
 from orthoshop_analysis.stats.results import Analysis
-from orthoshop_analysis.table import Table
 from orthoshop_analysis.wording import counted, listing, number
 
 if TYPE_CHECKING:
-    from orthoshop_analysis.charts.figure import Figure
+    from jinja2 import Template
+
 
 # A longer table is cut on the page. Its downloads are whole.
 _MAX_ROWS = 400
-
-
-@dataclass(frozen=True)
-class Section:
-    title: str
-    text: str = ""
-    code: str = ""
-    tables: Sequence[Table] = ()
-    figures: "Sequence[Figure]" = ()
 
 
 def render_report(
@@ -35,43 +23,44 @@ def render_report(
     title: str = "Results",
     sections: Sequence[Section] = (),
     *,
-    conclusion: Sequence[str] = (),
+    opening: Section | None = None,
     warnings: Sequence[str] = (),
 ) -> str:
-    """The conclusion, the plots, the tables and the checks, and then the caller's `sections`.
+    """The answer with its picture, the rest of the analysis, and then the caller's `sections`.
 
-    Without an analysis, the caller gives the `conclusion` and the `warnings` too.
+    Without an analysis, the caller gives the `opening` and the `warnings` too.
     """
-    from jinja2 import Environment, StrictUndefined
-
-    from orthoshop_analysis.charts.save import to_svg
-
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters |= {"svg": to_svg, "base64": _base64}
-    template = files(__package__).joinpath("report.html").read_text(encoding="utf-8")
-    return environment.from_string(template).render(
+    if analysis:
+        opening, *own = result_sections(analysis)
+        sections, warnings = [*own, *sections], cautions_of(analysis)
+    return _template("report.html").render(
         title=title,
         scope=_scope(analysis) if analysis else "",
-        conclusion=conclusion_of(analysis) if analysis else conclusion,
-        warnings=cautions_of(analysis) if analysis else warnings,
-        sections=[*(_own_sections(analysis) if analysis else []), *sections],
-        max_rows=_MAX_ROWS,
+        opening=opening,
+        warnings=warnings,
+        sections=sections,
         versions=listing(f"{name} {version(name)}" for name in ("orthoshop", "numpy", "scipy")),
     )
 
 
-def _own_sections(analysis: Analysis) -> list[Section]:
-    from orthoshop_analysis.charts.figures import result_figures
+def render_card(opening: Section, warnings: Sequence[str] = ()) -> str:
+    """The opening of a report alone, for a notebook. It takes on the notebook's own style."""
+    return _template("card.html").render(opening=opening, warnings=warnings)
 
-    plots = result_figures(analysis)
-    checks = [figure for figure in plots if figure.key.endswith("residuals")]
-    return [
-        Section("Effects", figures=[figure for figure in plots if figure not in checks]),
-        Section("Tables", tables=result_tables(analysis)),
-        *([Section("Checks", figures=checks)] if checks else []),
-    ]
+
+def _template(name: str) -> "Template":
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["base64"] = _base64
+    environment.globals["max_rows"] = _MAX_ROWS
+    return environment.get_template(name)
 
 
 def _scope(analysis: Analysis) -> str:

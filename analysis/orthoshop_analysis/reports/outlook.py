@@ -8,7 +8,7 @@ from orthoshop_analysis.stats.target import distances
 from orthoshop_analysis.wording import (
     counted,
     digits_to_tell_apart,
-    number,
+    measure,
     setting,
 )
 
@@ -16,20 +16,31 @@ from orthoshop_analysis.wording import (
 def prediction_of(analysis: Analysis) -> Iterator[str]:
     if (prediction := analysis.prediction) is None:
         return
-    interval = _interval(analysis, prediction.low, prediction.high)
-    average = "geometric mean" if prediction.scale == "log" else "mean"
     yield (
-        f"At the best levels, the predicted {'median' if analysis.time_model else average} "
-        f"{analysis.response} is {quantity(analysis, prediction.value)}{interval}."
+        f"At the best levels, the predicted {predicted_figure(analysis)} is "
+        f"{quantity(analysis, prediction.value)}"
+        f"{interval(analysis, prediction.low, prediction.high)}."
     )
-    target, low, high = analysis.target, prediction.low, prediction.high
-    if target is not None and low is not None and high is not None and not low <= target <= high:
-        yield f"That misses the target by {quantity(analysis, abs(prediction.value - target))}."
-        yield from _nearer_run(analysis, target, prediction.value)
+    yield from off_target(analysis)
     if prediction.floored:
         yield "The additive model goes below 0, which no trial did, so it was held at 0."
     elif prediction.scale == "log" and analysis.expectation.evidence.basis == "mean":
         yield "It comes from a model of logarithms, because the additive one reaches below 0."
+
+
+def predicted_figure(analysis: Analysis) -> str:
+    in_logs = analysis.prediction is not None and analysis.prediction.scale == "log"
+    average = "median" if analysis.time_model else "geometric mean" if in_logs else "mean"
+    return f"{average} {analysis.response}"
+
+
+def off_target(analysis: Analysis) -> Iterator[str]:
+    if (prediction := analysis.prediction) is None:
+        return
+    target, low, high = analysis.target, prediction.low, prediction.high
+    if target is not None and low is not None and high is not None and not low <= target <= high:
+        yield f"That misses the target by {quantity(analysis, abs(prediction.value - target))}."
+        yield from _nearer_run(analysis, target, prediction.value)
 
 
 def _nearer_run(analysis: Analysis, target: float, predicted: float) -> Iterator[str]:
@@ -55,8 +66,8 @@ def confirmation_of(analysis: Analysis) -> Iterator[str]:
     if verdict.observed is None:
         yield f"Confirmation: of {trials}, only {verdict.successes:,} reached the target."
     else:
-        interval = _interval(analysis, verdict.low, verdict.high)
-        yield f"Confirmation: {trials} gave {quantity(analysis, verdict.observed)}{interval}."
+        bounds = interval(analysis, verdict.low, verdict.high)
+        yield f"Confirmation: {trials} gave {quantity(analysis, verdict.observed)}{bounds}."
     if verdict.failed:
         yield f"Another {verdict.failed:,} failed."
     if verdict.prediction and verdict.held is not None:
@@ -88,11 +99,13 @@ def _comparison(analysis: Analysis, verdict: Confirmation) -> str:
 
 
 def quantity(analysis: Analysis, value: float) -> str:
-    text = number(value, digits_to_tell_apart(analysis.data.values[:1000].tolist()))
-    return f"{text}{' ' * (analysis.unit != '%')}{analysis.unit}" if analysis.unit else text
+    # No time is known to more than a few percent.
+    least = 2 if analysis.unit == "s" else 4
+    digits = digits_to_tell_apart(analysis.data.values[:1000].tolist(), least)
+    return measure(value, analysis.unit, digits)
 
 
-def _interval(analysis: Analysis, low: float | None, high: float | None) -> str:
+def interval(analysis: Analysis, low: float | None, high: float | None) -> str:
     if low is None or high is None:
         return ""
     return f" (95% interval {quantity(analysis, low)} to {quantity(analysis, high)})"

@@ -10,17 +10,23 @@ import numpy as np
 import pandas as pd
 
 from orthoshop_analysis.reports.anova_table import anova_table
+from orthoshop_analysis.reports.answer import best_levels_table
 from orthoshop_analysis.reports.ratio_tables import ratio_anova, response_table
 from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.table import Table
 from orthoshop_analysis.terms import term_name
-from orthoshop_analysis.wording import digits_to_tell_apart, number, p_value, percent
+from orthoshop_analysis.wording import digits_to_tell_apart, measure, number, p_value, percent
 
 _MEAN_COLUMNS = ["mean", "95% low", "95% high"]
+_TIME_COLUMNS = [*_MEAN_COLUMNS, "range", "SD", "ERT", "median"]
+
+_Formats = dict[str, Callable[[Any], str]]
 
 
 def result_tables(analysis: Analysis) -> list[Table]:
+    """The first is the one that the answer rests on."""
     makers = (
+        best_levels_table,
         _columns,
         _ranges,
         _level_means,
@@ -63,9 +69,8 @@ def _ranges(analysis: Analysis) -> Table:
             f" Ranks were recomputed in {stability.resamples:,} resamples of the {stability.drawn}."
         )
     frame["best"] = list(map(str, analysis.best.values()))
-    return Table(
-        "ranges", f"Range analysis of {analysis.label}", frame, note, {"rank kept": percent}
-    )
+    formats = {"rank kept": percent} | _time_formats(analysis)
+    return Table("ranges", f"Range analysis of {_subject(analysis)}", frame, note, formats)
 
 
 def _level_means(analysis: Analysis) -> Table:
@@ -89,8 +94,8 @@ def _level_means(analysis: Analysis) -> Table:
     if analysis.failures.total.lost:
         frame = _with_unfinished(analysis, frame)
         note += " Unfinished trials failed, were cut off or have no result."
-    formats = _mean_formats(frame) | {"best in": percent}
-    title = f"Level means of {analysis.label}"
+    formats = _mean_formats(analysis, frame) | {"best in": percent}
+    title = f"Level means of {_subject(analysis)}"
     return Table("level-means", title, _defined(frame), note, formats, grouped=True)
 
 
@@ -123,8 +128,9 @@ def _interactions(analysis: Analysis) -> Table | None:
     if not rows:
         return None
     frame = pd.DataFrame(rows, columns=["interaction", "levels", "trials", *_MEAN_COLUMNS])
-    title = f"Means of {analysis.label} by pairs of levels"
-    return Table("interactions", title, _defined(frame), "", _mean_formats(frame), grouped=True)
+    title = f"Means of {_subject(analysis)} by pairs of levels"
+    formats = _mean_formats(analysis, frame)
+    return Table("interactions", title, _defined(frame), "", formats, grouped=True)
 
 
 def _time_tests(analysis: Analysis) -> Table | None:
@@ -166,8 +172,9 @@ def _run_times(analysis: Analysis) -> Table | None:
         )
         modelled = analysis.time_model and analysis.time_model.fits
         note += f" The medians {'come from the log-time model' if modelled else 'are as observed'}."
-    title = f"Success and run times: {analysis.label}"
-    return Table("run-times", title, _defined(frame), note, {"success": percent}, grouped=True)
+    title = f"Success and run times: {_subject(analysis)}"
+    formats = {"success": percent} | _time_formats(analysis)
+    return Table("run-times", title, _defined(frame), note, formats, grouped=True)
 
 
 def _runs(analysis: Analysis) -> Table:
@@ -185,7 +192,7 @@ def _runs(analysis: Analysis) -> Table:
     if analysis.failures.total.lost:
         lost = np.bincount(started.run[started.cell], ~started.reached)
         results.insert(1, "unfinished", lost.astype(int))
-    formats = _mean_formats(results) | {"success": percent}
+    formats = _mean_formats(analysis, results) | {"success": percent}
     levels = {
         f"{name} (level)" if name in formats or name in results else name: np.array(
             list(map(str, started.levels[name]))
@@ -193,7 +200,7 @@ def _runs(analysis: Analysis) -> Table:
         for name, codes in started.run_codes.items()
     }
     frame = pd.concat([pd.DataFrame(levels), _defined(results)], axis=1)
-    return Table("runs", f"Results by run: {analysis.label}", frame, "", formats)
+    return Table("runs", f"Results by run: {_subject(analysis)}", frame, "", formats)
 
 
 def _levels_frame(analysis: Analysis) -> pd.DataFrame:
@@ -202,9 +209,19 @@ def _levels_frame(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["factor", "level"])
 
 
-def _mean_formats(frame: pd.DataFrame) -> dict[str, Callable[[Any], str]]:
+def _mean_formats(analysis: Analysis, frame: pd.DataFrame) -> _Formats:
     show = partial(number, digits=digits_to_tell_apart(frame["mean"]))
-    return dict.fromkeys(_MEAN_COLUMNS, show)
+    return _time_formats(analysis, frame["mean"]) or dict.fromkeys(_MEAN_COLUMNS, show)
+
+
+def _time_formats(analysis: Analysis, times: Iterable[float] = ()) -> _Formats:
+    """Each time carries the unit that suits it."""
+    show = partial(measure, unit="s", digits=digits_to_tell_apart(times, 2))
+    return dict.fromkeys(_TIME_COLUMNS, show) if analysis.unit == "s" else {}
+
+
+def _subject(analysis: Analysis) -> str:
+    return analysis.response if analysis.unit == "s" else analysis.label
 
 
 def _defined(frame: pd.DataFrame) -> pd.DataFrame:

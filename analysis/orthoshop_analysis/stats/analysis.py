@@ -30,6 +30,7 @@ from orthoshop_analysis.stats.stability import stability
 from orthoshop_analysis.stats.swings import with_swings
 from orthoshop_analysis.stats.target import aimed, steadiest
 from orthoshop_analysis.terms import Level, Term, parse_interactions
+from orthoshop_analysis.wording import unit_of
 
 
 def analyze(
@@ -111,7 +112,7 @@ def analyze(
         headers=list(map(str, table.columns)),
         data=data,
         response=_common_name(responses) if used is None else "gap",
-        unit=unit if used is None else "%",
+        unit=(unit or unit_of(responses[0])) if used is None else "%",
         goal=goal,
         target=target,
         meanings=meanings or {},

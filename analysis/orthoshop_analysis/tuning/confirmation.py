@@ -9,14 +9,15 @@ from scipy.special import stdtrit
 from orthoshop_analysis.stats.experiment import SAMPLE_SIZE
 from orthoshop_analysis.stats.failures import Tally
 from orthoshop_analysis.tuning.history import Round
+from orthoshop_analysis.wording import counted, measure, unit_of
 
 Verdict = Literal["better", "worse", "within noise"]
 
 CONFIDENCE = 0.95
 _MEANINGS = {
     "better": "the tuned settings are better",
-    "worse": "the defaults are better here, so keep them",
-    "within noise": "that is within the noise",
+    "worse": "the defaults are better here",
+    "within noise": "the difference is within the noise",
 }
 
 
@@ -45,11 +46,12 @@ class Estimate:
     def without_doubt(self) -> "Estimate":
         return Estimate(self.mean, self.mean, self.mean)
 
-    def words(self, unit: str = "") -> str:
-        text = f"{_rounded(self.mean)}{unit}"
+    def words(self, unit: str | None = None) -> str:
+        text = _rounded(self.mean, unit)
         if self.low is None or self.low == self.high:
             return text
-        return f"{text} ({CONFIDENCE:.0%} interval {_rounded(self.low)} to {_rounded(self.high)})"
+        low, high = _rounded(self.low, unit), _rounded(self.high, unit)
+        return f"{text} ({CONFIDENCE:.0%} interval {low} to {high})"
 
 
 @dataclass(frozen=True)
@@ -117,23 +119,24 @@ class Confirmation:
     def sentence(self, response: str) -> str:
         names = [name for name in self.instances if name]
         place = ", ".join(names) if len(names) <= 3 else f"{len(names)} instances"
-        place = f" on {place}" * bool(names) + ", not tuned on" * (not self.tuned_on)
-        best, defaults = self.best, self.defaults
-        parts = [f"With fresh seeds{place}:"]
-        if best.response.mean is not None:
-            count = best.trials - best.failed
-            parts.append(
-                f"mean {response} {best.response.words()} in {count} trial{'s' * (count != 1)}."
-            )
+        place = f" on {place}" * bool(names) + ", which it was not tuned on" * (not self.tuned_on)
+        best, defaults, unit = self.best, self.defaults, unit_of(response)
+        trials = counted(best.trials - best.failed or best.trials, "trial")
+        text = f"In {trials} with fresh seeds{place}, the tuned settings gave "
+        if best.response.mean is None:
+            text += "no result"
+        else:
+            text += f"a mean {response} of {best.response.words(unit)}"
         if defaults and defaults.response.mean is not None:
-            parts.append(f"The defaults gave {_rounded(defaults.response.mean)}.")
+            text += f", and the defaults {_rounded(defaults.response.mean, unit)}"
         if defaults and (verdict := best.unfinished.verdict_beside(defaults.unfinished)):
-            parts.append(f"One side clearly finishes more often: {_MEANINGS[verdict]}.")
+            text += f"; one side clearly finishes more often, so {_MEANINGS[verdict]}"
         elif defaults and self.verdict and defaults.unfinished.lost == defaults.trials:
-            parts.append(f"They never finish: {_MEANINGS[self.verdict]}.")
+            text += f"; the defaults never finish, so {_MEANINGS[self.verdict]}"
         elif self.gain and self.verdict:
-            gain = self.gain.words("%" * self.relative)
-            parts.append(f"The gain is {gain}: {_MEANINGS[self.verdict]}.")
+            gain = self.gain.words("%" if self.relative else unit)
+            text += f"; the gain is {gain}, so {_MEANINGS[self.verdict]}"
+        parts = [f"{text}."]
         for whose, showing in (("the tuned settings", best), ("the defaults", defaults)):
             if showing and showing.failed:
                 parts.append(f"{showing.failed} of {showing.trials} trials of {whose} failed.")
@@ -161,7 +164,11 @@ def _verdict(gain: Estimate, best: Showing, defaults: Showing, exact: bool) -> V
     return "better" if ahead is best else "worse"
 
 
-def _rounded(value: float | None) -> str:
+def _rounded(value: float | None, unit: str | None) -> str:
     if value is None:
         return "unknown"
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+    if unit == "s":
+        return measure(value, unit, 2 if abs(value) < 1 else 3)
+    digits = 3 if unit else 4
+    text = f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.{digits}g}"
+    return text + (unit or "")

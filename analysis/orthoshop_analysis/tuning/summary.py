@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby, takewhile
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -21,7 +21,7 @@ from orthoshop_analysis.tuning.points import row_keys
 from orthoshop_analysis.tuning.race import reserve
 from orthoshop_analysis.tuning.repeats import Repeats
 from orthoshop_analysis.tuning.space import Space
-from orthoshop_analysis.wording import counted
+from orthoshop_analysis.wording import counted, listing, measure, unit_of
 from orthoshop_core.phrases import quote_all
 
 _EFFECTS = "An effect is how far a factor's whole range moves the result, beside the strongest."
@@ -72,6 +72,18 @@ class TuningSummary:
             for each in self._confirming()
         ]
 
+    def answer(self) -> list[str]:
+        """The settings to use, and then what the confirmation showed."""
+        verdicts = self.verdicts()
+        if not self.best:
+            return verdicts or ["The tuning has not yet found its best settings."]
+        if any(each.tuned_on and each.verdict == "worse" for each in self.confirmations()):
+            return ["Keep the defaults: they did better than the tuned settings.", *verdicts]
+        settings = listing(f"{name} = {shown(value)}" for name, value in self.best.items())
+        aim = f"the {'highest' if self.maximise else 'lowest'} {self.response}"
+        found = f"For {aim}, the best settings found are {settings}."
+        return [found, *(verdicts or ["They have not yet been confirmed with fresh seeds."])]
+
     def verdicts(self) -> list[str]:
         if not self._ending or not self._ending[0].is_complete:
             return []
@@ -109,13 +121,16 @@ class TuningSummary:
         return np.array([Estimate.of(run).mean for run in responses], dtype=float)
 
     def tables(self) -> list[Table]:
-        """Those that have rows."""
+        """Those that have rows, the best settings first."""
         note = f"The mean {self.response} of the best settings so far, and of the median run."
+        show = partial(measure, unit=unit_of(self.response), digits=2)
+        columns = ["mean", "low", "high", "leader", "median"] if unit_of(self.response) else []
+        times = dict.fromkeys(columns, show)
         tables = [
-            Table("path", "Rounds", self.path(), note),
-            Table("fixings", "When and why factors were fixed", self.fixings()),
             Table("factors", "Factors", self.factors(), _EFFECTS if self._explanation()[1] else ""),
-            Table("confirmation", f"Confirmation: {self.response}", self.confirmation()),
+            Table("confirmation", f"Confirmation: {self.response}", self.confirmation(), "", times),
+            Table("path", "Rounds", self.path(), note, times),
+            Table("fixings", "When and why factors were fixed", self.fixings()),
         ]
         return [table for table in tables if len(table.frame)]
 

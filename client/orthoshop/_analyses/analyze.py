@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
+from orthoshop._shown import Shown
 from orthoshop_analysis import reports, stats
 from orthoshop_analysis.design import Level, term_name
 from orthoshop_analysis.reading import Reading, Roles, read_table, spelled, spelled_term
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from orthoshop_analysis.charts import Figure
 
 
-class Analysis:
+class Analysis(Shown):
     """What an experiment showed. `to_json` has every figure, under the keys of `--json`."""
 
     def __init__(
@@ -28,6 +29,10 @@ class Analysis:
         self._analysis = analysis
         self._source = source
         self._remarks = list(remarks)
+
+    @property
+    def answer(self) -> str:
+        return "\n".join(reports.answer_of(self._analysis))
 
     @property
     def conclusion(self) -> str:
@@ -83,6 +88,10 @@ class Analysis:
         rows = pd.DataFrame(self._analysis.anova.rows).set_index("term")
         return rows.drop(columns=["against", "error_df"])
 
+    def to_frame(self) -> pd.DataFrame:
+        """A row a level, with the quantity that the answer rests on and its 95% interval."""
+        return reports.levels_frame(self._analysis)
+
     def tables(self) -> list[Table]:
         return reports.result_tables(self._analysis)
 
@@ -90,6 +99,10 @@ class Analysis:
         from orthoshop_analysis.charts import result_figures
 
         return result_figures(self._analysis, dark)
+
+    def sections(self, dark: bool = False) -> list[Section]:
+        """The words, tables and figures by topic, the answer first."""
+        return reports.result_sections(self._analysis, dark)
 
     def to_json(self) -> dict[str, Any]:
         return reports.to_json(self._analysis)
@@ -116,6 +129,9 @@ class Analysis:
 
     def __repr__(self) -> str:
         return self.conclusion
+
+    def _cautions(self) -> list[str]:
+        return self.warnings
 
 
 def analyze(

@@ -8,17 +8,19 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
+from orthoshop._shown import Shown
 from orthoshop_analysis import comparing
 from orthoshop_analysis.reading import SolverTable, read_solver_table, read_table
 from orthoshop_analysis.reports import Section, Table, export_results, render_report
 from orthoshop_core.errors import InputError
 from orthoshop_core.files import write_file
+from orthoshop_core.tables import with_columns_only
 
 if TYPE_CHECKING:
     from orthoshop_analysis.charts import Figure
 
 
-class Comparison:
+class Comparison(Shown):
     """Solvers ranked over instances. `to_json` has every figure, under the keys of `--json`."""
 
     def __init__(
@@ -36,6 +38,10 @@ class Comparison:
         self._anytime, self._appendix = anytime, appendix
 
     @property
+    def answer(self) -> str:
+        return "\n".join(comparing.answer_of(self._comparison))
+
+    @property
     def conclusion(self) -> str:
         """One paragraph: who is best, who cannot be told from it, and on what evidence."""
         return comparing.verdict_of(self._comparison, self._conditions)
@@ -49,8 +55,12 @@ class Comparison:
         """The solver with the best mean rank. The conclusion says if that may be chance."""
         return self._comparison.best
 
+    def to_frame(self) -> pd.DataFrame:
+        """A row a solver, the best first."""
+        return self.tables()[0].frame
+
     def tables(self) -> list[Table]:
-        """The results by instance, the solvers, and the pairs."""
+        """The solvers, the results by instance, and the pairs."""
         return comparing.comparison_tables(self._comparison)
 
     def figures(self, dark: bool = False) -> "list[Figure]":
@@ -58,16 +68,24 @@ class Comparison:
 
         return comparison_figures(self._comparison, self._anytime, dark)
 
+    def sections(self, dark: bool = False) -> list[Section]:
+        """The words, tables and figures by topic, the answer first."""
+        tables, figures = self.tables(), self.figures(dark)
+        return [
+            Section("Answer", self.answer, tables=tables[:1], figures=figures[:1]),
+            Section("Conclusion", self.conclusion),
+            Section("Tables", tables=tables[1:]),
+            Section("Pictures", figures=figures[1:]),
+        ]
+
     def to_json(self) -> dict[str, Any]:
         words = {"conclusion": self.conclusion, "warnings": self.warnings}
         return self._comparison.to_json() | words
 
     def to_html(self) -> str:
         """The report."""
-        sections = [*self._sections(), *self._appendix]
-        return render_report(
-            None, self._title, sections, conclusion=[self.conclusion], warnings=self.warnings
-        )
+        opening, *sections = *self.sections(), *self._appendix
+        return render_report(None, self._title, sections, opening=opening, warnings=self.warnings)
 
     def report(self, path: str | os.PathLike[str]) -> None:
         """Writes one HTML file that opens offline."""
@@ -80,11 +98,8 @@ class Comparison:
     def __repr__(self) -> str:
         return self.conclusion
 
-    def _sections(self) -> list[Section]:
-        return [
-            Section("Tables", tables=self.tables()),
-            Section("Pictures", figures=self.figures()),
-        ]
+    def _cautions(self) -> list[str]:
+        return self.warnings
 
 
 def compare(
@@ -107,7 +122,7 @@ def compare(
         raise InputError(f'the goal must be "min" or "max", not "{goal}".')
     if not isinstance(table, pd.DataFrame):
         table = read_table(table, sheet=sheet)
-    frame = _with_columns_only(table)
+    frame = with_columns_only(table)
     solvers = [solver] if isinstance(solver, str) else list(solver or ())
     read = read_solver_table(frame, solvers, instance, response, best_known, goal)
     name = Path(table.attrs.get("source", "")).name
@@ -118,16 +133,6 @@ def compare(
         remarks=[*table.attrs.get("warnings", ()), *read.remarks],
         appendix=[repeat],
     )
-
-
-def _with_columns_only(table: pd.DataFrame) -> pd.DataFrame:
-    """A pivot table has its names in the index, and may have two rows of headers."""
-    if table.columns.nlevels > 1:
-        table = table.set_axis(
-            [" ".join(map(str, x)).strip() for x in table.columns], axis="columns"
-        )
-    numbered = table.index.dtype.kind in "iu" and table.index.name in (None, "line", "row")
-    return (table if numbered else table.reset_index()).rename(columns=str)
 
 
 def _command(read: SolverTable, filename: str, sheet: str | None) -> str:

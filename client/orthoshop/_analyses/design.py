@@ -9,7 +9,7 @@ import pandas as pd
 
 from orthoshop_analysis.design import Design as Planned
 from orthoshop_analysis.design import Level, design_summary, design_tables, plan, run_sheet
-from orthoshop_analysis.reports import Table
+from orthoshop_analysis.reports import Section, Table, render_card
 from orthoshop_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -34,6 +34,10 @@ class Design:
         """A row a trial, with an empty column `response`. A `seed` puts them in random order."""
         return run_sheet(self._planned, replicates=replicates, seed=seed).frame.infer_objects()
 
+    def to_frame(self) -> pd.DataFrame:
+        """A row a run, and a column a factor."""
+        return pd.DataFrame(self.runs)
+
     def tables(self) -> list[Table]:
         """The assignment of columns, and the runs."""
         return design_tables(self._planned)
@@ -43,6 +47,9 @@ class Design:
 
     def __repr__(self) -> str:
         return " ".join(design_summary(self._planned))
+
+    def _repr_html_(self) -> str:
+        return render_card(Section("", repr(self), tables=self.tables()[-1:]))
 
 
 def design(

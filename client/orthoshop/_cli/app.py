@@ -4,7 +4,18 @@ from typing import Annotated
 
 import typer
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+from orthoshop._cli.help import Commands
+
+app = typer.Typer(
+    cls=Commands,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    # Plain help needs no time to load, and names no Python types.
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
+    epilog="For the options of a command, add --help to it.",
+)
 
 
 def _print_version(wanted: bool) -> None:
@@ -21,4 +32,4 @@ def orthoshop(
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """Calibrate a solver with orthogonal arrays, and schedule job shops."""
+    """Find the best settings of a solver, the better solver, or the best schedule for a shop."""

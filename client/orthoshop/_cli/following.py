@@ -1,4 +1,4 @@
-"""Following a study from a terminal: the progress bar, Ctrl-C, and the results."""
+"""Following a study from a terminal: the progress bar and Ctrl-C."""
 
 import signal
 import sys
@@ -11,13 +11,12 @@ import typer
 from rich import progress
 
 from orthoshop._cli.output import print_json
-from orthoshop._cli.render import print_analysis, print_comparison, print_table
-from orthoshop._cli.study_options import command_line
-from orthoshop._console import err, out, tell
+from orthoshop._cli.results_output import print_results
+from orthoshop._cli.study_options import Place
+from orthoshop._console import err, tell
 from orthoshop._studies.client import Client
 from orthoshop._studies.comparison_results import ComparisonResults
 from orthoshop._studies.results import Results
-from orthoshop._studies.tuning_results import TuningResults
 from orthoshop_core.errors import RunError, UnavailableError
 from orthoshop_orchestrator.studies import Status
 
@@ -33,12 +32,14 @@ def follow(
     server: str | None,
     detach: bool,
     as_json: bool,
+    details: bool,
 ) -> None:
     """Start a study with `start`, see it to its end, print its results and close the client."""
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     with client:
         study = start()
-        show, resume = (command_line(verb, study, db, server) for verb in ("show", "resume"))
+        place = Place(study, db, server)
+        show, resume = map(place.command, ("show", "resume"))
         if detach:
             if as_json:
                 print_json(client.results(study).to_json())
@@ -59,12 +60,12 @@ def follow(
                 f"{error}\nThe trials so far are kept. Continue with: {resume}"
             ) from None
         if as_json or status.state == "finished":
-            print_results(client.results(study), as_json)
+            print_results(client.results(study), place, as_json=as_json, details=details)
             # Closing may wait for studies that have joined, and the results need not.
             sys.stdout.flush()
         if status.state != "finished":
             tell(f"{status.summary()}\nContinue with: {resume}")
-        elif status.failed:
+        elif status.failed and as_json:
             tell(f"To run the failed trials again: {resume} --retry-failed")
     if status.state != "finished":
         raise typer.Exit(1)
@@ -83,45 +84,11 @@ def _telling_of_waits(update: Callable[[Status], None]) -> Callable[[Status], No
     return follow
 
 
-def print_results(results: Results, as_json: bool) -> None:
-    if as_json:
-        return print_json(results.to_json())
-    out.print(results.status.summary(), soft_wrap=True)
-    if isinstance(results, TuningResults):
-        return _print_tuning(results)
-    if isinstance(results, ComparisonResults):
-        return _print_comparison(results)
-    if failures := results.failures:
-        print_table(failures)
-    if results.analysis:
-        print_analysis(results.analysis)
-    else:
-        out.print(f"There is no analysis: {results.why_no_analysis}", soft_wrap=True)
-    return None
-
-
 def tell_reuse(results: Results) -> None:
     """Before the new trials run, so that there is time to stop them."""
     if isinstance(results, ComparisonResults):
         for remark in (*results.reused, *results._record.machine_cautions()):
             tell(remark)
-
-
-def _print_comparison(results: ComparisonResults) -> None:
-    if results.comparison:
-        out.print()
-        print_comparison(results.comparison)
-    else:
-        out.print(f"There is no comparison: {results.why_no_comparison}", soft_wrap=True)
-    if failures := results.failures:
-        print_table(failures)
-
-
-def _print_tuning(results: TuningResults) -> None:
-    for table in results.tables():
-        print_table(table)
-    for text in filter(None, [*results.verdicts, results.to_paste()]):
-        out.print(f"\n{text}", soft_wrap=True)
 
 
 @contextmanager

@@ -6,27 +6,24 @@ import io
 import sys
 import warnings
 from importlib import import_module
+from pkgutil import iter_modules
 from typing import NoReturn
 
 import typer
 
+from orthoshop._cli import commands
 from orthoshop._cli.app import app
+from orthoshop._cli.help import Command
 from orthoshop._console import tell
 from orthoshop_core.errors import InputError, RunError
-
-# In the order of `--help`.
-_COMMANDS = (
-    *("solve", "run", "tune", "ui", "serve"),
-    *("studies", "show", "report", "export", "resume", "cancel"),
-    *("design", "analyze", "compare", "import_irace"),
-    *("inspect", "convert", "template", "generate"),
-)
 
 
 def full_app() -> typer.Typer:
     """A command registers itself when it is imported."""
-    for name in _COMMANDS:
-        import_module(f"orthoshop._cli.commands.{name}")
+    for module in iter_modules(commands.__path__):
+        import_module(f"{commands.__name__}.{module.name}")
+    for command in app.registered_commands:
+        command.cls = Command
     return app
 
 

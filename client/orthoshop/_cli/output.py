@@ -1,12 +1,77 @@
-"""The `--json` flag, which every command with a result takes."""
+"""What every command prints: one JSON value, or sentences and the next command to type."""
 
 import json
-from typing import Annotated
+import re
+import shlex
+import sys
+import textwrap
+from typing import Annotated, NamedTuple
 
 import typer
 
+from orthoshop._console import err, out
+
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON value.")]
+DetailsFlag = Annotated[
+    bool, typer.Option("--details", help="Also print the tables and the whole conclusion.")
+]
+
+# Prose is hard to read in longer lines.
+_PROSE_WIDTH = 100
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+# A line is not broken inside "MUTR = 0.05" or "2.9 ms".
+_UNBROKEN = re.compile(r" = |(?<=\d) (?=[mµ]?s\b)|(?<=\bp) < ")
+_GLUE = "\x01"
+
+
+class Step(NamedTuple):
+    command: str
+    purpose: str
 
 
 def print_json(value: object) -> None:
     print(json.dumps(value, allow_nan=False))
+
+
+def print_prose(text: str, style: str = "", bullet: str = "", wrap: bool = True) -> None:
+    glued = _UNBROKEN.sub(lambda match: match[0].replace(" ", _GLUE), harmless(text))
+    lines = textwrap.wrap(
+        glued,
+        min(out.width, _PROSE_WIDTH) if wrap else sys.maxsize,
+        initial_indent=bullet,
+        subsequent_indent=" " * len(bullet),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    out.print("\n".join(lines).replace(_GLUE, " "), style=style or None, soft_wrap=True)
+
+
+def print_answer(answer: str) -> None:
+    """Its first line stands out."""
+    out.print()
+    for number, line in enumerate(answer.split("\n")):
+        print_prose(line, style="" if number else "bold")
+
+
+def print_next(*steps: Step, aside: bool = False) -> None:
+    """Each line can be pasted whole. It goes `aside`, to standard error, after a command's data."""
+    console, width = err if aside else out, max(len(step.command) for step in steps)
+    if width + max(len(step.purpose) for step in steps) + 6 > console.width:
+        width = 0
+    console.print("Next:" if aside else "\nNext:")
+    for command, purpose in steps:
+        console.print(harmless(f"  {command:<{width}}  # {purpose}"), soft_wrap=True)
+
+
+def command_line(*words: object) -> str:
+    return shlex.join(["orthoshop", *map(str, words)])
+
+
+def again_with(*words: object) -> str:
+    """The command that is running, with more options."""
+    return command_line(*sys.argv[1:], *words)
+
+
+def harmless(text: str) -> str:
+    """A name from a file must not steer the terminal."""
+    return _CONTROL.sub(" ", text)

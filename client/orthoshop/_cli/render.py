@@ -1,6 +1,5 @@
 """Designs, analyses and comparisons on the terminal."""
 
-import re
 from itertools import groupby, pairwise
 
 from rich import box
@@ -11,59 +10,64 @@ from rich.text import Text
 from orthoshop._analyses.analyze import Analysis
 from orthoshop._analyses.compare import Comparison
 from orthoshop._analyses.design import Design
+from orthoshop._cli.output import harmless, print_answer, print_prose
 from orthoshop._console import out
 from orthoshop_analysis.reports import Table, cautions_of, conclusion_of
 
-# Prose is hard to read in longer lines.
-_PROSE_WIDTH = 100
 _GAP = 2
 # A text column may wrap down to this width before the table is split.
 _WRAPPED_WIDTH = 16
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def print_design(design: Design) -> None:
-    _print_prose(str(design))
     for table in design.tables():
         print_table(table)
+    print_answer(str(design))
 
 
-def print_analysis(analysis: Analysis) -> None:
-    """The main tables, and last the conclusion, where it stays in view. The report has the rest."""
+def print_analysis(analysis: Analysis, details: bool) -> None:
+    """The answer comes last, where it stays in view."""
     found = analysis._analysis
     robust_design = found.goal == "nominal" or found.data.condition or found.layout.responses[1:]
-    wanted = {"runs": False, "interactions": bool(found.recommendation.pairs)}
+    # The report has the rest.
+    wanted = {"runs": False, "interactions": bool(found.pair_means)}
     wanted |= dict.fromkeys(["sn-levels", "sn-anova"], bool(robust_design))
-    for table in analysis.tables():
-        if wanted.get(table.key, True):
-            print_table(table)
-    _print_warnings(cautions_of(found))
-    out.print("\nConclusion", style="bold")
-    for paragraph in conclusion_of(found):
-        _print_prose(paragraph, bullet="- ")
-
-
-def print_comparison(comparison: Comparison) -> None:
-    _print_prose(comparison.conclusion)
-    _print_warnings(comparison.warnings, "Notes")
-    for table in comparison.tables():
+    tables = {table.key: table for table in analysis.tables()}
+    # How a table was read is always shown, since a wrong guess would give a wrong answer.
+    first, last = tables.pop("columns", None), tables.pop("best-levels", None)
+    middle = [table for key, table in tables.items() if details and wanted.get(key, True)]
+    for table in filter(None, [first, *middle, last]):
         print_table(table)
+    if details and analysis.has_best:
+        _print_list("Conclusion", conclusion_of(found))
+    _print_list("Warnings", cautions_of(found), "bold yellow")
+    print_answer(analysis.answer)
 
 
-def _print_warnings(warnings: list[str], title: str = "Warnings") -> None:
-    if warnings:
-        out.print(f"\n{title}", style="bold yellow")
-    for warning in warnings:
-        _print_prose(warning, bullet="- ")
+def print_comparison(comparison: Comparison, details: bool) -> None:
+    solvers, *others = comparison.tables()
+    for table in [*others, solvers] if details else [solvers]:
+        print_table(table)
+    if details:
+        _print_list("Conclusion", [comparison.conclusion])
+    _print_list("Notes", comparison.warnings, "bold yellow")
+    print_answer(comparison.answer)
+
+
+def _print_list(title: str, items: list[str], style: str = "bold") -> None:
+    if items:
+        out.print(f"\n{title}", style=style)
+    for item in items:
+        print_prose(item, bullet="- ")
 
 
 def print_table(table: Table) -> None:
     """A table that is too wide goes on below, so that no figure is ever cut short."""
-    rows = [list(map(_harmless, row)) for row in (table.headers, *table.text_rows())]
+    rows = [list(map(harmless, row)) for row in (table.headers, *table.text_rows())]
     out.print()
-    _print_prose(table.title, style="bold")
+    print_prose(table.title, style="bold")
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    groups = list(map(_harmless, table.groups)) or [""] * len(widths)
+    groups = list(map(harmless, table.groups)) or [""] * len(widths)
     # A group's heading stands above the first of its columns.
     headings = [group * (group != left) for left, group in pairwise(["", *groups])]
     widths = [
@@ -84,10 +88,11 @@ def print_table(table: Table) -> None:
                 max_width=widths[i],
             )
         for at, row in enumerate(rows[1:]):
-            shown.add_row(*(Text(row[i], "bold" * ((at, i) in table.bold)) for i in columns))
+            cells = (Text(row[i], "bold" * ((at, i) in table.bold)) for i in columns)
+            shown.add_row(*cells, style="dim" if at in table.muted else None)
         out.print(shown)
     if table.note:
-        _print_prose(table.note, style="dim")
+        print_prose(table.note, style="dim")
 
 
 def _pages(widths: list[int], groups: list[str]) -> list[list[int]]:
@@ -100,15 +105,3 @@ def _pages(widths: list[int], groups: list[str]) -> list[list[int]]:
             pages.append([0])
         pages[-1] += columns
     return pages
-
-
-def _print_prose(text: str, style: str = "", bullet: str = "") -> None:
-    lines = Text(_harmless(text)).wrap(out, min(out.width, _PROSE_WIDTH) - len(bullet))
-    for number, line in enumerate(lines):
-        margin = " " * len(bullet) if number else bullet
-        out.print(Text(margin + line.plain.rstrip(), style))
-
-
-def _harmless(text: str) -> str:
-    """A name from a file must not steer the terminal."""
-    return _CONTROL.sub(" ", text)

@@ -11,8 +11,6 @@ if TYPE_CHECKING:
     from orthoshop_solver.instances import Instance
     from orthoshop_solver.shops import Shop
 
-_PANEL = "Reading the shop"
-
 ShopArgument = Annotated[
     str,
     typer.Argument(metavar="INSTANCE", help="A file, a folder of tables, or a name such as ft06."),
@@ -23,7 +21,6 @@ InstanceOption = Annotated[
         "--instance",
         metavar="NAME",
         help="Which of the file's instances or sheets, by name or by position from 1.",
-        rich_help_panel=_PANEL,
     ),
 ]
 FormatOption = Annotated[
@@ -32,7 +29,6 @@ FormatOption = Annotated[
         "--format",
         metavar="WORDS",
         help="The layout, or what settles a question about the file. Commas join several words.",
-        rich_help_panel=_PANEL,
     ),
 ]
 ColumnOption = Annotated[
@@ -42,7 +38,6 @@ ColumnOption = Annotated[
         metavar="ROLE=NAME",
         help="The column for a role, such as job, step, machine, duration, per_piece or due. "
         "ignore=NAME drops a column or a sheet. Repeatable.",
-        rich_help_panel=_PANEL,
     ),
 ]
 UnitOption = Annotated[
@@ -51,7 +46,6 @@ UnitOption = Annotated[
         "--unit",
         metavar="UNIT",
         help="s, min, h or d: the unit of the results, and of times for which the file names none.",
-        rich_help_panel=_PANEL,
     ),
 ]
 StartOption = Annotated[
@@ -60,7 +54,6 @@ StartOption = Annotated[
         "--start",
         metavar="DATE",
         help="The plan's time 0, such as 2027-01-04T06:00, for dates and shifts. Default: now.",
-        rich_help_panel=_PANEL,
     ),
 ]
 

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from orthoshop._cli.output import Step, command_line, print_next
 from orthoshop._console import tell
 from orthoshop_core.errors import InputError
 from orthoshop_core.files import check_folder, write_file
@@ -25,10 +26,17 @@ ToOption = Annotated[
 ForceFlag = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
 
 
-def deliver(content: bytes, out: Path | None, *, force: bool) -> None:
+def deliver(
+    content: bytes, out: Path | None, *, force: bool, purpose: str = "finds a schedule"
+) -> None:
     if out is None:
         sys.stdout.buffer.write(content)
         return
+    write_new(out, content, force=force)
+    print_next(Step(command_line("solve", out), purpose), aside=True)
+
+
+def write_new(out: Path, content: bytes, *, force: bool) -> None:
     check_folder(out)
     if not force:
         try:

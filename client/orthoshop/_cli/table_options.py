@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from orthoshop._cli.output import Step, again_with, print_next
 from orthoshop._console import tell
 from orthoshop_core.errors import InputError
 
@@ -12,9 +13,11 @@ if TYPE_CHECKING:
     from orthoshop._analyses.analyze import Analysis
     from orthoshop._analyses.compare import Comparison
 
-TableFile = Annotated[Path, typer.Argument(help="A CSV, Excel or Parquet file of results.")]
-Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet to read.")]
-Report = Annotated[Path | None, typer.Option(help="Write a report (.html).")]
+TableFile = Annotated[
+    Path, typer.Argument(metavar="TABLE", help="A CSV, Excel or Parquet file of results.")
+]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet to read.")]
+Report = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a report (.html).")]
 Export = Annotated[
     Path | None,
     typer.Option(metavar="FOLDER", help="Write tables (CSV, LaTeX) and figures (SVG, PNG)."),
@@ -42,3 +45,10 @@ def write_files(
         tell(f"Wrote {out}.")
     if export:
         tell(f"Wrote {len(results.export(export))} files to {export}.")
+
+
+def print_next_steps(details: bool, out: Path | None) -> None:
+    steps = [] if details else [Step(again_with("--details"), "prints the tables")]
+    if out is None:
+        steps.append(Step(again_with("--out", "report.html"), "writes the plots and tables"))
+    print_next(*steps or [Step(again_with("--export", "paper"), "writes them for a paper")])

@@ -3,15 +3,25 @@
 import json
 import os
 from functools import cached_property
-from typing import Any, TypedDict
+from typing import TYPE_CHECKING, Any, TypedDict
 
 from orthoshop._shops.changes import Changes
 from orthoshop._shops.timetable import Timetable, named_rows
+from orthoshop._shops.verdict import percent_above, verdict_of
+from orthoshop._shown import Shown
 from orthoshop_core.files import writable, write_file
 from orthoshop_solver.formats import EarlierPlan, has_rules
 from orthoshop_solver.search import Outcome
 from orthoshop_solver.shops import Shop, Slot, Time, to_value
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from orthoshop_analysis.charts import Figure
+    from orthoshop_analysis.reports import Table
+
+# A larger chart would make a notebook slow to open.
+_MOST_OPERATIONS_SHOWN = 2_000
 SCHEDULE_SUFFIXES = (".csv", ".json", ".xlsx")
 GANTT_SUFFIXES = (".html", ".svg", ".png")
 
@@ -21,11 +31,16 @@ class Objective(TypedDict):
     value: Time
 
 
-class Solution:
+class Solution(Shown):
     """A verified schedule. Times are in the file's unit."""
 
     def __init__(
-        self, shop: Shop, outcome: Outcome, interrupted: bool, earlier: EarlierPlan | None = None
+        self,
+        shop: Shop,
+        outcome: Outcome,
+        interrupted: bool,
+        earlier: EarlierPlan | None = None,
+        best_known: float | None = None,
     ) -> None:
         self._shop, self._outcome = shop, outcome
         self._changes = Changes(shop, outcome.schedule, earlier) if earlier else None
@@ -33,12 +48,17 @@ class Solution:
         self.objective = Objective(name=shop.objective, value=value)
         self.makespan = shop.to_time(outcome.makespan)
         self.lower_bound = shop.to_time(outcome.lower_bound)
+        self.best_known = best_known
         self.reached = outcome.reached
         self.interrupted = interrupted
         self.evaluations = outcome.evaluations
         self.generations = outcome.generations
         self.cpu_seconds = outcome.cpu_seconds
         self.wall_seconds = outcome.wall_seconds
+
+    @property
+    def answer(self) -> str:
+        return "\n".join(verdict_of(self.timetable._answer, self.best_known))
 
     @property
     def gap(self) -> float:
@@ -54,6 +74,18 @@ class Solution:
     def timetable(self) -> Timetable:
         """The schedule with the shop's own names."""
         return Timetable(self._shop, self._outcome.schedule, self._changes)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row an operation: job, operation, machine, start, end, and whether it is critical."""
+        return self.timetable.to_frame()
+
+    def tables(self) -> "list[Table]":
+        """The late jobs and the operations that moved, if there are any."""
+        return self.timetable.tables()
+
+    def figures(self, dark: bool = False) -> "list[Figure]":
+        """The Gantt chart, and the machines' utilisation."""
+        return [self.timetable.gantt(dark), self.timetable.utilisation(dark)]
 
     def to_json(self) -> dict[str, Any]:
         """What `orthoshop solve --json` prints."""
@@ -88,6 +120,5 @@ class Solution:
     def __repr__(self) -> str:
         return f"<Solution of {self._shop.name!r}: makespan {self.makespan}>"
 
-
-def percent_above(makespan: float, bound: float) -> float:
-    return 100 * (makespan - bound) / bound if bound else 0.0
+    def _main_figures(self) -> "list[Figure]":
+        return [self.timetable.gantt()] if self._shop.operations <= _MOST_OPERATIONS_SHOWN else []

@@ -43,7 +43,7 @@ class ComparisonResults(Results):
 
     def sections(self) -> list[Section]:
         comparison = self.comparison
-        return [*(comparison._sections() if comparison else []), *self._appendix()]
+        return [*(comparison.sections() if comparison else []), *self._appendix()]
 
     def to_json(self) -> dict[str, Any]:
         comparison = self.comparison.to_json() if self.comparison else None
@@ -74,6 +74,9 @@ class ComparisonResults(Results):
             anytime=record.anytime() if scores.response == self.definition.aim else None,
             appendix=self._appendix(),
         )
+
+    def _found(self) -> Comparison | str:
+        return self._comparison
 
     def _appendix(self) -> list[Section]:
         text = "\n".join([self.status.summary(), *self.reused])

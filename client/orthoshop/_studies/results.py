@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from orthoshop._analyses.analyze import Analysis
+from orthoshop._shown import Shown
 from orthoshop._studies.report import study_sections
 from orthoshop_analysis import stats
 from orthoshop_analysis.design import Level
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from orthoshop_analysis.charts import Figure
 
 
-class Results:
+class Results(Shown):
     """A study's `status`, its `trials`, and their `analysis` for one `response`."""
 
     def __init__(
@@ -34,6 +35,11 @@ class Results:
         self._sessions = sessions
         if response:
             check_response(response, findings.responses)
+
+    @property
+    def answer(self) -> str:
+        found = self._found()
+        return f"There is no answer: {found}" if isinstance(found, str) else found.answer
 
     @property
     def definition(self) -> Definition:
@@ -68,6 +74,16 @@ class Results:
         """The best levels with the fixed settings, for `solve`. Empty if there are none."""
         best = self._findings.settings_with(self._required_analysis().best)
         return {} if best.keys() == {"run"} else self.definition.fixed | best
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row a trial."""
+        return self.trials.copy()
+
+    def tables(self) -> list[Table]:
+        return [] if isinstance(found := self._found(), str) else found.tables()
+
+    def figures(self, dark: bool = False) -> "list[Figure]":
+        return [] if isinstance(found := self._found(), str) else found.figures(dark)
 
     def convergence(
         self, curves: pd.DataFrame, axis: str, by: str | None = None, dark: bool = False
@@ -135,6 +151,15 @@ class Results:
             return self._findings.analyse(self.response)
         except InputError as error:
             return str(error)
+
+    def _found(self) -> Shown | str:
+        """What gives the answer, or why nothing does."""
+        return self.analysis or str(self.why_no_analysis)
+
+    def _cautions(self) -> list[str]:
+        found, status = self._found(), self.status
+        unfinished = [status.summary()] * (status.state != "finished")
+        return [*unfinished, *(() if isinstance(found, str) else found._cautions())]
 
     def _required_analysis(self) -> stats.Analysis:
         if isinstance(self._analysis, str):

@@ -34,6 +34,10 @@ class TuningResults(Results):
         self._record = record
 
     @property
+    def answer(self) -> str:
+        return "\n".join(self._summary.answer())
+
+    @property
     def best(self) -> Settings | None:
         """A value for each factor in use. None until the search has ended, or if all fail."""
         return self._summary.best
@@ -60,21 +64,21 @@ class TuningResults(Results):
         return self.definition.fixed | self.best if self.best else {}
 
     def tables(self) -> list[Table]:
-        return list(filter(None, [self.failures, *self._summary.tables()]))
+        return list(filter(None, [*self._summary.tables(), self.failures]))
 
     def figures(self, dark: bool = False) -> "list[Figure]":
         from orthoshop_analysis.charts import tuning_figures
 
         return tuning_figures(self._summary, dark)
 
-    def sections(self) -> list[Section]:
-        tables = self.tables()
+    def sections(self, dark: bool = False) -> list[Section]:
+        """The answer, the path that led there, and how to repeat the tuning."""
+        tables, figures = self.tables(), self.figures(dark)
         result = [table for table in tables if table.key in ("factors", "confirmation")]
         path = [table for table in tables if table not in result]
-        verdicts = "\n\n".join(self.verdicts) or "The tuning has not reached its confirmation."
         return [
-            Section("Best settings", verdicts, code=self.to_paste(), tables=result),
-            Section("Path", self.status.summary(), tables=path, figures=self.figures()),
+            Section("Answer", self.answer, self.to_paste(), result, figures[:1]),
+            Section("Path", self.status.summary(), tables=path, figures=figures[1:]),
             repeat_section(self._findings, self._sessions),
         ]
 
@@ -83,7 +87,8 @@ class TuningResults(Results):
 
     def to_html(self) -> str:
         title = f"Tuning {self.status.study}: {self.status.name}"
-        return render_report(None, title=title, sections=self.sections())
+        opening, *sections = self.sections()
+        return render_report(None, title, sections, opening=opening)
 
     def to_paste(self) -> str:
         """The best settings for a study file, and as the command that runs them."""

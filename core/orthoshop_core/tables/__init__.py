@@ -2,6 +2,7 @@
 
 from orthoshop_core.tables.dates import WrittenDate, parse_date, parse_time_of_day
 from orthoshop_core.tables.delimited import split_text, write_csv
+from orthoshop_core.tables.frames import frame_grid, with_columns_only
 from orthoshop_core.tables.grid import Grid, column_letters, trim
 from orthoshop_core.tables.headers import is_summary, is_unit
 from orthoshop_core.tables.labels import Label, fold, label, natural, unify, words
@@ -43,6 +44,7 @@ __all__ = [
     "decode",
     "decode_with_warnings",
     "fold",
+    "frame_grid",
     "is_duration",
     "is_number",
     "is_parquet",
@@ -61,6 +63,7 @@ __all__ = [
     "unify",
     "unit_seconds",
     "whole_number",
+    "with_columns_only",
     "words",
     "write_csv",
     "write_workbook",

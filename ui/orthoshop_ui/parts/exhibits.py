@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from html import escape
 from pkgutil import resolve_name
 from typing import Literal, get_args
@@ -13,7 +13,6 @@ from typing import Literal, get_args
 import altair as alt
 import streamlit as st
 
-from orthoshop.analyses import Analysis, Comparison
 from orthoshop.exhibits import Figure, Table
 from orthoshop_ui.look import BACKGROUND
 from orthoshop_ui.parts.text import remark, section
@@ -74,7 +73,8 @@ def _rows(table: Table) -> str:
             for column, x in enumerate(cells)
         )
         pairs = zip(kinds, texts, strict=True)
-        return f"<tr>{''.join(f'<{tag}{kind}>{text}</{tag}>' for kind, text in pairs)}</tr>"
+        body = "".join(f"<{tag}{kind}>{text}</{tag}>" for kind, text in pairs)
+        return f'<tr class="faint">{body}</tr>' if at in table.muted else f"<tr>{body}</tr>"
 
     spans = "".join(f'<th colspan="{width}">{escape(name)}</th>' for name, width in table.spans)
     head = f'<tr class="spans">{spans}</tr>' * bool(spans) + row("th", table.headers)
@@ -117,16 +117,11 @@ def show_figure(draw: Callable[[bool], Figure], across: int | None = None) -> No
             remark(figure.caption)
 
 
-@lru_cache(maxsize=8)
-def figures_of(results: Analysis | Comparison, dark: bool) -> dict[str, Figure]:
-    return {figure.key: figure for figure in results.figures(dark)}
-
-
-def two_to_a_row(keys: Sequence[str], show: Callable[[str], None]) -> None:
-    for first in range(0, len(keys), 2):
-        for place, key in zip(st.columns(2, gap="large"), keys[first:], strict=False):
+def two_to_a_row(views: Sequence[Callable[[], None]]) -> None:
+    for first in range(0, len(views), 2):
+        for place, view in zip(st.columns(2, gap="large"), views[first:], strict=False):
             with place:
-                show(key)
+                view()
 
 
 def _title(title: str, name: str, files: Mapping[str, Maker]) -> None:

@@ -1,6 +1,6 @@
-"""An analysis on the page, be it of a study or of a table from elsewhere."""
+"""A result on the page: its answer, and a tab for each of its sections."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from math import ceil
@@ -8,41 +8,24 @@ from typing import Any
 
 import streamlit as st
 
-from orthoshop.analyses import Analysis
-from orthoshop.exhibits import Table
-from orthoshop_ui.parts.exhibits import figures_of, is_dark, show_figure, show_table, two_to_a_row
-from orthoshop_ui.parts.text import notice, paragraphs, remark, section, tiles
+from orthoshop.analyses import Analysis, Comparison
+from orthoshop.exhibits import Figure, Section
+from orthoshop.studies import TuningResults
+from orthoshop_ui.parts.exhibits import is_dark, show_figure, show_table, two_to_a_row
+from orthoshop_ui.parts.text import notice, paragraphs, prose
 
 Tabs = Mapping[str, Callable[[], None]]
+Found = Analysis | Comparison | TuningResults
 
-_FIRST_TABLES = ("ranges", "anova", "log-time-model")
-_RATIO_TABLES = ("sn-levels", "sn-anova")
-_TERMS = (
-    "df: degrees of freedom. SS: sum of squares. MS: mean square. F: a term's MS over the error's. "
-    "p: the chance of so large an effect from noise alone."
-)
+# These have a single plot in each figure, and so room for two figures in a row.
+_PAIRED = ("Interactions", "Pictures")
 
 
-def show_conclusion(analysis: Analysis) -> None:
-    paragraphs(analysis.conclusion.split("\n"))
-    if analysis.has_best:
-        section("Best levels", level=3)
-        tiles((name, x, analysis.meanings.get(name, "")) for name, x in analysis.best.items())
-    if warnings := analysis.warnings[len(analysis.remarks) :]:
-        notice("\n".join(warnings), "warning")
-
-
-def analysis_tabs(analysis: Analysis) -> Tabs:
-    tabs = {"Effects and ANOVA": _effects, "Levels and runs": _levels}
-    keys = {table.key for table in _tables(analysis)}
-    if keys.issuperset(_RATIO_TABLES):
-        tabs["S/N ratios"] = _ratios
-    if "run-times" in keys:
-        tabs["Run times"] = _run_times
-    tabs["Residuals"] = _checks
-    if "columns" in keys:
-        tabs["Columns"] = _columns
-    return {name: partial(view, analysis) for name, view in tabs.items()}
+def show_answer(found: Found) -> Tabs:
+    """Shows the answer, and returns the tabs that go below it."""
+    paragraphs(found.answer.split("\n"))
+    titles = [part.title for part in _sections(found, is_dark())]
+    return {title: partial(_show_section, found, at) for at, title in enumerate(titles)}
 
 
 def show_tabs(tabs: Tabs, key: str) -> None:
@@ -55,66 +38,48 @@ def show_tabs(tabs: Tabs, key: str) -> None:
                 view()
 
 
-def show_plot(analysis: Analysis, key: str, /, **changes: Any) -> None:
-    """One of the analysis's figures, if it has it, perhaps under another key or title."""
-    if key in figures_of(analysis, is_dark()):
-        show_figure(
-            lambda dark: replace(figures_of(analysis, dark)[key], **changes), _across(analysis)
-        )
+def show_plot(found: Found, section: int = 0, position: int = 0, /, **changes: Any) -> None:
+    """One of a result's figures, perhaps under another key or title."""
+
+    def draw(dark: bool) -> Figure:
+        return replace(_sections(found, dark)[section].figures[position], **changes)
+
+    show_figure(draw, _across(found) if isinstance(found, Analysis) else None)
 
 
-def _effects(analysis: Analysis) -> None:
-    show_plot(analysis, "main-effects")
-    show_plot(analysis, "median-times")
-    pairs = [key for key in figures_of(analysis, is_dark()) if key.startswith("interaction")]
-    two_to_a_row(pairs, partial(show_plot, analysis))
-    for table in _tables(analysis):
-        if table.key in _FIRST_TABLES:
-            show_table(
-                replace(table, note=f"{table.note} {_TERMS}") if table.key == "anova" else table
-            )
+def _show_section(found: Found, at: int) -> None:
+    part = _sections(found, is_dark())[at]
+    if at and part.text:
+        prose(part.text.split("\n"))
+    plots = [partial(show_plot, found, at, position) for position in range(len(part.figures))]
+    if part.title in _PAIRED:
+        two_to_a_row(plots)
+    else:
+        for plot in plots:
+            plot()
+    if not at and (warnings := _warnings(found)):
+        notice("\n".join(warnings), "warning")
+    for table in part.tables:
+        show_table(table)
+    if part.code:
+        st.code(part.code, "toml", wrap_lines=True)
 
 
-def _levels(analysis: Analysis) -> None:
-    for table in _tables(analysis):
-        if table.key not in (*_FIRST_TABLES, *_RATIO_TABLES, "run-times", "columns"):
-            show_table(table)
-
-
-def _ratios(analysis: Analysis) -> None:
-    show_plot(analysis, "signal-to-noise")
-    for table in _tables(analysis):
-        if table.key in _RATIO_TABLES:
-            show_table(table)
-
-
-def _columns(analysis: Analysis) -> None:
-    show_table(next(table for table in _tables(analysis) if table.key == "columns"))
-
-
-def _run_times(analysis: Analysis) -> None:
-    show_plot(analysis, "run-time-distributions")
-    for table in _tables(analysis):
-        if table.key == "run-times":
-            show_table(table)
-
-
-def _checks(analysis: Analysis) -> None:
-    keys = [key for key in figures_of(analysis, is_dark()) if key.endswith("residuals")]
-    for key in keys:
-        show_plot(analysis, key)
-    if not keys:
-        remark("The model fits every trial exactly, so there are no residuals.")
+def _warnings(found: Found) -> Sequence[str]:
+    if isinstance(found, Analysis):
+        # How the table was read is told before the answer.
+        return found.warnings[len(found.remarks) :]
+    return found.warnings if isinstance(found, Comparison) else ()
 
 
 def _across(analysis: Analysis) -> int:
-    """How many factors' panels go in a row: as many as their levels' names allow, evenly."""
-    levels = list(analysis.level_means.values())
-    letters = max(len(each) * max(len(str(level)) for level in each) for each in levels)
-    rows = ceil(len(levels) / (8 if letters <= 15 else 4))
+    """How many factors' panels go in a row: as many as their names allow, evenly."""
+    levels = analysis.level_means
+    letters = max(len(each) * max(len(str(level)) for level in each) for each in levels.values())
+    rows = ceil(len(levels) / (8 if letters <= 15 and max(map(len, levels)) <= 18 else 4))
     return ceil(len(levels) / rows)
 
 
 @lru_cache(maxsize=8)
-def _tables(analysis: Analysis) -> list[Table]:
-    return analysis.tables()
+def _sections(found: Found, dark: bool) -> list[Section]:
+    return found.sections(dark)

@@ -2,11 +2,14 @@
 
 import streamlit as st
 
-_SETTINGS, _SOLVERS = "Which settings are best?", "Which solver is better?"
+SETTINGS, SOLVERS = "Which settings are best?", "Which solver is better?"
 
 
 def asks_for_solvers(key: str) -> bool:
+    # A link from the first page has made the choice already.
+    if asked := st.query_params.pop("question", None):
+        st.session_state[key] = SOLVERS if asked == "solvers" else SETTINGS
     question = st.radio(
-        "Question", [_SETTINGS, _SOLVERS], horizontal=True, key=key, persist_state="session"
+        "Question", [SETTINGS, SOLVERS], horizontal=True, key=key, persist_state="session"
     )
-    return question == _SOLVERS
+    return question == SOLVERS

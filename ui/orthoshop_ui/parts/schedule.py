@@ -7,7 +7,7 @@ import streamlit as st
 from orthoshop.exhibits import Table
 from orthoshop.shops import Timetable
 from orthoshop_ui.parts.exhibits import MAX_ROWS, download, show_figure, show_table
-from orthoshop_ui.parts.text import notice, paragraphs
+from orthoshop_ui.parts.text import notice, prose
 
 MAX_DRAWN_OPERATIONS = 50_000
 
@@ -18,17 +18,24 @@ _HINTS = (
 )
 
 
-def show_schedule(timetable: Timetable) -> None:
-    facts, tables = timetable.facts(), timetable.tables(MAX_ROWS)
-    paragraphs([" ".join(f"{name.capitalize()}: {fact}." for name, fact in facts.items())])
+def show_schedule(timetable: Timetable, effort: str = "") -> None:
+    is_drawn = timetable.shop.operations <= MAX_DRAWN_OPERATIONS
+    if is_drawn:
+        show_figure(lambda dark: replace(timetable.gantt(dark), caption=_HINTS))
+    facts = [f"{name.capitalize()}: {fact}." for name, fact in timetable.facts().items()]
+    prose([" ".join([*facts, effort])])
     download("Download the plan and work lists", "plan.xlsx", timetable.to_workbook)
-    for table in tables:
+    for table in timetable.tables(MAX_ROWS):
         show_table(table, {})
-    if timetable.shop.operations > MAX_DRAWN_OPERATIONS:
+    if is_drawn:
+        with st.expander("The machines' load, and every operation"):
+            _show_details(timetable)
+    else:
         notice(f"Charts are drawn for up to {MAX_DRAWN_OPERATIONS:,} operations.")
         download("Download the schedule", "schedule.csv", timetable.to_csv)
-        return
-    show_figure(lambda dark: replace(timetable.gantt(dark), caption=_HINTS))
+
+
+def _show_details(timetable: Timetable) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         show_figure(timetable.utilisation)

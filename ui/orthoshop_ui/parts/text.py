@@ -36,6 +36,11 @@ def paragraphs(texts: Iterable[str]) -> None:
     st.html(f'<div class="os conclusion">{body}</div>')
 
 
+def prose(texts: Iterable[str]) -> None:
+    body = "".join(f"<p>{escape(text)}</p>" for text in texts)
+    st.html(f'<div class="os prose">{body}</div>')
+
+
 def tiles(figures: Iterable[tuple[str, object, str]]) -> None:
     """A row of (name, value, explanation)."""
     body = "".join(

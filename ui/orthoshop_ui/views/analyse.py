@@ -12,7 +12,7 @@ from orthoshop.analyses import Analysis, read_table, usual_roles
 from orthoshop.errors import InstanceNeeded
 from orthoshop.exhibits import Table
 from orthoshop_ui.parts.exhibits import download, show_table
-from orthoshop_ui.parts.findings import analysis_tabs, show_conclusion, show_tabs
+from orthoshop_ui.parts.findings import show_answer, show_tabs
 from orthoshop_ui.parts.questions import asks_for_solvers
 from orthoshop_ui.parts.text import heading, notice, section
 from orthoshop_ui.views.compare_table import show_compared
@@ -50,8 +50,7 @@ def show() -> None:
         download("Download the report", "analysis.html", analysis.to_html)
     for remark in analysis.remarks:
         notice(remark, "warning")
-    show_conclusion(analysis)
-    show_tabs(analysis_tabs(analysis), "table-tabs")
+    show_tabs(show_answer(analysis), "table-tabs")
 
 
 def _ask(table: pd.DataFrame, key: str) -> dict[str, Any] | None:

@@ -8,8 +8,7 @@ import streamlit as st
 from orthoshop import compare
 from orthoshop.analyses import Comparison
 from orthoshop_ui.parts.exhibits import download
-from orthoshop_ui.parts.findings import show_tabs
-from orthoshop_ui.parts.ranking import comparison_tabs, show_verdict
+from orthoshop_ui.parts.findings import show_answer, show_tabs
 from orthoshop_ui.parts.text import section
 
 _GOALS = {"min": "the smaller the better", "max": "the larger the better"}
@@ -20,8 +19,7 @@ def show_compared(table: pd.DataFrame, key: str) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         section("Results")
         download("Download the report", "comparison.html", comparison.to_html)
-    show_verdict(comparison)
-    show_tabs(comparison_tabs(comparison), "comparison-tabs")
+    show_tabs(show_answer(comparison), "comparison-tabs")
 
 
 def _ask(columns: list[str], key: str) -> dict[str, Any]:

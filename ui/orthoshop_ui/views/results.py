@@ -9,19 +9,18 @@ from orthoshop.studies import ComparisonResults, Results, Status, TuningResults
 from orthoshop_ui import backend
 from orthoshop_ui.parts import links, states
 from orthoshop_ui.parts.exhibits import download, show_table
-from orthoshop_ui.parts.findings import analysis_tabs, show_conclusion, show_tabs
-from orthoshop_ui.parts.ranking import comparison_tabs, show_verdict
+from orthoshop_ui.parts.findings import show_answer, show_tabs
 from orthoshop_ui.parts.text import heading, notice, plain_errors, remark, section
 from orthoshop_ui.views.convergence import show_convergence
 from orthoshop_ui.views.side_by_side import show_side_by_side
 from orthoshop_ui.views.trials import show_trials
-from orthoshop_ui.views.tuning import show_path, show_tuned
 
 
 def show() -> None:
     studies = {str(status.study): status for status in reversed(backend.client.studies())}
     if not studies:
         heading("Results", "There are no studies yet.")
+        links.link("studies", "Run an example")
         links.link("new", "Set up a study")
         return
     newest = next(number for number, status in studies.items() if status.parent is None)
@@ -119,8 +118,7 @@ def _follow(shown: Status) -> None:
 def _comparison(results: ComparisonResults) -> None:
     tabs: dict[str, Callable[[], None]] = {}
     if comparison := results.comparison:
-        show_verdict(comparison)
-        tabs |= comparison_tabs(comparison)
+        tabs |= show_answer(comparison)
     else:
         notice(f"There is nothing to conclude yet: {results.why_no_comparison}")
     if results.reused:
@@ -133,16 +131,23 @@ def _body(results: Results, studies: Sequence[Status]) -> None:
     status, definition = results.status, results.definition
     tabs: dict[str, Callable[[], None]] = {}
     if isinstance(results, TuningResults):
-        show_tuned(results)
-        tabs["Path"] = partial(show_path, results)
+        tabs |= show_answer(results)
+        tabs["Path"] = partial(_path, results, tabs["Path"])
+        del tabs["Repeat this study"]
         has_best = bool(results.best)
     elif (analysis := results.analysis) is None:
         notice(f"There is nothing to conclude yet: {results.why_no_analysis}")
         has_best = False
     else:
-        show_conclusion(analysis)
-        tabs |= analysis_tabs(analysis)
+        tabs |= show_answer(analysis)
         has_best = bool(definition.levels)
+    if not isinstance(results, TuningResults):
+        if definition.algorithm:
+            tabs["Convergence"] = partial(show_convergence, results)
+        tabs["Trials"] = partial(show_trials, results)
+        tabs["Compare"] = partial(show_side_by_side, results, studies)
+    tabs["Study file"] = partial(_definition, results)
+    show_tabs(tabs, f"tabs-{status.study}")
     with st.container(horizontal=True):
         if has_best and definition.algorithm:
             query = {"study": status.study, "response": results.response}
@@ -151,13 +156,13 @@ def _body(results: Results, studies: Sequence[Status]) -> None:
             text = f"This is round {status.round} of tuning {status.parent} →"
             links.link("results", text, study=status.parent)
 
-    if not isinstance(results, TuningResults):
-        if definition.algorithm:
-            tabs["Convergence"] = partial(show_convergence, results)
-        tabs["Trials"] = partial(show_trials, results)
-        tabs["Compare"] = partial(show_side_by_side, results, studies)
-    tabs["Study file"] = partial(_definition, results)
-    show_tabs(tabs, f"tabs-{status.study}")
+
+def _path(results: TuningResults, show_rounds: Callable[[], None]) -> None:
+    show_rounds()
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        for number, study in enumerate(results.rounds, start=1):
+            links.link("results", f"Round {number}", study=study)
+    download("Download the trials", f"trials-{results.status.study}.csv", results.to_csv)
 
 
 def _definition(results: Results) -> None:

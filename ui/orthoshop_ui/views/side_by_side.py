@@ -37,13 +37,13 @@ def show_side_by_side(results: Results, studies: Sequence[Status]) -> None:
             if each.analysis is None:
                 notice(f"There is nothing to compare: {each.why_no_analysis}")
             else:
-                paragraphs(each.analysis.conclusion.split("\n"))
+                paragraphs(each.analysis.answer.split("\n"))
                 analyses[each.status.study] = each.analysis
     if len(analyses) == 2:
         show_table(_factors(analyses))
         for study, analysis in analyses.items():
             title = f"Main effects in study {study}"
-            show_plot(analysis, "main-effects", key=f"main-effects-{study}", title=title)
+            show_plot(analysis, key=f"main-effects-{study}", title=title)
 
 
 def _factors(analyses: dict[int, Analysis]) -> Table:

@@ -7,7 +7,6 @@ from orthoshop import read
 from orthoshop.exhibits import Table
 from orthoshop.shops import (
     OBJECTIVES,
-    Progress,
     Shop,
     Solution,
     instance_names,
@@ -18,7 +17,15 @@ from orthoshop.shops import (
 from orthoshop_ui import backend
 from orthoshop_ui.parts.exhibits import MAX_ROWS, download, show_table
 from orthoshop_ui.parts.schedule import show_schedule
-from orthoshop_ui.parts.text import heading, plain_errors, progress, remark, section, tiles
+from orthoshop_ui.parts.text import (
+    heading,
+    paragraphs,
+    plain_errors,
+    progress,
+    remark,
+    section,
+    tiles,
+)
 from orthoshop_ui.parts.uploads import SHOP_KINDS, read_upload
 from orthoshop_ui.searching import Searching
 from orthoshop_ui.views.solver_settings import ask_settings
@@ -30,11 +37,12 @@ def show() -> None:
     heading("Solve", "Find the schedule that ends soonest, or that best keeps the due dates.")
     searching: Searching | None = st.session_state.get("searching")
     busy = searching is not None and not searching.solution.done()
+    result = st.container()
     left, right = st.columns(2, gap="large")
-    shop = None
+    shop, name = None, None
     with left, plain_errors():
         section("Shop", level=3)
-        shop = _ask_shop()
+        shop, name = _ask_shop()
     with right, plain_errors():
         section("Search", level=3)
         objective = _ask_objective(shop)
@@ -48,16 +56,18 @@ def show() -> None:
         if pressed and shop and not busy:
             options = {"algorithm": algorithm, "settings": settings, "seed": seed}
             options |= {"objective": objective, "earlier": earlier and earlier.getvalue()}
+            # By its name, a benchmark comes with its best known value.
             st.session_state["searching"] = Searching(
-                shop, seconds, workers=backend.options.workers, **options
+                name or shop, seconds, workers=backend.options.workers, **options
             )
             st.rerun()
     if searching and busy:
-        with st.container(key="live"):
+        with result.container(key="live"):
             _follow(searching)
     elif searching:
-        with plain_errors():
+        with result, plain_errors():
             _show_solution(searching.solution.result())
+            section("Solve again")
 
 
 def _ask_objective(shop: Shop | None) -> str:
@@ -66,7 +76,9 @@ def _ask_objective(shop: Shop | None) -> str:
     return st.selectbox("Objective", names, int(has_dues), lambda x: f"{x}: {OBJECTIVES[x]}")
 
 
-def _ask_shop() -> Shop | None:
+def _ask_shop() -> tuple[Shop | None, str | None]:
+    """The shop, and its name if it is a benchmark."""
+    name = None
     if upload := st.file_uploader("Your shop", help=SHOP_KINDS):
         shop = read_upload(upload).shop
     else:
@@ -88,7 +100,7 @@ def _ask_shop() -> Shop | None:
         )
         with st.expander("What was read", expanded=bool(upload)):
             show_table(_routes(shop), {})
-    return shop
+    return shop, name
 
 
 def _about_total(shop: Shop) -> str:
@@ -120,29 +132,20 @@ def _follow(searching: Searching) -> None:
         remark("Starting. The very first search also compiles the solver.")
         return
     progress(now.seconds / searching.seconds, f"{now.seconds:.0f} of {searching.seconds:g} s")
-    _standing(now, now.seconds, searching.objective, now.value)
+    objective = searching.objective
+    tiles(
+        [
+            (objective.replace("_", " ").capitalize(), _shown(now.value), OBJECTIVES[objective]),
+            ("Evaluations", f"{now.evaluations:,}", "schedules or moves that were tried"),
+        ]
+    )
 
 
 def _show_solution(solution: Solution) -> None:
-    stopped = "The search was stopped early." * solution.interrupted
-    section(f"Schedule for {solution.timetable.shop.name}", stopped)
-    _standing(
-        solution, solution.wall_seconds, solution.objective["name"], solution.objective["value"]
-    )
-    show_schedule(solution.timetable)
-
-
-def _standing(search: Progress | Solution, seconds: float, objective: str, value: float) -> None:
-    gap = search.gap
-    figures = [
-        ("Makespan", _shown(search.makespan), "when the last job ends, in the file's unit"),
-        ("Lower bound", _shown(search.lower_bound), "no schedule can end sooner"),
-        ("Gap", f"{gap:.2f}%", "the most that could be gained" if gap else "this is optimal"),
-    ]
-    if objective != "makespan":
-        name = objective.replace("_", " ").capitalize()
-        figures = [(name, _shown(value), OBJECTIVES[objective]), figures[0]]
-    tiles([*figures, ("Search", f"{seconds:.1f} s", f"{search.evaluations:,} evaluations")])
+    paragraphs(solution.answer.split("\n"))
+    ending = "was stopped after" if solution.interrupted else "took"
+    effort = f"{solution.wall_seconds:.1f} s and {solution.evaluations:,} evaluations"
+    show_schedule(solution.timetable, f"The search {ending} {effort}.")
 
 
 def _shown(number: float) -> str:

@@ -1,27 +1,26 @@
-"""Studies: the list, with live progress."""
+"""The first page: the three questions, and the studies with their live progress."""
 
 from html import escape
 
 import streamlit as st
 
-from orthoshop import Study
 from orthoshop.studies import Status
 from orthoshop_ui import backend
 from orthoshop_ui.parts import links, states
 from orthoshop_ui.parts.text import heading, notice, plain_errors, remark, section
+from orthoshop_ui.views.examples import show_examples
 
 _PAGE_LENGTH = 20
 
 
 def show() -> None:
-    heading("Studies", f"In {backend.options.place}. A study goes on when this tab is closed.")
+    heading("Orthoshop", "Choose a question. Try its example, or bring your own files.")
+    show_examples()
+    section("Studies", f"In {backend.options.place}. A study goes on when this tab is closed.")
     # Outside the list, whose next refresh would wipe an error and cut a slow start short.
     if status := st.session_state.pop("to control", None):
         with plain_errors():
             states.control(status)
-    if st.session_state.pop("to run the paper", False):
-        with plain_errors():
-            states.start(Study.load("paper"), "the paper's study, from an empty database")
     _list()
 
 
@@ -32,7 +31,7 @@ def _list() -> None:
         studies = [status for status in backend.client.studies() if status.parent is None]
         studies.sort(key=lambda status: (status.state == "running", status.study), reverse=True)
         if not studies:
-            _welcome()
+            remark("There are no studies yet.")
         first = 0
         if len(studies) > _PAGE_LENGTH:
             first = st.selectbox(
@@ -43,24 +42,6 @@ def _list() -> None:
             )
         for status in studies[first : first + _PAGE_LENGTH]:
             _row(status)
-
-
-def _welcome() -> None:
-    with st.container(border=True):
-        section(
-            "No studies yet",
-            "A study finds out which settings make a solver good, in a few dozen planned runs.",
-            level=3,
-        )
-        remark(
-            "Start with that of Zhang et al. (2020): eight settings of an island genetic algorithm "
-            "at three levels each, in 27 runs on the job shop ft06."
-        )
-        with st.container(horizontal=True, vertical_alignment="center"):
-            if st.button("Run the paper's study", type="primary"):
-                st.session_state["to run the paper"] = True
-                st.rerun()
-            links.link("new", "Or set up your own")
 
 
 def _row(status: Status) -> None:

@@ -6,7 +6,7 @@ import typer
 
 from orthoshop._cli import table_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, print_json
+from orthoshop._cli.output import DetailsFlag, JsonFlag, print_json
 from orthoshop._cli.table_options import column
 from orthoshop._console import tell
 
@@ -23,10 +23,14 @@ def analyze(
         column("A factor. Repeat it. Default: the columns that look like settings."),
     ] = None,
     goal: Annotated[
-        Literal["min", "max", "nominal"], typer.Option(help="What makes a result good.")
+        Literal["min", "max", "nominal"],
+        typer.Option(
+            metavar="AIM", help="What is good: min, max, or nominal for a mean on target."
+        ),
     ] = "min",
     target: Annotated[
-        float | None, typer.Option(help="With --goal nominal: the value to aim at.")
+        float | None,
+        typer.Option(metavar="VALUE", help="With --goal nominal: the value to aim at."),
     ] = None,
     interaction: Annotated[
         list[str] | None, typer.Option(metavar="A:B", help="An interaction to test. Repeat it.")
@@ -50,14 +54,18 @@ def analyze(
         str | None, column("For run times: false where the budget cut a trial off.")
     ] = None,
     cutoff: Annotated[
-        float | None, typer.Option(help="For run times: the budget at which trials were cut off.")
+        float | None,
+        typer.Option(
+            metavar="TIME", help="For run times: the budget at which trials were cut off."
+        ),
     ] = None,
     sheet: options.Sheet = None,
     out: options.Report = None,
     export: options.Export = None,
+    details: DetailsFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Analyse results that were measured elsewhere."""
+    """Find the best settings in a table of results that were measured elsewhere."""
     from orthoshop._analyses.analyze import analyze as analyze_table
     from orthoshop._cli.render import print_analysis
 
@@ -85,4 +93,5 @@ def analyze(
     if as_json:
         print_json(results.to_json())
     else:
-        print_analysis(results)
+        print_analysis(results, details)
+        options.print_next_steps(details, out)

@@ -2,7 +2,7 @@
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, print_json
+from orthoshop._cli.output import JsonFlag, Step, print_json, print_next
 from orthoshop._console import out
 
 
@@ -20,3 +20,8 @@ def cancel(
         print_json(status.to_json())
     else:
         out.print(status.summary(), soft_wrap=True)
+        place = options.Place(study, db, server)
+        resume = [Step(place.command("resume"), "goes on from there")] * (
+            status.state != "finished"
+        )
+        print_next(Step(place.command("show"), "gives the answer so far"), *resume)

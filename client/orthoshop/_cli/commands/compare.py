@@ -6,7 +6,7 @@ import typer
 
 from orthoshop._cli import table_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, print_json
+from orthoshop._cli.output import DetailsFlag, JsonFlag, print_json
 from orthoshop._cli.table_options import column
 from orthoshop._console import tell
 
@@ -22,15 +22,20 @@ def compare(
     response: Annotated[str | None, column("The results.")] = None,
     goal: Annotated[
         Literal["min", "max"] | None,
-        typer.Option(help="What makes a result good.", show_default="min, or max for accuracies"),
+        typer.Option(
+            metavar="AIM",
+            help="What is good: min or max.",
+            show_default="min, or max for accuracies",
+        ),
     ] = None,
     best_known: Annotated[str | None, column("Each instance's best known value, for gaps.")] = None,
     sheet: options.Sheet = None,
     out: options.Report = None,
     export: options.Export = None,
+    details: DetailsFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Say which solver is better, from a table with a column a solver or a row a result."""
+    """Say which solver is better, from a table of results that were measured elsewhere."""
     from orthoshop._analyses.compare import compare as compare_table
     from orthoshop._cli.render import print_comparison
 
@@ -50,4 +55,5 @@ def compare(
             tell(warning)
         print_json(comparison.to_json())
     else:
-        print_comparison(comparison)
+        print_comparison(comparison, details)
+        options.print_next_steps(details, out)

@@ -33,6 +33,7 @@ def convert(
     shop = load_instance(source, instance, format, column, unit, start).shop
     tell_reading(source, shop)
     layout = to or layout_for(str(out or ""), shop)
-    deliver(write_shop(shop, layout), out, force=force)
+    content = write_shop(shop, layout)
     if lost := losses(shop, layout):
         tell(f"Warning: the {layout} layout drops {lost}. The json layout keeps everything.")
+    deliver(content, out, force=force)

@@ -1,13 +1,12 @@
 """`orthoshop design`"""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, print_json
+from orthoshop._cli.output import JsonFlag, Step, again_with, command_line, print_json, print_next
 from orthoshop._console import tell
 from orthoshop_core.errors import InputError
 from orthoshop_core.files import write_file
@@ -15,23 +14,29 @@ from orthoshop_core.files import write_file
 
 @app.command()
 def design(
-    study: Annotated[str, typer.Argument(help='A study file with [factors], or "paper".')],
+    study: Annotated[
+        str, typer.Argument(metavar="STUDY", help='A study file with [factors], or "paper".')
+    ],
     out: Annotated[
-        Path | None, typer.Option(help="Write a run sheet (.csv) to fill in for `analyze`.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Write a run sheet (.csv) to fill in for `analyze`."),
     ] = None,
     randomize: Annotated[
         bool, typer.Option("--randomize", "--shuffle", help="Put the sheet in random order.")
     ] = False,
     seed: Annotated[
-        int | None, typer.Option(min=0, help="Of the random order. Default: the study's.")
+        int | None,
+        typer.Option(metavar="N", min=0, help="Of the random order. Default: the study's."),
     ] = None,
     replicates: Annotated[
         int | None,
-        typer.Option(min=1, help="Rows of the sheet for each run. Default: the file's, or 1."),
+        typer.Option(
+            metavar="N", min=1, help="Rows of the sheet for each run. Default: the file's, or 1."
+        ),
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Show the array for a study, without running it."""
+    """Show the runs that a study would make, or write them as a sheet to fill in."""
     from orthoshop._analyses.design import Design, plan_study
     from orthoshop._cli.render import print_design
     from orthoshop_analysis.design import run_sheet
@@ -62,8 +67,13 @@ def design(
         print_design(Design(planned))
     if out:
         noise = [word for name in definition.noise for word in ("--noise", name)]
-        command = shlex.join(["orthoshop", "analyze", *noise])
-        tell(f"Wrote {out}. Fill in its last column, and give it to `{command}`.")
+        tell(f"Wrote {out}. Fill in its last column.")
+        analyze = command_line("analyze", out, *noise)
+        print_next(Step(analyze, "then finds the best levels"), aside=True)
+    elif not as_json:
+        sheet_step = Step(again_with("--out", "runs.csv"), "writes a sheet to fill in")
+        runs = definition.algorithm or definition.command
+        print_next(*[Step(command_line("run", study), "runs the trials")] * bool(runs), sheet_step)
 
 
 def _keep_results(sheet: Path, response: str) -> None:

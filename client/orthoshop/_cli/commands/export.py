@@ -7,7 +7,7 @@ import typer
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, print_json
+from orthoshop._cli.output import JsonFlag, Step, print_json, print_next
 from orthoshop._console import tell
 from orthoshop_core.files import check_folder
 
@@ -20,7 +20,7 @@ def export(
     server: options.Server = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write a study's trials, a row each."""
+    """Write a study's trials as a table, with a row for each."""
     check_folder(out)
     with options.connect(db, server) as client:
         results = client.results(study)
@@ -28,3 +28,6 @@ def export(
     tell(f"Wrote {len(results.trials):,} trials to {out}.")
     if as_json:
         print_json({"study": study, "out": str(out), "rows": len(results.trials)})
+    else:
+        report = options.Place(study, db, server).command("report", "--out", "report.html")
+        print_next(Step(report, "writes the plots and tables"), aside=True)

@@ -10,10 +10,14 @@ from orthoshop._cli.shop_output import ForceFlag, OutOption, ToOption, deliver
 
 @app.command()
 def generate(
-    jobs: Annotated[int, typer.Argument(help="The number of jobs.")],
-    machines: Annotated[int, typer.Argument(help="The number of machines.")],
-    time_seed: Annotated[int, typer.Option(help="The seed of the durations.")] = 840612802,
-    machine_seed: Annotated[int, typer.Option(help="The seed of the routes.")] = 398197754,
+    jobs: Annotated[int, typer.Argument(metavar="JOBS", help="The number of jobs.")],
+    machines: Annotated[int, typer.Argument(metavar="MACHINES", help="The number of machines.")],
+    time_seed: Annotated[
+        int, typer.Option(metavar="N", help="The seed of the durations.")
+    ] = 840612802,
+    machine_seed: Annotated[
+        int, typer.Option(metavar="N", help="The seed of the routes.")
+    ] = 398197754,
     out: OutOption = None,
     to: ToOption = None,
     force: ForceFlag = False,

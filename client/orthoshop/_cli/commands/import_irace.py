@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, print_json
+from orthoshop._cli.output import JsonFlag, Step, command_line, print_json, print_next
 from orthoshop._console import tell
 from orthoshop_core.errors import InputError
 from orthoshop_core.files import check_folder, write_file
@@ -52,8 +52,9 @@ def import_irace(
     )
     if out:
         write_file(out, studies.study_text(keys))
-        budget = "" if "budget" in keys["tune"] else " --budget 500"
-        tell(f"Wrote {out}. Next: orthoshop tune {out}{budget}")
+        budget = [] if "budget" in keys["tune"] else ["--budget", "500"]
+        tell(f"Wrote {out}.")
+        print_next(Step(command_line("tune", out, *budget), "runs the tuning"), aside=True)
     if as_json:
         print_json(keys)
     elif not out:

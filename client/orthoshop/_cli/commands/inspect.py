@@ -1,12 +1,13 @@
 """`orthoshop inspect`"""
 
+import sys
 from itertools import groupby, pairwise
 from typing import TYPE_CHECKING
 
 from rich.table import Table
 
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, print_json
+from orthoshop._cli.output import JsonFlag, Step, command_line, print_answer, print_json, print_next
 from orthoshop._cli.shop_options import (
     ColumnOption,
     FormatOption,
@@ -74,6 +75,12 @@ def inspect(
         out.print(_uses(reading))
     out.print()
     out.print(routes)
+    print_answer(
+        f"{shop.name} was read as {shop.jobs:,} jobs with {shop.operations:,} operations on "
+        f"{shop.machines:,} machines."
+    )
+    solve = command_line("solve", *sys.argv[2:])
+    print_next(Step(solve, "finds a schedule"))
 
 
 def _uses(reading: "Reading") -> Table:

@@ -7,7 +7,7 @@ import typer
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, print_json
+from orthoshop._cli.output import JsonFlag, Step, again_with, print_answer, print_json, print_next
 from orthoshop._console import tell
 from orthoshop_core.files import check_folder
 
@@ -34,9 +34,14 @@ def report(
     with options.connect(db, server) as client:
         results = client.results(study, response)
     results.report(out)
-    tell(f"Wrote {out}.")
+    tell(f"Wrote {out}. Open it in a browser for the plots and tables.")
     if folder:
         results._export_exhibits(folder)
         tell(f"Wrote the tables and figures to {folder}.")
     if as_json:
         print_json({"study": study, "out": str(out)})
+        return
+    print_answer(results.answer)
+    steps = [Step(again_with("--export", "paper"), "writes them as files for a paper")]
+    trials = options.Place(study, db, server).command("export", "--out", "trials.csv")
+    print_next(*([] if folder else steps), Step(trials, "writes the trials"))

@@ -6,7 +6,7 @@ import typer
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag
+from orthoshop._cli.output import DetailsFlag, JsonFlag
 
 
 @app.command()
@@ -26,6 +26,7 @@ def resume(
     detach: options.Detach = False,
     db: options.Database = None,
     server: options.Server = None,
+    details: DetailsFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Run the trials that a study lacks, or follow one that is running."""
@@ -42,4 +43,5 @@ def resume(
         server=server,
         detach=detach,
         as_json=as_json,
+        details=details,
     )

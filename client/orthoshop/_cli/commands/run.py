@@ -6,7 +6,7 @@ import typer
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag
+from orthoshop._cli.output import DetailsFlag, JsonFlag
 from orthoshop._console import tell
 
 
@@ -29,9 +29,10 @@ def run(
     detach: options.Detach = False,
     db: options.Database = None,
     server: options.Server = None,
+    details: DetailsFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Run a study: find the best levels of its factors, or the best of its solvers."""
+    """Run a study, and say which levels of its factors, or which of its solvers, are best."""
     from orthoshop._studies.study import Study
 
     changes = {"seed": seed, "replicates": replicates, "response": response}
@@ -52,4 +53,4 @@ def run(
             tell_reuse(client.results(number))
         return number
 
-    follow(client, start, db=db, server=server, detach=detach, as_json=as_json)
+    follow(client, start, db=db, server=server, detach=detach, as_json=as_json, details=details)

@@ -10,6 +10,7 @@ import typer
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
+from orthoshop._cli.output import Step, command_line, print_next
 from orthoshop._console import tell
 from orthoshop._studies import DEFAULT_DATABASE, DEFAULT_ENGINE
 from orthoshop_core.errors import RunError
@@ -21,7 +22,9 @@ def serve(
     db: Annotated[Path, typer.Option(metavar="FILE", help="The database.")] = Path(
         DEFAULT_DATABASE
     ),
-    host: Annotated[str, typer.Option(help="Anything but loopback needs TLS.")] = "127.0.0.1",
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Anything but loopback needs TLS.")
+    ] = "127.0.0.1",
     port: options.Port = 50051,
     engine: options.EngineChoice = options.Engine.ray,
     ray_address: options.RayAddress = None,
@@ -33,7 +36,7 @@ def serve(
         bool, typer.Option("--allow-commands", help="Let whoever has the token run programs.")
     ] = False,
 ) -> None:
-    """Run the orchestrator until it is stopped. It resumes interrupted studies."""
+    """Run studies for other commands and machines, until stopped. It resumes interrupted ones."""
     from orthoshop_orchestrator.hosting import Claim, Host, Startup, given_token, token_file
     from orthoshop_orchestrator.listener import Listener
 
@@ -48,6 +51,8 @@ def serve(
     with closing(Host(claim, startup, "server", tell, listener)) as running:
         token = "ORTHOSHOP_TOKEN" if given_token() else token_file()
         tell(f"Serving {db} at {running.address} (engine {running.engine.name}, token in {token}).")
+        run = command_line("run", "paper", "--server", running.address)
+        print_next(Step(run, "in another terminal, runs a study here"), aside=True)
         with suppress(KeyboardInterrupt):
             while not running.closed.wait(0.2):
                 pass

@@ -2,7 +2,7 @@
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag
+from orthoshop._cli.output import DetailsFlag, JsonFlag
 
 
 @app.command()
@@ -11,10 +11,12 @@ def show(
     response: options.Response = None,
     db: options.Database = None,
     server: options.Server = None,
+    details: DetailsFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Analyse the trials that a study has so far."""
-    from orthoshop._cli.following import print_results
+    """Give a study's answer, from the trials that it has so far."""
+    from orthoshop._cli.results_output import print_results
 
     with options.connect(db, server) as client:
-        print_results(client.results(study, response), as_json)
+        results = client.results(study, response)
+    print_results(results, options.Place(study, db, server), as_json=as_json, details=details)

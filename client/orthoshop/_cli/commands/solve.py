@@ -1,7 +1,7 @@
 """`orthoshop solve`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -98,31 +98,30 @@ def solve(
         tell(f"Searching for up to {solving.DEFAULT_SECONDS:g} s. --time sets another budget.")
     with Live("", console=err, auto_refresh=False, transient=True) as line:
         solution = solving.solve(
-            found.shop,
+            found,
             algorithm=algorithm,
             time=time,
             evaluations=evaluations,
-            target=_target(target, found),
+            target=_target(target),
             seed=seed,
             workers=workers,
             settings=dict(map(_setting, settings or ())),
             engine="ray" if ray_address else engine,
             ray_address=ray_address,
             earlier=earlier,
-            on_progress=lambda now: line.update(_standing(now, found.shop.objective), refresh=True),
+            on_progress=lambda now: line.update(_standing(now, found), refresh=True),
         )
-    if json:
-        print_json(solution.to_json())
-    else:
-        print_solution(solution, found)
-    if schedule_file:
-        solution.save(schedule_file)
-        tell(f"Wrote {schedule_file}.")
-    if gantt_file:
-        solution.save_gantt(gantt_file)
-        tell(f"Wrote {gantt_file}.")
-    if not (json or schedule_file or gantt_file):
-        tell("--out plan.xlsx writes the plan, and --gantt chart.html draws it.")
+    try:
+        for file, save in (schedule_file, solution.save), (gantt_file, solution.save_gantt):
+            if file:
+                save(file)
+                tell(f"Wrote {file}.")
+    finally:
+        # A file that cannot be written must not cost the result.
+        if json:
+            print_json(solution.to_json())
+        else:
+            print_solution(solution, saved=bool(schedule_file), drawn=bool(gantt_file))
 
 
 def _setting(pair: str) -> tuple[str, str]:
@@ -132,23 +131,19 @@ def _setting(pair: str) -> tuple[str, str]:
     return key.strip(), value.strip()
 
 
-def _target(text: str | None, found: "Instance") -> float | None:
+def _target(text: str | None) -> float | Literal["best_known"] | None:
     if text is None:
         return None
     if text == "best_known":
-        if found.best_known is None:
-            raise InputError(
-                f"{found.shop.name} has no best known {found.shop.objective}. Give a number."
-            )
-        return found.best_known
+        return "best_known"
     try:
         return int(text) if text.isdecimal() else float(text)
     except ValueError:
         raise InputError(f'--target takes a number or best_known, not "{text}".') from None
 
 
-def _standing(progress: "Progress", objective: str) -> str:
-    best = f"best {progress.makespan:.10g}  {progress.gap:.2f}% above the bound"
-    if objective != "makespan":
-        best = f"{objective} {progress.value:.10g}  makespan {progress.makespan:.10g}"
+def _standing(progress: "Progress", found: "Instance") -> str:
+    best = f"{found.shop.objective} {progress.value:.10g}"
+    if found.best_known is not None:
+        best += f" (best known {found.best_known:.10g})"
     return f"{progress.seconds:5.1f} s  {best}  {progress.evaluations:,} evaluations"

@@ -2,7 +2,7 @@
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, print_json
+from orthoshop._cli.output import JsonFlag, Step, print_json, print_next
 from orthoshop._console import out
 
 
@@ -18,7 +18,8 @@ def studies(
     if as_json:
         return print_json([status.to_json() for status in statuses])
     if not statuses:
-        return out.print("There are no studies yet. Try: orthoshop run paper")
+        out.print("There are no studies yet.")
+        return print_next(Step("orthoshop run paper", "runs a built-in study"), options.FIRST_STEP)
     counts = [Column(title, justify="right") for title in ("trials", "failed", "missed", "seconds")]
     name = Column("name", overflow="fold")
     table = Table(Column("id", justify="right"), name, "state", *counts, "started", box=None)
@@ -33,4 +34,6 @@ def studies(
             f"{status.wall_seconds:.1f}",
             f"{status.created.astimezone():%Y-%m-%d %H:%M}",
         )
-    return out.print(table)
+    out.print(table)
+    newest = options.Place(max(x.study for x in statuses if x.parent is None), db, server)
+    return print_next(Step(newest.command("show"), "gives the newest study's answer"))

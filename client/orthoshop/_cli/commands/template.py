@@ -6,11 +6,12 @@ from orthoshop._cli.shop_output import ForceFlag, OutOption, deliver
 
 @app.command()
 def template(out: OutOption = None, force: ForceFlag = False) -> None:
-    """Write a CSV table to fill in or, with --out shop.xlsx, a workbook for a real shop."""
+    """Write a small shop to overwrite with your own: a CSV table, or a workbook (.xlsx)."""
     from orthoshop_solver import formats
 
     if out and out.suffix.lower() == ".xlsx":
-        deliver(formats.workbook_template(), out, force=force)
-        return
-    formats.refuse_workbook_name(str(out or ""))
-    deliver(formats.template(), out, force=force)
+        content = formats.workbook_template()
+    else:
+        formats.refuse_workbook_name(str(out or ""))
+        content = formats.template()
+    deliver(content, out, force=force, purpose="solves it, as it is or with your own jobs")

@@ -6,7 +6,7 @@ import typer
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag
+from orthoshop._cli.output import DetailsFlag, JsonFlag
 from orthoshop._console import tell
 
 
@@ -28,6 +28,7 @@ def tune(
     detach: options.Detach = False,
     db: options.Database = None,
     server: options.Server = None,
+    details: DetailsFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Search for the best settings round by round, and confirm them on fresh seeds."""
@@ -45,5 +46,11 @@ def tune(
         db, server, engine=chosen, ray_address=ray_address, workers=workers, detach=detach
     )
     follow(
-        client, lambda: client.submit(study), db=db, server=server, detach=detach, as_json=as_json
+        client,
+        lambda: client.submit(study),
+        db=db,
+        server=server,
+        detach=detach,
+        as_json=as_json,
+        details=details,
     )

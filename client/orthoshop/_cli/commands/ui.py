@@ -19,7 +19,10 @@ def ui(
     db: options.Database = None,
     server: options.Server = None,
     host: Annotated[
-        str, typer.Option(help="Anything but loopback needs ORTHOSHOP_UI_PASSWORD and TLS.")
+        str,
+        typer.Option(
+            metavar="ADDRESS", help="Anything but loopback needs ORTHOSHOP_UI_PASSWORD and TLS."
+        ),
     ] = "127.0.0.1",
     port: options.Port = 8501,
     engine: options.EngineChoice = options.Engine.ray,

@@ -43,6 +43,7 @@ class Store:
     """The one writer of a file. Safe to share between threads."""
 
     def __init__(self, path: Path) -> None:
+        self.path = path
         self._writer = Writer(path)
         interrupt = "UPDATE studies SET state = 'interrupted' WHERE state = 'running'"
         self._writer.transact(lambda database: database.execute(interrupt))

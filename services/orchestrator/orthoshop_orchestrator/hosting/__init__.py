@@ -3,6 +3,7 @@
 from orthoshop_orchestrator.hosting.claim import Claim
 from orthoshop_orchestrator.hosting.host import Host
 from orthoshop_orchestrator.hosting.sites import FileSite, ServerSite, Studies
+from orthoshop_orchestrator.hosting.situation import Situation
 from orthoshop_orchestrator.hosting.startup import Startup
 from orthoshop_orchestrator.rpc.access import given_token, token_file
 
@@ -11,6 +12,7 @@ __all__ = [
     "FileSite",
     "Host",
     "ServerSite",
+    "Situation",
     "Startup",
     "Studies",
     "given_token",

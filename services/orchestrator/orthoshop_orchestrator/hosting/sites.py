@@ -25,11 +25,13 @@ from orthoshop_orchestrator.database.reader import Reader
 from orthoshop_orchestrator.hosting import background, unattended
 from orthoshop_orchestrator.hosting.claim import Claim, Holder, find_holder
 from orthoshop_orchestrator.hosting.host import Host
+from orthoshop_orchestrator.hosting.situation import Situation
 from orthoshop_orchestrator.hosting.startup import Startup
 from orthoshop_orchestrator.listener import is_loopback
 from orthoshop_orchestrator.rpc.access import given_token, saved_token
 from orthoshop_orchestrator.rpc.remote import Remote
 from orthoshop_orchestrator.studies.status import Status
+from orthoshop_solver.engines import usable_cores
 
 T = TypeVar("T")
 # What answers a question about the studies: an orchestrator, or the file itself.
@@ -55,7 +57,10 @@ class ServerSite:
         credentials = None
         if not (no_tls or os.environ.get("ORTHOSHOP_NO_TLS") == "1") and (ca or not local):
             credentials = grpc.ssl_channel_credentials(Path(ca).read_bytes() if ca else None)
-        self._remote = Remote(address, token, credentials)
+        self._address, self._remote = address, Remote(address, token, credentials)
+
+    def situation(self) -> Situation:
+        return Situation.behind(self._remote, self._address)
 
     def read(self, ask: Callable[[Studies], T]) -> T:
         return ask(self._remote)
@@ -86,6 +91,15 @@ class FileSite:
         # Studies that this client started inside another command, which may end before they do.
         self._lodged: set[int] = set()
         self._starting = threading.Lock()
+
+    def situation(self) -> Situation:
+        def attempt() -> Situation:
+            if joined := self._join():
+                holder, remote = joined
+                return Situation.behind(remote, holder.address, holder.kind, holder.pid)
+            return Situation(str(self._path), str(self._startup.engine), usable_cores())
+
+        return _patiently(attempt)
 
     def read(self, ask: Callable[[Studies], T]) -> T:
         def attempt() -> T:

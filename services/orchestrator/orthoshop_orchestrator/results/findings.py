@@ -107,7 +107,6 @@ class Findings:
             readings=False,
             references=self._references(response, design[column]),
             reached="reached" if definition.is_timed(response) else None,
-            unit="s" if response.endswith("_seconds") else None,
             meanings={name: settings[name].meaning for name in factors if name in settings},
             planned=len(design_runs) * len(definition.instances or [""]) * definition.replicates,
             resamples=resamples,

@@ -72,9 +72,11 @@ class Remote:
             )
 
     def statuses(self) -> list[Status]:
+        return [messages.from_status(status) for status in self.listing().studies]
+
+    def listing(self) -> pb.ListResponse:
         with self._errors():
-            answer = self._stub.List(pb.ListRequest(), _TIMEOUT_SECONDS, self._metadata)
-        return [messages.from_status(status) for status in answer.studies]
+            return self._stub.List(pb.ListRequest(), _TIMEOUT_SECONDS, self._metadata)
 
     def status(self, study: int) -> Status:
         with self._errors():

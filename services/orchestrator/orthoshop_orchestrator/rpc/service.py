@@ -47,7 +47,13 @@ class Service(OrchestratorServicer):
                     sent = status
 
     def List(self, request: pb.ListRequest, context: ServicerContext) -> pb.ListResponse:
-        return pb.ListResponse(studies=map(messages.to_status, self._board.all()))
+        engine = self._orchestrator.engine
+        return pb.ListResponse(
+            studies=map(messages.to_status, self._board.all()),
+            database=str(self._orchestrator.store.path),
+            engine=engine.name,
+            cores=engine.cores,
+        )
 
     def Get(self, request: pb.StudyRequest, context: ServicerContext) -> pb.Study:
         with _as_status(context), self._orchestrator.store.reader() as reader:

@@ -36,7 +36,7 @@ class Orchestrator:
 
     def __init__(self, store: Store, engine: Engine, *, allow_commands: bool) -> None:
         self.store = store
-        self._engine = engine
+        self.engine = engine
         self._allow_commands = allow_commands
         with store.reader() as reader:
             self.board = Board(reader.statuses())
@@ -170,9 +170,9 @@ class Orchestrator:
         """A fault of the set-up must not pass for a solver's."""
         check_installed(plan.definition)
         check_files(plan.definition, plan.shops)
-        cores, most = plan.definition.cores or 1, self._engine.largest_pool
+        cores, most = plan.definition.cores or 1, self.engine.largest_pool
         if cores > most > 0:
-            advice = " With --engine local it can have all." * (self._engine.name == "ray")
+            advice = " With --engine local it can have all." * (self.engine.name == "ray")
             raise InputError(f"cores is {cores}, but a trial can have at most {most} here.{advice}")
 
     def _take_stock(self, plan: Plan, reuse: int | None) -> tuple[str | None, Copies | None]:
@@ -185,9 +185,9 @@ class Orchestrator:
         return json.dumps({"fingerprints": digests, **notes}), reused.copies
 
     def _start(self, plan: Plan, status: Status) -> Status:
-        status = replace(status, state="running", error=None, engine=self._engine.name)
-        machine = {"engine": self._engine.name, "cores": self._engine.cores, **describe_machine()}
-        work = (self.store, self._engine, plan, status)
+        status = replace(status, state="running", error=None, engine=self.engine.name)
+        machine = {"engine": self.engine.name, "cores": self.engine.cores, **describe_machine()}
+        work = (self.store, self.engine, plan, status)
         runner = (
             TuningRunner(*work, self.board, create=self.create, machine=machine)
             if plan.definition.budget
@@ -212,7 +212,7 @@ class Orchestrator:
         return status.parent if status.parent and status.state != "finished" else study
 
     def _check_room(self) -> None:
-        if self._closed or self._engine.fault:
+        if self._closed or self.engine.fault:
             raise UnavailableError("the orchestrator is shutting down.")
         if len(self._running) >= MAX_RUNNING_STUDIES:
             raise BusyError(f"{MAX_RUNNING_STUDIES} studies are running. Wait for one to end.")

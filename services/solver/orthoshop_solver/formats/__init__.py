@@ -4,7 +4,7 @@ from orthoshop_solver.formats.choices import FORMATS, ROLES, UNITS, Choices, Col
 from orthoshop_solver.formats.earlier_plan import EarlierPlan, read_earlier_plan
 from orthoshop_solver.formats.folders import is_shop_folder
 from orthoshop_solver.formats.own_json import has_rules
-from orthoshop_solver.formats.reading import heed, read_shop, read_shop_file
+from orthoshop_solver.formats.reading import heed, read_shop, read_shop_file, read_shop_grids
 from orthoshop_solver.formats.taillard import generate
 from orthoshop_solver.formats.templates import template, workbook_template
 from orthoshop_solver.formats.writing import (
@@ -32,6 +32,7 @@ __all__ = [
     "read_earlier_plan",
     "read_shop",
     "read_shop_file",
+    "read_shop_grids",
     "refuse_workbook_name",
     "template",
     "workbook_template",

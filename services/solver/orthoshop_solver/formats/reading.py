@@ -15,6 +15,7 @@ from orthoshop_core.errors import InputError, InstanceNeeded
 from orthoshop_core.files import read_file
 from orthoshop_core.phrases import quote, quote_all
 from orthoshop_core.tables import (
+    Grid,
     decode_with_warnings,
     fold,
     is_workbook,
@@ -107,6 +108,19 @@ def read_shop(
         )
     shop = heed(entries[position].read(), choices, filename)
     return replace(shop, name=name, warnings=tuple(dict.fromkeys([*warnings, *shop.warnings])))
+
+
+@_without_collection()
+def read_shop_grids(grids: list[Grid], *, instance: str | int | None = None, **how: Any) -> Shop:
+    """The shop in tables that come from no file. Several are read as the sheets of a workbook."""
+    choices, source = Choices.parse(**how), grids[0].filename
+    filled = [grid for grid in grids if grid.rows]
+    if not filled:
+        raise InputError(f"{source}: the table is empty.")
+    entries = workbook_entries(filled, instance, choices)
+    entry = entries[_pick(entries, instance, source)]
+    shop = heed(entry.read(), choices, source)
+    return replace(shop, name=entry.name or "shop", warnings=tuple(dict.fromkeys(shop.warnings)))
 
 
 def heed(shop: Shop, choices: Choices, source: str) -> Shop:

@@ -162,6 +162,11 @@ def _best_known(shop: Shop, path: Path) -> float | None:
         names = {fold(shop.name), fold(path.name)}
         if bounds.is_file() and (listed := _listed(bounds, names, shop.objective)) is not None:
             return listed
+    return published_best(shop)
+
+
+def published_best(shop: Shop) -> float | None:
+    """The best known makespan of the built-in shop that has the same figures, if one has."""
     if not shop.is_classic:
         return None
     sizes = {name: (len(each.times), len(each.times[0])) for name, each in PUBLISHED.items()}

@@ -1,0 +1,121 @@
+"""The files that `orthoshop new` writes."""
+
+import math
+import os
+import re
+import shlex
+import shutil
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib.resources import files
+from pathlib import Path
+
+import tomli_w
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from orthoshop._studies.study import Study
+from orthoshop_core.errors import InputError
+from orthoshop_orchestrator.studies import TRIAL_NAMES, parse_keys
+
+# For each kind: the example program, its arguments and its factors.
+_KNAPSACK = "--noise {noise} --restarts {restarts} --order {order} --seed {seed}"
+_PROGRAMS = {
+    "study": ("knapsack.py", _KNAPSACK, "noise=0.01,0.3,3", "restarts=1,5,25", "order=value,ratio"),
+    "tuning": ("knapsack.py", _KNAPSACK, "noise=0.01..3.0", "restarts=1..25", "order=value,ratio"),
+    "comparison": ("dispatch.py", "{instance} {seed} {seconds}"),
+}
+# A range that spans this factor is searched by ratios.
+_WIDE = 100
+
+
+def starter_files(
+    kind: str,
+    out: Path,
+    with_program: bool,
+    command: str | None,
+    factors: Sequence[str],
+    instances: Sequence[str],
+) -> dict[Path, str]:
+    """The study file `out`, checked, and the example program if that is wanted."""
+    if factors and (not command or kind == "comparison"):
+        raise InputError("--factor is for a study or a tuning with a --command.")
+    beside, run = {}, _words(command) if command else []
+    if with_program:
+        example, arguments, *factors = _PROGRAMS[kind]
+        script = out.with_suffix(".py").with_stem(f"{out.stem}_program")
+        beside[script] = files(__package__).joinpath(example).read_text(encoding="utf-8")
+        python = "python3" if shutil.which("python3") else sys.executable
+        run = [python, script.name, *arguments.split()]
+    varied = dict(_factor(text, kind) for text in factors)
+    if command and kind != "comparison":
+        _check_placeholders(command, varied, instances)
+    # The user's command and files are named from where the user is.
+    folder = os.path.relpath(Path.cwd(), out.absolute().parent)
+    if not (command and kind != "comparison"):
+        instances = [os.path.relpath(x, out.parent) if Path(x).exists() else x for x in instances]
+    environment = Environment(
+        loader=PackageLoader(__name__, "."), undefined=StrictUndefined, trim_blocks=True
+    )
+    environment.filters["toml"] = _toml
+    text = environment.get_template(f"{kind}.toml.jinja").render(
+        name=out.stem,
+        file=shlex.quote(out.name),
+        run=run,
+        folder=folder if command and folder != "." else None,
+        factors=varied,
+        instances=list(instances),
+        example=with_program,
+    )
+    Study._from(parse_keys(text.encode(), str(out)), out)
+    return {out: f"{text}\n"} | beside
+
+
+def _words(command: str) -> list[str]:
+    try:
+        return shlex.split(command.replace("\\", "\\\\") if os.name == "nt" else command)
+    except ValueError as error:
+        raise InputError(f"--command cannot be split into words: {error}.") from None
+
+
+def _check_placeholders(command: str, factors: dict[str, object], instances: Sequence[str]) -> None:
+    used = re.findall(r"(?<!{){(\w+)}", command)
+    if missing := [name for name in used if name not in (*factors, *TRIAL_NAMES)]:
+        raise InputError(f"--command has {{{missing[0]}}}. Add --factor {missing[0]}=LEVEL,LEVEL.")
+    if unused := [name for name in factors if name not in used]:
+        raise InputError(f"--command must say where {unused[0]} goes, with {{{unused[0]}}}.")
+    if not factors:
+        raise InputError(
+            'nothing is varied. Write --command "./solver --alpha {alpha}" --factor alpha=1,2,3.'
+        )
+    if ("instance" in used) != bool(instances):
+        raise InputError("{instance} in --command and the option --instance need each other.")
+
+
+def _factor(text: str, kind: str) -> tuple[str, object]:
+    name, _, levels = map(str.strip, text.partition("="))
+    low, dots, high = (_value(part) for part in levels.partition(".."))
+    if dots and not (isinstance(low, str) or isinstance(high, str)):
+        if kind != "tuning":
+            raise InputError(f"--factor {text}: a range is for a tuning. List the levels instead.")
+        return name, {"min": low, "max": high} | ({"log": True} if 0 < _WIDE * low <= high else {})
+    if "," not in levels:
+        raise InputError(f'--factor takes a name and levels, such as alpha=0.1,1,5, not "{text}".')
+    return name, [_value(level) for level in levels.split(",")]
+
+
+def _value(word: str) -> float | str:
+    for kind in (int, float):
+        with suppress(ValueError):
+            if math.isfinite(kind(word)):
+                return kind(word)
+    return word.strip()
+
+
+def _toml(value: object) -> str:
+    """On one line, as people write it."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {_toml(x)}' for key, x in value.items())} }}"
+    return tomli_w.dumps({"x": value}).removeprefix("x = ").strip()
