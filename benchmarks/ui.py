@@ -31,7 +31,7 @@ QUIET_BROWSER = [
     *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
     *("--disable-quic", "--no-first-run"),
 ]
-ALL_DRAWN = """() => document.querySelector('.st-key-table-anova')
+ALL_DRAWN = """() => document.querySelector('.st-key-table-best-levels')
     && [...document.querySelectorAll('[class*=st-key-figure-]')]
         .every(f => f.querySelector('.marks g'))"""
 TWO_FRAMES = "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
@@ -75,10 +75,10 @@ def timed(action: Callable[..., object], *arguments: object) -> float:
 
 
 def open_results(page: Page, study: int) -> float:
-    page.get_by_role("link", name="Studies", exact=True).click()
+    page.get_by_role("link", name="Start", exact=True).click()
     link = page.locator(f".st-key-study-{study}").get_by_role("link", name="Open")
     link.hover()
-    page.locator(".st-key-table-anova").wait_for(state="detached")
+    page.locator(".st-key-table-best-levels").wait_for(state="detached")
     return timed(link.click) + timed(page.wait_for_function, ALL_DRAWN)
 
 
@@ -97,7 +97,7 @@ def gantt(page: Page, jobs: int) -> tuple[float, float]:
     )
     expect(page.locator(".tiles")).to_contain_text(f"{20 * jobs:,}", timeout=60_000)
     page.get_by_role("button", name="Solve", exact=True).click()
-    page.get_by_text("Schedule for large").wait_for()
+    page.get_by_text("schedule found for large").wait_for()
     chart = page.locator(".st-key-figure-gantt .marks")
     chart.wait_for()
     chart.scroll_into_view_if_needed()

@@ -85,6 +85,10 @@ class Visitor:
         header, *body = rows.evaluate_all("rs => rs.map(r => [...r.cells].map(c => c.textContent))")
         return [dict(zip(header, row, strict=True)) for row in body]
 
+    def open(self, tab):
+        self.settle()  # A redraw would undo the choice of a tab.
+        self.press(tab, "tab")
+
     def tile(self, name):
         named = self.page.locator("dt", has_text=re.compile(f"^{re.escape(name)}$"))
         return self.page.locator(".tiles > div").filter(has=named).locator(".value")

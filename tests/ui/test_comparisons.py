@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from orthoshop import Client
 
-PICTURES = ["critical-difference", "performance-profile", "gap-against-time", "gap-by-size"]
+PICTURES = ["performance-profile", "gap-against-time", "gap-by-size"]
 WAITING = b"""
 instances = ["ft06", "ft10"]
 replicates = 1
@@ -42,6 +42,8 @@ def test_a_comparison_is_defined_run_shown_and_reused(visit, serve, tmp_path, od
     user.sees("finished", "h1")
     client = Client(tmp_path / "orthoshop.duckdb")
     user.sees(f"memetic is better than {odd_name} on 11 instances.", ".conclusion p")
+    expect(user.chart("critical-difference")).to_contain_text("memetic")
+    user.open("Tables")
     user.sees(odd_name, ".st-key-table-results .spans")
     best = client.results(1).trials.query("solver == 'memetic'")["makespan"].iloc[0]
     expect(user.page.locator(".st-key-table-results b").first).to_have_text(f"{best:.0f}")

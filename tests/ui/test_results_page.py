@@ -24,18 +24,34 @@ def ranges_in(database, column, factor):
     return sql(database, f"SELECT max(mean) - min(mean) FROM ({means})")[0][0]
 
 
+def seconds(text):
+    figure, unit = text.split()
+    return float(figure) * {"s": 1, "ms": 1e-3, "µs": 1e-6}[unit]
+
+
 def test_the_figures_are_those_of_the_database(visit, site, database):
     user = visit(site)
     user.page.locator(".st-key-study-1").get_by_role("link", name="Open").click()
-    user.sees("Confirmation:", ".conclusion")
-    user.sees("mutation rate", ".tiles")
-    expect(user.chart("main-effects")).to_contain_text("(s)")
+    answer = Client(database).results(1).answer.split("\n")
+    expect(user.page.locator(".conclusion p")).to_have_text(answer)
+    assert len(answer) == 2
+    user.sees("mutation rate", ".st-key-table-best-levels")
+    expect(user.page.locator("[class*=st-key-figure-]")).to_have_count(1)
+    expect(user.page.locator("[class*=st-key-figure-] .marks")).to_contain_text("mutation rate")
+    for row in user.table("best-levels"):
+        faint = user.page.locator(".st-key-table-best-levels .faint", has_text=row["factor"])
+        expect(faint).to_have_count(int(row["as good"] == "any"))
+    user.open("Interactions")
     user.chart("interaction-2")
+    user.open("Levels and runs")
+    expect(user.chart("main-effects")).to_contain_text(" ms")
+    assert len(user.table("runs")) == 27
     for row in user.table("ranges"):
         expected = ranges_in(database, "cpu_seconds", row["factor"])
-        assert float(row["range"]) == pytest.approx(expected, rel=1e-3)
-        expect(user.tile(row["factor"])).to_have_text(row["best"])
+        assert seconds(row["range"]) == pytest.approx(expected, rel=0.05)
+    assert b"mutation rate" in user.download("SVG", ".st-key-figure-main-effects")
 
+    user.open("ANOVA")
     user.choose("Response", "evaluations")
     user.sees("ANOVA of evaluations")
     assert user.page.url.endswith("/results?study=1&response=evaluations")
@@ -50,14 +66,11 @@ def test_the_figures_are_those_of_the_database(visit, site, database):
         io.StringIO(user.download("CSV", ".st-key-table-anova").decode("utf-8-sig"))
     )
     assert float(list(saved)[-1]["SS"]) == pytest.approx(total, rel=1e-9)
-    assert b"mutation rate" in user.download("SVG", ".st-key-figure-main-effects")
     assert b"ANOVA of evaluations" in user.download("Download the report")
 
 
 def test_each_tab_draws(visit, site, database, odd_name):
     user = visit(f"{site}/results?study=1")
-    user.press("Levels and runs", "tab")
-    assert len(user.table("runs")) == 27
     for tab, figure in [
         ("S/N ratios", "signal-to-noise"),
         ("Run times", "run-time-distributions"),
@@ -78,7 +91,7 @@ def test_each_tab_draws(visit, site, database, odd_name):
     user.chart("main-effects-2")
     compared = {row["factor"]: row for row in user.table("comparison")}
     expected = ranges_in(database, "cpu_seconds", "MUTR")
-    assert float(compared["MUTR"]["range in 1"]) == pytest.approx(expected, rel=1e-3)
+    assert seconds(compared["MUTR"]["range in 1"]) == pytest.approx(expected, rel=0.05)
     assert compared["GGAP"]["best in 2"] == "–"
 
     user.press("Study file", "tab")
@@ -100,7 +113,8 @@ def test_a_tuning_shows_its_path_and_reasons(visit, site, database):
     shown = user.table("factors")
     assert {row["factor"]: row["reason"] for row in shown} == tuning["reasons"]
     for name, value in tuning["best"].items():
-        expect(user.tile(name)).to_have_text(str(value))
+        user.sees(f"{name} = {value}", ".conclusion")
+    user.open("Path")
     assert [int(row["study"]) for row in user.table("path")] == [
         each["study"] for each in tuning["rounds"]
     ]

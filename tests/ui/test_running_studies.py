@@ -23,14 +23,23 @@ run = ["sh", "-c", "echo $(($0 * $1))", "{a}", "{b}"]
 """
 
 
-def test_the_paper_starts_at_one_click_and_outlives_the_tab(visit, serve, simulating):
+def test_each_question_has_an_example_that_runs_at_one_click(visit, serve, simulating):
     user = visit(address := serve(**simulating("Windows")))
+    user.press("Solve the shop ft10")
+    user.sees("for ft10 has a makespan of", ".conclusion")
+    user.chart("gantt")
+    user.press("Start", "link")
     user.press("Run the paper's study")
-    user.sees("of 540 trials", ".st-key-study-1")
+    user.sees("of 540 trials", ".heading")
     user.page.close()
     later = visit(address)
-    later.sees("finished", ".st-key-study-1")
     later.sees("540 of 540 trials", ".st-key-study-1")
+    later.sees("finished", ".st-key-study-1")
+    later.press("Compare two solvers")
+    later.sees("memetic is better than ga on 8 instances.", ".conclusion")
+    later.press("Start", "link")
+    later.page.get_by_role("link", name="Set up your own").last.click()
+    expect(later.tile("Solvers")).to_have_text("2")
 
 
 def test_a_study_is_uploaded_edited_previewed_and_run(visit, serve, tmp_path):
@@ -89,7 +98,7 @@ def test_a_tuning_starts_from_the_form(visit, serve, tmp_path):
     user.press("Start the study")
     user.sees("finished", "h1")
     best = Client(tmp_path / "orthoshop.duckdb").results(1).best
-    expect(user.tile("MUTR")).to_have_text(str(best["MUTR"]))
+    user.sees(str(best["MUTR"]), ".st-key-table-factors")
 
 
 def test_a_study_that_another_command_is_writing(visit, serve, tmp_path):
@@ -98,7 +107,7 @@ def test_a_study_that_another_command_is_writing(visit, serve, tmp_path):
     (tmp_path / "slow.toml").write_bytes(COMMAND.replace(b"echo", wait))
     address = serve("--allow-commands")
     user = visit(address)
-    user.sees("No studies yet")
+    user.sees("There are no studies yet")
     client = Client(tmp_path / "orthoshop.duckdb")
     command = [sys.executable, "-m", "orthoshop", "run", "slow.toml", "--engine", "local"]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL) as writer:
@@ -117,6 +126,7 @@ def test_a_study_that_another_command_is_writing(visit, serve, tmp_path):
     user.sees("finished", ".st-key-study-1")
     reader.page.reload()
     reader.sees("finished", "h1")
+    reader.open("Levels and runs")
     assert [float(row["range"]) for row in reader.table("ranges")] == [3.5, 1.5]
 
 
@@ -132,10 +142,10 @@ def test_a_lost_server_is_a_plain_message(visit, serve, database, tmp_path, monk
             user = visit(
                 f"{serve('--server', place, ORTHOSHOP_TOKEN='for this test')}/results?study=1"
             )
-            user.chart("main-effects")
+            user.sees("mutation rate", ".st-key-table-best-levels")
         finally:
             server.kill()
-    user.press("Studies", "link")
+    user.press("Start", "link")
     user.sees(place, "[role=alert]")
 
 

@@ -9,6 +9,7 @@ SHOP = (
     "Ticket,Where,Takes\n"
     "<b>Gear</b>,*Saw*,1\n<b>Gear</b>,Press,2.5\n=Shaft,*Saw*,2\n=Shaft,Press,2\n"
 )
+DETAILS = "The machines' load, and every operation"
 
 
 def test_a_shop_is_read_solved_drawn_and_downloaded(visit, empty_site):
@@ -18,13 +19,13 @@ def test_a_shop_is_read_solved_drawn_and_downloaded(visit, empty_site):
         user.choose(f"Role of column {position}", role)
     expect(user.tile("Total time")).to_have_text("7.5")
     user.press("Solve")
-    user.sees("Schedule for orders")
-    expect(user.tile("Makespan")).to_have_text("5.5")
+    user.sees("for orders has a makespan of 5.5.", ".conclusion")
     gantt = user.chart("gantt")
     expect(gantt).to_contain_text("<b>Gear</b>")
     expect(gantt.locator(".mark-rule.role-mark line")).to_have_count(3)
     gantt.locator(".mark-rect.role-mark path").first.hover()
     user.sees("*Saw*", "#vg-tooltip-element")
+    user.page.get_by_text(DETAILS).click()
     expect(user.chart("utilisation")).to_contain_text("82%")
     rows = list(csv.reader(io.StringIO(user.download("CSV", ".st-key-table-schedule").decode())))
     assert rows[-1] == ["'=Shaft", "1", "Press", "3.5", "5.5"]
@@ -39,7 +40,9 @@ def test_a_search_shows_progress_and_keeps_its_best_when_stopped(visit, empty_si
     user.sees("of 600 s")
     so_far = int(user.tile("Makespan").inner_text().replace(",", ""))
     user.press("Stop and keep the best")
-    user.sees("The search was stopped early.")
+    user.sees("The search was stopped after")
+    user.sees("best known value", ".conclusion")
+    user.page.get_by_text(DETAILS).click()
     assert 930 <= max(int(row["end"]) for row in user.table("schedule")) <= so_far
 
 
@@ -76,15 +79,17 @@ def test_a_table_gets_the_same_results(visit, empty_site):
     user.upload("Your table", "picture.csv", b"\x89PNG\r\n\x1a\n" + bytes(64))
     user.sees("picture.csv", "[role=alert]")
     user.upload("Your table", "oven.csv", text.encode())
-    expect(user.tile("_heat_")).to_have_text("1")
+    user.sees("choose _heat_ = 1 and <i>time</i> = 0.", ".conclusion")
+    expect(user.chart("main-effects")).to_contain_text("<i>time</i>")
+    user.open("ANOVA")
     squares = {row["term"]: float(row["SS"]) for row in user.table("anova")}
     assert (squares["_heat_"], squares["<i>time</i>"], squares["error"]) == pytest.approx(
         (200, 32, 8)
     )
-    expect(user.chart("main-effects")).to_contain_text("<i>time</i>")
     user.choose("Goal", "the larger the better")
-    expect(user.tile("_heat_")).to_have_text("2")
+    user.sees("choose _heat_ = 2", ".conclusion")
     user.choose("Interactions", "_heat_:<i>time</i>")
+    user.open("Interactions")
     user.chart("interaction-1")
 
 
@@ -96,13 +101,12 @@ def test_a_table_is_aimed_at_a_target_and_its_columns_are_explained(visit, empty
         text += f"{number},{nozzle},{stroke},{100 * stroke + miss},{100 * stroke - miss}\n"
     user = visit(f"{empty_site}/analyse")
     user.upload("Your table", "bottles.csv", text.encode())
-    expect(user.tile("stroke")).to_have_text("1")
+    user.sees("stroke = 1", ".conclusion")
     user.choose("Goal", "on target")
     user.type("Value to aim at", "290")
-    expect(user.tile("stroke")).to_have_text("3")
-    expect(user.tile("nozzle")).to_have_text("cone")
-    user.settle()  # A redraw would undo the choice of a tab.
-    user.press("S/N ratios", "tab")
+    user.sees("choose nozzle = cone and stroke = 3.", ".conclusion")
+    user.chart("signal-to-noise")
+    user.open("S/N ratios")
     assert user.table("sn-levels")[0]["best"] == "yes"
     user.press("Columns", "tab")
     roles = [row["role"] for row in user.table("columns")]
@@ -118,6 +122,6 @@ def test_a_shop_with_due_dates_is_planned_for_them(visit, empty_site):
     user.type("Time limit", "0.5")
     user.press("Solve")
     user.sees("All done: Mon 2027-01-04 10:00")
-    expect(user.tile("Tardiness")).to_have_text("2")
+    user.sees("tardiness of 2 h, and 1 of 2 jobs is late, by 2 h.", ".conclusion")
     user.sees("queued 1 h for Saw", ".st-key-table-late")
     assert user.download("Download the plan and work lists").startswith(b"PK")

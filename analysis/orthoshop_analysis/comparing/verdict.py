@@ -26,12 +26,11 @@ def verdict_of(comparison: Comparison, conditions: str = "") -> str:
 def answer_of(comparison: Comparison) -> list[str]:
     """Who is best, and how clearly it leads the next."""
     scores, nearest = comparison.scores, comparison.pairs[0]
-    record = f"won on {nearest.wins:,}, tied on {nearest.ties:,} and lost on {nearest.losses:,}"
-    rival = nearest.b + ", the next in rank" * bool(comparison.pairs[1:])
+    rival = nearest.b + ", the next in rank," * bool(comparison.pairs[1:])
     return [
         " ".join(_answer(comparison)),
-        f"{_by(scores)}, {nearest.a} {record} of the instances against {rival} "
-        f"({p_phrase(nearest.p)}).",
+        f"{_by(scores)}, {nearest.a} beat {rival} on {counted(nearest.wins, 'instance')}, tied on "
+        f"{nearest.ties:,} and lost on {nearest.losses:,} ({p_phrase(nearest.p)}).",
     ]
 
 

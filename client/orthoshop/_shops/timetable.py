@@ -43,7 +43,8 @@ class Timetable:
         if shop.rules.due:
             worst = f", by up to {length(shop, max(answer.late.values()))}" if answer.late else ""
             facts["late jobs"] = f"{len(answer.late) or 'none'} of {shop.jobs:,}{worst}"
-        facts["bottleneck"] = f"{machine}, busy for {share:.0%} of its working time"
+        name = machine if isinstance(machine, str) else f"machine {machine}"
+        facts["bottleneck"] = f"{name}, busy for {share:.0%} of its working time"
         return facts | ({"operations": self._changes.summary()} if self._changes else {})
 
     def tables(self, most: int | None = None) -> list["Table"]:

@@ -12,20 +12,20 @@ _NAMES = {
 
 
 def verdict_of(answer: Answer, best_known: float | None) -> list[str]:
-    shop = answer.shop
+    shop, name = answer.shop, _NAMES[answer.shop.objective]
     value, bound = (to_value(shop, x) for x in (answer.schedule.value(shop), value_bound(shop)))
     found = (
-        f"The best schedule found for {shop.name} has a {_NAMES[shop.objective]} of "
+        f"The best schedule found for {shop.name} has a {name} of "
         f"{_amount(shop, value)}{_beside(shop, value, best_known)}{_lateness(answer)}."
     )
     if value == bound:
-        return [found, "That meets the lower bound, so it is optimal: no schedule can do better."]
+        return [found, f"That {name} is optimal: it meets a lower bound that no schedule can beat."]
     if not bound:
-        return [found, "The search does not prove that optimal, and knows no lower bound but 0."]
+        return [found, f"The search cannot prove that no schedule has a lower {name}."]
     return [
         found,
-        "The search does not prove that optimal: it only knows that no schedule can beat the "
-        f"lower bound of {_amount(shop, bound)}, which may be far too low.",
+        f"The search cannot prove that {name} optimal: it knows only a lower bound, "
+        f"{_amount(shop, bound)}, that no schedule can beat and that may be far too low.",
     ]
 
 

@@ -91,6 +91,8 @@ def _choose(name: str, labels: dict[str, str], current: str) -> None:
 
 def _unfinished(status: Status) -> None:
     text = f"Partial results, from {status.trials:,} of {status.planned:,} trials. They may change."
+    if status.state == "running" and not status.trials:
+        text = "The study is running. Its answer appears here when it ends."
     notice(f"{text} Cause: {status.error}" if status.error else text, "warning")
     bar, actions = st.columns([4, 1.2], vertical_alignment="center")
     with actions.container(horizontal=True, horizontal_alignment="right"):

@@ -20,9 +20,10 @@ from orthoshop_orchestrator.studies import TRIAL_NAMES, parse_keys
 
 # For each kind: the example program, its arguments and its factors.
 _KNAPSACK = "--noise {noise} --restarts {restarts} --order {order} --seed {seed}"
+_ORDERS = "order=value,weight,ratio"
 _PROGRAMS = {
-    "study": ("knapsack.py", _KNAPSACK, "noise=0.01,0.3,3", "restarts=1,5,25", "order=value,ratio"),
-    "tuning": ("knapsack.py", _KNAPSACK, "noise=0.01..3.0", "restarts=1..25", "order=value,ratio"),
+    "study": ("knapsack.py", _KNAPSACK, "noise=0.1,0.3,0.5", "restarts=5,10,20", _ORDERS),
+    "tuning": ("knapsack.py", _KNAPSACK, "noise=0.01..3.0", "restarts=1..25", _ORDERS),
     "comparison": ("dispatch.py", "{instance} {seed} {seconds}"),
 }
 # A range that spans this factor is searched by ratios.
@@ -48,6 +49,8 @@ def starter_files(
         python = "python3" if shutil.which("python3") else sys.executable
         run = [python, script.name, *arguments.split()]
     varied = dict(_factor(text, kind) for text in factors)
+    if len(varied) < len(factors):
+        raise InputError("--factor names one factor twice.")
     if command and kind != "comparison":
         _check_placeholders(command, varied, instances)
     # The user's command and files are named from where the user is.
@@ -105,6 +108,8 @@ def _factor(text: str, kind: str) -> tuple[str, object]:
 
 
 def _value(word: str) -> float | str:
+    if re.match(r"\s*0\d|.*_", word):  # such as 007, which the program must get as it is
+        return word.strip()
     for kind in (int, float):
         with suppress(ValueError):
             if math.isfinite(kind(word)):

@@ -22,7 +22,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--noise", type=float, default=1.0)
     parser.add_argument("--restarts", type=int, default=5)
-    parser.add_argument("--order", choices=["value", "ratio"], default="value")
+    parser.add_argument("--order", choices=["value", "weight", "ratio"], default="value")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     store, chance = random.Random(0), random.Random(options.seed)
@@ -30,7 +30,7 @@ def main() -> None:
 
     def appeal(item: tuple[int, int]) -> float:
         value, weight = item
-        worth = value / weight if options.order == "ratio" else value
+        worth = {"value": value, "weight": 1 / weight, "ratio": value / weight}[options.order]
         return worth * chance.lognormvariate(0, options.noise)
 
     packed = max(pack(sorted(items, key=appeal, reverse=True)) for _ in range(options.restarts))
