@@ -32,6 +32,7 @@ PRINTING = (
     "design paper",
     "import-irace parameters.txt",
     "studies",
+    "status",
     "cancel 2",
     "resume 1",
     "show 5",
@@ -44,6 +45,13 @@ PRINTING = (
     "compare solvers.csv",
     "run solvers.toml --engine local",
 )
+# One process runs them all, since starting takes longer than any of them.
+RUN_EACH = """
+import sys
+from orthoshop._cli.main import full_app
+for line in sys.argv[1:]:
+    assert not full_app()([*line.split(), "--json"], standalone_mode=False)
+"""
 FILES = {
     "parameters.txt": 'a "--a " i (1, 9)\nb "--b " r,log (0.1, 1) | a > 2\n',
     "study.toml": '[command]\nrun = ["echo", "{a}{b}"]\n[factors]\na = [1, 2]\nb = [3, 4]\n',
@@ -146,9 +154,8 @@ def _choices(kind):
 def _json(folder):
     for name, text in FILES.items():
         (folder / name).write_text(text)
-    for line in PRINTING:
-        command = [sys.executable, "-m", "orthoshop", *line.split(), "--json"]
-        printed = json.loads(subprocess.check_output(command, cwd=folder))
+    output = subprocess.check_output([sys.executable, "-c", RUN_EACH, *PRINTING], cwd=folder)
+    for line, printed in zip(PRINTING, map(json.loads, output.splitlines()), strict=True):
         verb = line.split()[0]
         # These print a study's results, in one layout.
         subject = "results" if verb in ("run", "resume", "show", "tune") else verb

@@ -42,6 +42,14 @@ EXAMPLES = {
 
 
 class Commands(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        # Parsing loads pydantic, which would double the time until a command's help appears.
+        if len(args) == 2 and args[0] in self.commands and args[1] in ctx.help_option_names:
+            command = self.commands[args[0]]
+            print(command.get_help(command.context_class(command, ctx, args[0])))
+            ctx.exit()
+        return super().parse_args(ctx, args)
+
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         for question, examples in EXAMPLES.items():
             formatter.write_paragraph()

@@ -19,7 +19,8 @@ def print_solution(solution: Solution, *, saved: bool, drawn: bool) -> None:
         facts["target"] = "reached" if solution.reached else "missed"
     facts["search"] = f"{solution.wall_seconds:.2f} s, {solution.evaluations:,} evaluations"
     facts["search"] += ", interrupted" * solution.interrupted
-    size = f"{shop.jobs:,} jobs, {shop.machines:,} machines, {shop.operations:,} operations"
+    counts = {"job": shop.jobs, "machine": shop.machines, "operation": shop.operations}
+    size = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
     text = [f"{shop.name}: {size}", *(f"{name:<13}{fact}" for name, fact in facts.items())]
     out.print("\n".join(text), soft_wrap=True)
     if explains:

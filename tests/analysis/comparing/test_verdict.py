@@ -68,7 +68,7 @@ def test_the_table_that_papers_print(tmp_path):
         *(("=<b>", "q", 200, cost) for cost in (220, 240)),
     ]
     comparison = orthoshop.compare(pd.DataFrame(rows, columns=["solver", "problem", "BKS", "cost"]))
-    table = comparison.tables()[0]
+    table = comparison.tables()[1]
     assert table.spans == [("", 2), ("a_1", 3), ("=<b>", 3)]
     assert table.text_rows() == [
         ["p", "100", "100", "105.0", "5.00", "102", "103.0", "3.00"],

@@ -53,7 +53,7 @@ def test_bookkeeping_is_never_a_factor(table, header):
     }
     pd.testing.assert_frame_equal(analysis.anova, orthoshop.analyze(table).anova)
     assert any(f'"{header}"' in remark for remark in analysis.remarks)
-    assert analysis.tables()[0].frame.loc[2, "because it"]
+    assert analysis.tables()[1].frame.loc[2, "because it"]
 
 
 @pytest.mark.parametrize(

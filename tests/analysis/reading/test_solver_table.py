@@ -217,7 +217,7 @@ def test_the_command(cli, saved, tmp_path):
     found = json.loads(cli("compare", file, *named, "--goal", "max", "--json").stdout)
     assert (found["best"], found["solvers"]["SA"]["mean_rank"]) == ("TS", RANKS["SA"])
     printed = cli("compare", saved(WIDE), "--out", "report.html", "--export", "paper").stdout
-    assert printed.lstrip().startswith("TS is the best of 3 solvers on 8 instances")
+    assert "\n\nTS is the best of 3 solvers on 8 instances" in printed
     assert "TS is the best" in (tmp_path / "report.html").read_text()
     pairs = pd.read_csv(io.BytesIO((tmp_path / "paper/pairs.csv").read_bytes()))
     assert pairs["p"][0] == 3 * 2 / 2**7

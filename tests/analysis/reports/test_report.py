@@ -39,8 +39,8 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(times):
     analysis = analyze(table, "time", [HOSTILE, "B"], interactions=[f"{HOSTILE}:B"], cutoff=22)
     page = Page(render_report(analysis, HOSTILE, [Section("Repeat", code=HOSTILE)]))
     assert "svg" in page.tags and not page.tags & {"script", "img", "link", "iframe"}
-    assert page.links and all(link.startswith("data:") for link in page.links)
-    order = ["Conclusion", "Main effects", f"Interaction {HOSTILE}", "ANOVA of time", "Repeat"]
+    assert page.links and all(link.startswith(("data:", "#")) for link in page.links)
+    order = ["choose", "Main effects on the median", f"Interaction {HOSTILE}", "ANOVA of time"]
     assert sorted(order, key=page.text.index) == order
 
 
@@ -55,7 +55,7 @@ def test_charts_hold_aggregates_and_name_units_and_meanings(times):
     for chart in light.values():
         assert max(map(len, chart.to_dict()["datasets"].values())) <= 600
     drawn = "".join(ElementTree.fromstring(to_svg(light["main-effects"])).itertext())
-    assert "mean time (s)" in drawn and "the rate" in drawn
+    assert "mean time" in drawn and "10 s" in drawn and "the rate" in drawn
     (points,) = light["main-effects"].to_dict()["datasets"].values()
     assert [point["value"] for point in points[:3]] == list(analysis.means["A"].values)
     assert dark["main-effects"].to_dict()["config"]["background"] == "transparent"

@@ -84,7 +84,7 @@ def test_the_terminal_shows_every_figure_within_80_columns(monkeypatch):
     sheet["response"] = np.random.default_rng(0).lognormal(size=len(sheet)) * 1e-4
     with out.capture() as captured:
         print_design(design)
-        print_analysis(orthoshop.analyze(sheet, "response", cutoff=5e-4))
+        print_analysis(orthoshop.analyze(sheet, "response", cutoff=5e-4), details=True)
     text = captured.get()
     assert max(map(len, text.splitlines())) <= 80
     assert "…" not in text

@@ -36,7 +36,7 @@ def test_solve_takes_the_choices_and_says_how_it_read_the_file(cli, tmp_path):
     choices = ["--column", "ignore=Position", "--column", "ignore=Rank", "--unit", "h"]
     assert "--format sequence" in cli("solve", "jobs.csv", *choices, status=2).stderr
     done = cli("solve", "jobs.csv", *choices, "--format", "sequence", "--evaluations", 10)
-    assert "makespan     2.0 h" in done.stdout
+    assert "makespan of 2 h." in done.stdout
     assert (
         'Read jobs.csv as one row per operation: job "Job"; operation "Operation"; '
         'machine "Machine"; duration "Minutes"; times in hours. Not used: "Position", "Rank".'

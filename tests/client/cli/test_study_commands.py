@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from orthoshop import Study
+from orthoshop import Client, Study
 
 
 def test_the_paper_from_run_to_report(cli, tmp_path):
@@ -19,7 +19,13 @@ def test_the_paper_from_run_to_report(cli, tmp_path):
     assert json.loads(cli("resume", 1, "--json").stdout) == ran
 
     assert re.search(r"1 +paper +finished +54/54", cli("studies").stdout)
-    shown = cli("show", 1, "--response", "evaluations").stdout
+    short = cli("show", 1).stdout
+    assert len(short.splitlines()) <= 42  # Starting and progress take a few more.
+    assert " ".join(Client(tmp_path / "orthoshop.duckdb").results(1).answer.split()) in " ".join(
+        short.split("Next:")[0].split()
+    )
+    assert "ANOVA of" not in short and "orthoshop show 1 --details" in short
+    shown = cli("show", 1, "--response", "evaluations", "--details").stdout
     assert "54 of 54 trials" in shown
     assert "GGAP:MUTR" in shown or "GGAP×MUTR" in shown
 

@@ -42,7 +42,8 @@ def test_a_frame_is_solved():
 
 def test_a_dictionary_of_frames_is_a_workbook():
     content, start = workbook_template(), "2027-01-04T06:00"
-    framed = orthoshop.read(pd.read_excel(io.BytesIO(content), sheet_name=None), start=start)
+    sheets = pd.read_excel(io.BytesIO(content), sheet_name=None, engine="calamine")
+    framed = orthoshop.read(sheets, start=start)
     saved = read_shop(content, "shop.xlsx", start=start)
     assert (framed.routes(), framed.rules) == (saved.routes(), saved.rules)
 

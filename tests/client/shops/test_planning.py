@@ -59,8 +59,9 @@ def test_the_command_prints_the_answer_and_writes_the_work_lists(cli, shop, tmp_
         "all done     Tue 2027-01-05 10:00, from a start on Mon 2027-01-04 06:00",
         "late jobs    2 of 4, by up to 10 h",
         "bottleneck   Saw, busy for 100% of its working time",
-        "tardiness    15.0 h",
+        "makespan     28 h",
     ]
+    assert "weighted tardiness of 15 h, and 2 of 4 jobs" in " ".join(done.stdout.split())
     plan, at = sheets(tmp_path / "plan.xlsx"), datetime.fromisoformat
     assert list(plan) == ["Operations", "Orders", "Load", "Mill", "Paint", "Saw"]
     assert [row[:5] for row in plan["Mill"][1:]] == [
@@ -72,7 +73,7 @@ def test_the_command_prints_the_answer_and_writes_the_work_lists(cli, shop, tmp_
     assert plan["Load"][1] == ("Mill", 2, 7, 0.5, 12, 62.5)
     assert openpyxl.load_workbook(tmp_path / "plan.xlsx")["Mill"]["C2"].data_type == "s"
     assert "Off time is shaded" in (tmp_path / "plan.svg").read_text()
-    assert "--objective tardiness" in cli("solve", "shop", *options).stderr
+    assert "--objective tardiness" in cli("solve", "shop", *options).stdout
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "csv", "json"])
@@ -122,4 +123,4 @@ def test_the_workbook_template_is_read_whole_and_solves(cli, tmp_path):
 def test_an_objective_without_its_dates_says_why(cli, tmp_path):
     (tmp_path / "shop.csv").write_text("job,machine,time,due\nA,Saw,3,2027-01-05\n")
     assert "--unit" in cli("solve", "shop.csv", "--objective", "tardiness", status=2).stderr
-    assert "makespan     3" in cli("solve", "shop.csv").stdout
+    assert "makespan of 3." in cli("solve", "shop.csv").stdout

@@ -36,7 +36,7 @@ def test_json_has_a_feasible_schedule_with_the_files_machine_labels(cli):
 def test_files_keep_names_and_decimal_times(cli, tmp_path):
     (tmp_path / "orders.csv").write_text(ORDERS, encoding="utf-8")
     printed = cli("solve", "orders.csv", "--out", "plan.csv", "--gantt", "plan.svg").stdout
-    assert "makespan     2.25" in printed
+    assert "makespan of 2.25." in printed
     assert "optimal" in printed
     with (tmp_path / "plan.csv").open(encoding="utf-8-sig") as file:
         rows = list(csv.reader(file))
