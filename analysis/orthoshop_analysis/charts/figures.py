@@ -36,6 +36,8 @@ def _deciding(analysis: Analysis, dark: bool) -> Iterator[Figure]:
     caption = [_caption(analysis, standing)]
     if len(idle) < len(standing.levels):
         caption.append("A diamond marks the best level.")
+    if analysis.is_overruled:
+        caption.append("In fresh trials, though, another combination beat these levels.")
     if idle:
         caption.append("In a grey panel, no level is clearly better than another.")
     if standing.beside_partners:

@@ -16,7 +16,10 @@ _TIME_LABEL = (
 
 def factor_lines(analysis: Analysis, factor: str, width: int = 24) -> list[str]:
     """The name, and below it the meaning if there is one."""
-    return [*wrap(factor, width), *wrap(analysis.meanings.get(factor, ""), width)]
+    # A long name breaks after an underscore, as a long word does after a hyphen.
+    marked = wrap(factor.replace("-", "\0").replace("_", "-"), width)
+    name = [line.replace("-", "_").replace("\0", "-") for line in marked]
+    return [*name, *wrap(analysis.meanings.get(factor, ""), width)]
 
 
 def level_names(analysis: Analysis, factor: str) -> list[str]:

@@ -15,7 +15,9 @@ MEASURED = "looks like a measurement"
 
 def by_itself(table: pd.DataFrame, name: str, column: Column, responses: list[str]) -> str | None:
     if len(column.counts) < 2:
-        return "is the same in every row" if len(column.counts) else "is empty"
+        if not len(column.counts):
+            return "is empty"
+        return "is the same in every row" + " that has it" * int(column.counts.sum() < len(table))
     if says(name, "block") and column.counts.max() > 1:
         return None
     if says(name, "notes"):

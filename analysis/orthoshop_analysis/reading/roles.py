@@ -65,6 +65,10 @@ class Reading:
         self._find_responses()
         if goal == "min" and any(says(name, "ratio") for name in self.roles.responses):
             self.remarks.append("Is the response an S/N ratio? Then add --goal max.")
+        elif goal == "min" and (merits := [x for x in self.roles.responses if says(x, "merit")]):
+            self.remarks.append(
+                f"A smaller {_quoted(merits[:1])} is taken as better. If not, add --goal max."
+            )
         settings = export_factors(list(table))
         if settings is not None and (table["phase"] == "design").any():
             self._read_export(settings)

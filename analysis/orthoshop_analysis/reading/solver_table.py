@@ -46,6 +46,11 @@ def read_solver_table(
         x and spelled(table, x) for x in (instance, response, best_known)
     )
     solvers = [spelled(table, name) for name in solvers]
+    if (settings := export_factors(list(table))) and (table["phase"] == "design").any():
+        table = table[table["phase"] == "design"]
+        if not solvers and settings[1:] and "solver" not in settings:
+            refuse(table, f"this study varied {quote_all(settings)}. Name one with --solver.")
+        solvers = solvers or ["solver" if settings[1:] else settings[0]]
     table, blanked = with_plain_numbers(table, [instance, *([] if solvers[1:] else solvers)])
     failed = [name for name in blanked if blanked[name]]
     taken = [best_known] if best_known else []

@@ -92,7 +92,7 @@ _PATTERNS: dict[Kind, str] = {
     "result": r"(best |final |mean )?(makespan|c ?max|cost|obj|objective|value|result|score|fitness"
     r"|length|error|loss)( value)?",
     "merit": r"(.+ )?(accuracy|acc|auc|f1|precision|recall|profit|reward|hypervolume|hv|throughput"
-    r"|score)( .+)?",
+    r"|score|yield|strength|efficiency)( .+)?",
     "gain": r"((mean|test|val|validation|balanced) )?(accuracy|acc|auc|f1( score)?|profit|reward"
     r"|hypervolume)",
     "overall": r"((mean|median|overall|friedman|final) )?(ranks?|ranking|gap|a?rpd|dev|deviation)"

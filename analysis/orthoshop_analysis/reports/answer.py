@@ -1,12 +1,12 @@
 """The short answer of an analysis: the best levels, and how sure they are."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from orthoshop_analysis.reports.conclusion import conclusion_of, failures_of
+from orthoshop_analysis.reports.conclusion import conclusion_of, failures_of, with_restarts
 from orthoshop_analysis.reports.outlook import interval, off_target, predicted_figure, quantity
 from orthoshop_analysis.reports.scope import scope_of
 from orthoshop_analysis.stats.confirmation import Confirmation
@@ -27,10 +27,10 @@ _MOST_NAMED = 8
 
 
 def answer_of(analysis: Analysis) -> list[str]:
-    """Two sentences. More follow only if trials failed or a target is missed."""
+    """Two sentences. More follow only for failures, a missed target or a second choice."""
     if not analysis.has_best:
         return conclusion_of(analysis)
-    exceptions = (" ".join(part(analysis)) for part in (failures_of, off_target))
+    exceptions = (" ".join(part(analysis)) for part in (failures_of, off_target, with_restarts))
     return [_choice(analysis), _certainty(analysis), *filter(None, exceptions)]
 
 
@@ -39,7 +39,7 @@ def best_levels_table(analysis: Analysis) -> Table | None:
     if not analysis.has_best:
         return None
     standing, advice, idle = standing_of(analysis), analysis.recommendation, idle_factors(analysis)
-    rows = []
+    sign, rows = advice.evidence.sign, []
     for name in _by_importance(analysis):
         values = standing.beside_partners.get(name, standing.levels[name].values)
         test = advice.evidence.tests.get((name,))
@@ -50,7 +50,7 @@ def best_levels_table(analysis: Analysis) -> Table | None:
                 "best": str(analysis.best[name]),
                 "as good": _as_good(analysis, name),
                 "at best": values[advice.best[name]],
-                "at worst": advice.evidence.sign * np.max(advice.evidence.sign * values),
+                "at worst": sign * np.fmax.reduce(sign * values),
                 "p": test.p if test and test.p is not None else np.nan,
             }
         )
@@ -60,7 +60,8 @@ def best_levels_table(analysis: Analysis) -> Table | None:
     show = partial(measure, unit=standing.unit, digits=digits)
     return Table(
         "best-levels",
-        f"Best levels, by the {standing.quantity}",
+        f"{'Predicted best' if analysis.is_overruled else 'Best'} levels, by the "
+        f"{standing.quantity}",
         frame.loc[:, (frame.notna() & (frame != "")).any()],
         " ".join(_notes(analysis, frame)),
         {"at best": show, "at worst": show, "p": p_value},
@@ -97,15 +98,31 @@ def _choice(analysis: Analysis) -> str:
     aim = f"the {'lowest' if sign > 0 else 'highest'} {measured}"
     if analysis.target is not None:
         aim += f" and a mean near {analysis.target:g}"
-    chosen = [f"{x} = {analysis.best[x]}" for x in _by_importance(analysis) if x not in idle]
-    if not chosen:
+    if analysis.confirmation and analysis.is_overruled:
+        return f"For {aim}, choose {listing(_each(analysis.confirmation.best_run))}."
+    pooled = [x for x in analysis.data.factors if (x,) in analysis.pooled]
+    named = [x for x in _by_importance(analysis) if x not in (*idle, *pooled)]
+    chosen = _each({name: analysis.best[name] for name in named})
+    if len(idle) == len(analysis.data.factors):
         return f"No level of any factor is clearly better than another for {aim}."
-    text = f"For {aim}, choose {some_of(chosen, 'other level', _MOST_NAMED)}"
-    if (verdict := analysis.confirmation) and verdict.comparison == "worse":
-        return f"For {aim}, choose the array's best run: {setting(verdict.best_run)}."
+    clauses = [f"choose {some_of(chosen, 'other level', _MOST_NAMED)}"] * bool(chosen)
     if idle:
-        text += f"; for {some_of(idle, 'other factor', _MOST_NAMED)}, no level is clearly better"
-    return f"{text}."
+        names = some_of(idle, "other factor", _MOST_NAMED)
+        clauses.append(
+            f"for {names}, no level is clearly better"
+            if chosen
+            else f"no level of {names} is clearly better"
+        )
+    if pooled:
+        untested = listing(_each({name: analysis.best[name] for name in pooled}))
+        clauses.append(
+            f"{untested} {'look' if pooled[1:] else 'looks'} best, but pooling leaves that untested"
+        )
+    return f"For {aim}, {'; '.join(clauses)}."
+
+
+def _each(levels: Mapping[str, object]) -> list[str]:
+    return [f"{name} = {level}" for name, level in levels.items()]
 
 
 def _certainty(analysis: Analysis) -> str:
@@ -142,14 +159,14 @@ def _confirmed(analysis: Analysis, verdict: Confirmation) -> str:
     if verdict.prediction and verdict.held is not None:
         predicted = quantity(analysis, verdict.prediction.value)
         result += ", as predicted" if verdict.held else f", not the predicted {predicted}"
-    rival = "the array's best run"
-    if verdict.best_run_observed is not None:
-        rival += f" ({quantity(analysis, verdict.best_run_observed)})"
+    rival = "the best combination tried before"
+    theirs = verdict.best_run_observed
+    score = "" if theirs is None else f" ({quantity(analysis, theirs)})"
     beside = {
-        "same": "; they are the array's best run",
-        "better": f", and beat {rival}",
-        "worse": f", and did worse than {rival}",
-        "within noise": f", and were within noise of {rival}",
+        "same": "; no combination tried before did better",
+        "better": f", and beat {rival}{score}",
+        "worse": f", and did worse than this combination{score}",
+        "within noise": f", and were within noise of {rival}{score}",
         None: "",
     }[verdict.comparison]
     return f"In {trials}, {levels} {result}{beside}."
@@ -168,11 +185,16 @@ def _by_importance(analysis: Analysis) -> list[str]:
 def _as_good(analysis: Analysis, factor: str) -> str:
     ties = analysis.recommendation.ties.get(factor, [])
     if ties and len(ties) == len(analysis.failures.of_levels[factor]) - 1:
-        return "any"
+        partners = {name: analysis.best[name] for name in partners_of(analysis, factor)}
+        return f"any, with {setting(partners)}" if partners else "any"
     return some_of([str(analysis.data.levels[factor][code]) for code in ties], "other")
 
 
 def _notes(analysis: Analysis, frame: pd.DataFrame) -> Iterator[str]:
+    if analysis.is_overruled:
+        yield "In fresh trials another combination beat these levels, so the answer names that."
+    if analysis.failures.bars:
+        yield "A level that often fails is not recommended, whatever its other results."
     yield "The figures are for each factor's best and worst level."
     if frame["as good"].any():
         yield 'A level that is "as good" is within noise of the best.'

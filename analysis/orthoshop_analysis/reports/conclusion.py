@@ -208,6 +208,10 @@ def _successes(analysis: Analysis) -> Iterator[str]:
             f"({percent(overall.rate)}). The expected running time over all runs is "
             f"{quantity(analysis, overall.expected_time)}."
         )
+    yield from with_restarts(analysis)
+
+
+def with_restarts(analysis: Analysis) -> Iterator[str]:
     if analysis.run_times and analysis.recommendation.evidence.basis == "rank by time":
         cheapest = {
             name: int(np.argmin([each.expected_time for each in levels]))

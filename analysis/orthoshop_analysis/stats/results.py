@@ -91,6 +91,11 @@ class Analysis:
     def best_run(self) -> dict[str, Level]:
         return self.named(self.recommendation.best_run)
 
+    @property
+    def is_overruled(self) -> bool:
+        """Whether the array's best run beat the best levels in fresh trials."""
+        return self.confirmation is not None and self.confirmation.comparison == "worse"
+
     def named(self, codes: Mapping[str, int]) -> dict[str, Level]:
         return {name: self.data.levels[name][code] for name, code in codes.items()}
 

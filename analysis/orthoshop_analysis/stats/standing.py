@@ -5,12 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from orthoshop_analysis.stats.choice import Exclusions
 from orthoshop_analysis.stats.effects import Means, means_of
 from orthoshop_analysis.stats.fit import least_squares
 from orthoshop_analysis.stats.model import Model
 from orthoshop_analysis.stats.observations import Floats
 from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.terms import Term
+
+# A level with no success at all has a boundless ratio.
+_LARGEST_RATIO = 1000
 
 
 class Levels(NamedTuple):
@@ -51,11 +55,16 @@ def standing_of(analysis: Analysis) -> Standing:
         "S/N ratio": ("mean S/N ratio", "dB"),
     }[basis]
     is_logarithmic = basis in ("geometric mean", "median time")
-    levels, beside = _levels(analysis), {}
-    for name, each in levels.items():
-        if partners_of(analysis, name):
-            shift = _shift(analysis, name)
-            beside[name] = each.values * np.exp(shift) if is_logarithmic else each.values + shift
+    levels = _levels(analysis)
+    beside = {name: _modelled(analysis, name, paired=True) for name in _paired(analysis)}
+    if is_logarithmic:
+        beside = {name: np.exp(each) for name, each in beside.items()}
+    best = analysis.recommendation.best
+    if basis == "median time" and any(np.isnan(levels[x].values[best[x]]) for x in levels):
+        # So few trials ended that the medians lie far beyond the budget. Their ratios are known.
+        levels = {name: Levels.bare(_ratios(analysis, name)) for name in levels}
+        beside = {name: _ratios(analysis, name, paired=True) for name in beside}
+        quantity, unit = f"relative {quantity}", None
     return Standing(quantity, unit, is_logarithmic, levels, beside)
 
 
@@ -72,12 +81,21 @@ def idle_factors(analysis: Analysis) -> list[str]:
     failing = {name for bar in analysis.failures.bars for name in bar.setting}
 
     def is_idle(name: str) -> bool:
-        if (name,) in analysis.pooled:
-            return name not in {*failing, *advice.adjusting}
         ties = len(advice.ties.get(name, ()))
         return ties > 0 and (ties == len(levels[name]) - 1 or name not in matter | failing)
 
-    return [name for name in analysis.data.factors if not analysis.has_best or is_idle(name)]
+    if not analysis.has_best:
+        return list(analysis.data.factors)
+    idle = list(filter(is_idle, analysis.data.factors))
+    # Levels tie only while the partner is at its best, so one of the two must be chosen.
+    for pair in advice.pairs:
+        if set(pair) <= set(idle):
+            idle.remove(min(pair, key=analysis.ranks.__getitem__))
+    return idle
+
+
+def _paired(analysis: Analysis) -> list[str]:
+    return [name for name in analysis.data.factors if partners_of(analysis, name)]
 
 
 def _levels(analysis: Analysis) -> dict[str, Levels]:
@@ -87,12 +105,12 @@ def _levels(analysis: Analysis) -> dict[str, Levels]:
     if evidence.basis == "S/N ratio":
         return {name: Levels.bare(x) for name, x in analysis.signal_noise.levels.items()}
     if evidence.basis == "median time":
-        medians, chooser = analysis.median_times, analysis.recommendation.chooser
+        medians = analysis.median_times
         # A pooled factor is not in the log-time model, but it is in the fit that chose.
         return {
             name: Levels(*medians[name])
             if name in medians
-            else Levels.bare(np.exp(chooser.model.level_rows(name) @ chooser.coefficients))
+            else Levels.bare(np.exp(_modelled(analysis, name)))
             for name in factors
         }
     mains: list[Term] = [(name,) for name in factors]
@@ -105,10 +123,17 @@ def _levels(analysis: Analysis) -> dict[str, Levels]:
     }
 
 
-def _shift(analysis: Analysis, factor: str) -> Floats:
-    """What the best levels of its partners add to each level of a factor, on the model's scale."""
+def _modelled(analysis: Analysis, factor: str, paired: bool = False) -> Floats:
+    """Each level in the fit that chose, perhaps at its partners' best levels. NaN if never run."""
     advice, count = analysis.recommendation, len(analysis.data.levels[factor])
-    model = advice.chooser.model
-    setting = {name: np.full(count, advice.best[name]) for name in partners_of(analysis, factor)}
-    rows = model.rows(setting | {factor: np.arange(count)}) - model.level_rows(factor)
-    return rows @ advice.chooser.coefficients
+    partners = partners_of(analysis, factor) if paired else []
+    setting = {name: np.full(count, advice.best[name]) for name in partners}
+    setting[factor] = np.arange(count)
+    values = advice.chooser.model.rows(setting) @ advice.chooser.coefficients
+    return np.where(Exclusions(analysis.exclusions.untried, {}).allow(setting), values, np.nan)
+
+
+def _ratios(analysis: Analysis, factor: str, paired: bool = False) -> Floats:
+    logs = _modelled(analysis, factor, paired)
+    logs = logs - logs[analysis.recommendation.best[factor]]
+    return np.exp(np.where(logs < np.log(_LARGEST_RATIO), logs, np.nan))

@@ -65,6 +65,8 @@ def follow(
             sys.stdout.flush()
         if status.state != "finished":
             tell(f"{status.summary()}\nContinue with: {resume}")
+            if status.error:
+                tell("That uses the study as it was stored. If you change its file, run that anew.")
         elif status.failed and as_json:
             tell(f"To run the failed trials again: {resume} --retry-failed")
     if status.state != "finished":

@@ -5,6 +5,8 @@ import re
 import shlex
 import sys
 import textwrap
+from itertools import count
+from pathlib import Path
 from typing import Annotated, NamedTuple
 
 import typer
@@ -70,6 +72,13 @@ def command_line(*words: object) -> str:
 def again_with(*words: object) -> str:
     """The command that is running, with more options."""
     return command_line(*sys.argv[1:], *words)
+
+
+def free_name(name: str) -> str:
+    """A file to suggest writing, which replaces nothing."""
+    path = Path(name)
+    names = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in count(1))
+    return str(next(each for each in names if not each.exists()))
 
 
 def harmless(text: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from orthoshop._cli.output import Step, print_answer, print_json, print_next
+from orthoshop._cli.output import Step, free_name, print_answer, print_json, print_next
 from orthoshop._cli.render import print_analysis, print_comparison, print_table
 from orthoshop._cli.study_options import Place
 from orthoshop._console import out
@@ -47,9 +47,11 @@ def _next_steps(results: Results, place: Place, details: bool) -> Iterator[Step]
     elif status.failed:
         yield Step(place.command("resume", "--retry-failed"), "runs the failed trials again")
     if not results.tables():
-        yield Step(place.command("export", "--out", "trials.csv"), "writes the trials so far")
+        yield Step(
+            place.command("export", "--out", free_name("trials.csv")), "writes the trials so far"
+        )
         return
     if not details:
         yield Step(place.command("show", *response, "--details"), "prints the tables")
-    report = place.command("report", *response, "--out", "report.html")
+    report = place.command("report", *response, "--out", free_name("report.html"))
     yield Step(report, "writes the plots and tables")

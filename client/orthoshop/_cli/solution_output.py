@@ -1,6 +1,8 @@
 """What `solve` prints: the plan's facts, the answer, and what to do next."""
 
-from orthoshop._cli.output import Step, again_with, print_answer, print_next
+from datetime import date, timedelta
+
+from orthoshop._cli.output import Step, again_with, free_name, harmless, print_answer, print_next
 from orthoshop._console import out
 from orthoshop._shops.answer import number
 from orthoshop._shops.solution import Solution
@@ -22,7 +24,7 @@ def print_solution(solution: Solution, *, saved: bool, drawn: bool) -> None:
     counts = {"job": shop.jobs, "machine": shop.machines, "operation": shop.operations}
     size = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
     text = [f"{shop.name}: {size}", *(f"{name:<13}{fact}" for name, fact in facts.items())]
-    out.print("\n".join(text), soft_wrap=True)
+    out.print("\n".join(map(harmless, text)), soft_wrap=True)
     if explains:
         from orthoshop._cli.render import print_table
 
@@ -34,8 +36,14 @@ def print_solution(solution: Solution, *, saved: bool, drawn: bool) -> None:
 
 def _next_steps(solution: Solution, saved: bool, drawn: bool) -> list[Step]:
     shop, steps = solution.timetable.shop, []
-    if shop.rules.due and shop.objective == "makespan":
+    if shop.reading.starts_now:
+        start = again_with("--start", f"{date.today() + timedelta(days=1)}T06:00")
+        steps.append(Step(start, "starts the plan then, and not now"))
+    if shop.objective == "makespan" and solution.timetable._answer.late:
         steps.append(Step(again_with("--objective", "tardiness"), "plans for the due dates"))
-    if files := ["--out", "plan.xlsx"] * (not saved) + ["--gantt", "plan.html"] * (not drawn):
+    if files := ["--out", free_name("plan.xlsx")] * (not saved) + [
+        "--gantt",
+        free_name("plan.html"),
+    ] * (not drawn):
         steps.append(Step(again_with(*files), "draws the plan" if saved else "writes the plan"))
     return steps or [Step("orthoshop ui", "solves and shows shops in a browser")]

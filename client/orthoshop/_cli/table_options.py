@@ -1,11 +1,12 @@
 """What the commands on a table of results share: their options, and the files that they write."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from orthoshop._cli.output import Step, again_with, print_next
+from orthoshop._cli.output import Step, again_with, free_name, print_next
 from orthoshop._console import tell
 from orthoshop_core.errors import InputError
 
@@ -47,8 +48,12 @@ def write_files(
         tell(f"Wrote {len(results.export(export))} files to {export}.")
 
 
-def print_next_steps(details: bool, out: Path | None) -> None:
-    steps = [] if details else [Step(again_with("--details"), "prints the tables")]
+def print_next_steps(details: bool, out: Path | None, first: Sequence[Step] = ()) -> None:
+    steps = [*first] if details else [*first, Step(again_with("--details"), "prints the tables")]
     if out is None:
-        steps.append(Step(again_with("--out", "report.html"), "writes the plots and tables"))
-    print_next(*steps or [Step(again_with("--export", "paper"), "writes them for a paper")])
+        steps.append(
+            Step(again_with("--out", free_name("report.html")), "writes the plots and tables")
+        )
+    print_next(
+        *steps or [Step(again_with("--export", free_name("paper")), "writes them for a paper")]
+    )

@@ -67,7 +67,7 @@ def _grid(sheet: "CalamineSheet", filename: str, *, merges: bool) -> Grid:
     if sheet.start is None:
         return Grid(filename, [], [])
     margin = [""] * sheet.start[1]
-    texts = CellTexts()
+    texts = _Texts()
     rows, numbers = [], []
     for number, cells in enumerate(sheet.iter_rows(), 1):
         row = [*margin, *map(texts.__getitem__, cells)]
@@ -76,8 +76,9 @@ def _grid(sheet: "CalamineSheet", filename: str, *, merges: bool) -> Grid:
         if row:
             rows.append(row)
             numbers.append(number)
+    fractions = frozenset(text for x, text in texts.items() if isinstance(x, float) and x % 1)
     merged = (merges and sheet.merged_cell_ranges) or ()
-    return Grid(filename, rows, numbers, sheet.name, merged=merged, fractions=texts.fractions())
+    return Grid(filename, rows, numbers, sheet.name, merged=merged, fractions=fractions)
 
 
 def _survey(content: bytes, filename: str) -> tuple[list[str], bool]:
@@ -133,11 +134,8 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(letters[::-1]))
 
 
-class CellTexts(dict[object, str]):
+class _Texts(dict[object, str]):
     """The text of each distinct value, made once."""
-
-    def fractions(self) -> frozenset[str]:
-        return frozenset(text for x, text in self.items() if isinstance(x, float) and x % 1)
 
     def __missing__(self, cell: object) -> str:
         if isinstance(cell, float):

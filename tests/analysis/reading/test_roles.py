@@ -179,3 +179,8 @@ def test_a_table_with_a_column_a_method_has_no_factor(random):
 def test_labels_stay_labels_and_numbers_numbers(header, cells, levels):
     text = f"{header},y\n" + "".join(f"{cell},{n}.5\n" for n, cell in enumerate(cells.split()))
     assert list(dict.fromkeys(read_table(text.encode())[header])) == levels
+
+
+def test_a_response_that_sounds_good_is_not_minimised_in_silence(table):
+    analysis = orthoshop.analyze(table.rename(columns={"wear": "Yield (%)"}))
+    assert 'A smaller "Yield (%)" is taken as better. If not, add --goal max.' in analysis.remarks

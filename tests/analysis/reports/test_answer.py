@@ -101,8 +101,11 @@ def test_a_confirmation_that_went_against_the_model_changes_the_answer():
     fresh = analysis.best, 5, 0, 5, 25.0, 24.0, 26.0, analysis.prediction, False
     verdict = Confirmation(*fresh, {"a": 1, "b": 2}, 12.0, "worse")
     choice, certainty = answer_of(replace(analysis, confirmation=verdict))
-    assert choice == "For the lowest mean y, choose the array's best run: a = 1, b = 2."
-    assert "not the predicted 11.00, and did worse than the array's best run (12.00)" in certainty
+    assert choice == "For the lowest mean y, choose a = 1 and b = 2."
+    opening = result_sections(replace(analysis, confirmation=verdict))[0]
+    assert "another combination beat" in opening.tables[0].note
+    assert "another combination beat" in opening.figures[0].caption
+    assert "not the predicted 11.00, and did worse than this combination (12.00)" in certainty
 
 
 def test_every_table_and_figure_is_in_one_section():
@@ -111,3 +114,31 @@ def test_every_table_and_figure_is_in_one_section():
     placed = [x.key for part in result_sections(analysis) for x in (*part.tables, *part.figures)]
     made = [x.key for x in (*result_tables(analysis), *result_figures(analysis))]
     assert sorted(placed) == sorted(made)
+
+
+def test_of_two_factors_that_are_bad_only_together_one_is_chosen():
+    results = table(lambda a, b, noise: (50 if (a, b) == (3, 2) else 10) + 10 * noise)
+    analysis = analyze(results, "y", ["a", "b"], interactions=["a:b"])
+    assert "choose" in answer_of(analysis)[0]
+    assert len(result_tables(analysis)[0].muted) == 1
+
+
+def test_a_pair_that_was_never_run_gets_no_figure():
+    cells = {(1, 1): 30, (1, 2): 60, (2, 1): 50, (2, 2): 51, (3, 2): 90}
+    results = table(lambda a, b, noise: cells.get((a, b), -1) + noise).query("y > 0")
+    drawn = points(analyze(results, "y", ["a", "b"])).loc["a"]
+    assert drawn["deciding"].tolist() == pytest.approx([30, 50, np.nan], nan_ok=True)
+
+
+def test_a_pooled_factor_is_called_untested():
+    analysis = analyze(table(lambda a, b, noise: 20 * a + noise), "y", ["a", "b"], pool=["a"])
+    assert answer_of(analysis)[0].endswith("a = 1 looks best, but pooling leaves that untested.")
+
+
+def test_medians_far_beyond_the_budget_are_shown_as_ratios():
+    chance = np.random.default_rng(0)
+    rows = [(a, min(20, a * np.exp(chance.normal(12, 6)))) for a in (1, 9) for _ in range(300)]
+    analysis = analyze(pd.DataFrame(rows, columns=["a", "y"]), "y", ["a"], cutoff=20)
+    first = result_tables(analysis)[0]
+    assert first.title.endswith("relative median y")
+    assert first.frame["at best"][0] == 1 < first.frame["at worst"][0]

@@ -54,3 +54,8 @@ def test_a_generated_shop_survives_conversion(cli, tmp_path):
 
 def test_the_version(cli):
     assert cli("--version").stdout.startswith(f"Orthoshop {version('orthoshop')} (")
+
+
+def test_the_next_command_replaces_no_file(cli, tmp_path):
+    (tmp_path / "plan.xlsx").write_text("yesterday's plan")
+    assert "--out plan-2.xlsx --gantt plan.html" in cli("solve", "ft03", "--evaluations", 9).stdout

@@ -4,11 +4,14 @@ import subprocess
 import sys
 import tomllib
 
+import pandas as pd
 import pytest
 
+import orthoshop
 from orthoshop import Client, Study
 from orthoshop._cli.starters import starter_files
 from orthoshop.errors import InputError
+from orthoshop_orchestrator.hosting import Claim
 
 
 def test_a_new_study_runs_as_it_is_and_is_never_overwritten(cli, tmp_path):
@@ -25,7 +28,7 @@ def test_a_new_study_runs_as_it_is_and_is_never_overwritten(cli, tmp_path):
 
 @pytest.mark.parametrize(("kind", "planned"), [("tuning", 120), ("comparison", 32)])
 def test_the_other_kinds_are_commented_and_whole(kind, planned, tmp_path):
-    [(path, text)] = starter_files(kind, tmp_path / "a b.toml", False, None, [], []).items()
+    [(path, text)] = starter_files(kind, tmp_path / "a b.toml", False, [], [], []).items()
     path.write_text(text)
     study = Study.load(path)
     assert (study.name, study.planned, study.warnings) == ("a b", planned, [])
@@ -36,10 +39,11 @@ def test_a_command_keeps_its_words_and_runs_where_it_was_typed(tmp_path, monkeyp
     monkeypatch.chdir(tmp_path)
     (tmp_path / "studies").mkdir()
     (tmp_path / "my cost.py").write_text("import sys; print(float(sys.argv[1]))")
+    (tmp_path / "p.txt").touch()
     command = f"""{sys.executable} 'my cost.py' {{a}} {{b}} {{c}} '"x\\' {{instance}}"""
     factors = ["a=0.001..1", "b=2..9", "c=007,fast"]
     out = tmp_path / "studies" / "t.toml"
-    text = starter_files("tuning", out, False, command, factors, ["p.txt"])[out]
+    text = starter_files("tuning", out, False, [command], factors, ["p*.txt"])[out]
     keys = tomllib.loads(text)
     assert keys["command"]["run"][1:] == ["my cost.py", "{a}", "{b}", "{c}", '"x\\', "{instance}"]
     assert (keys["command"]["folder"], keys["instances"]) == ("..", ["p.txt"])
@@ -65,7 +69,22 @@ def test_a_command_keeps_its_words_and_runs_where_it_was_typed(tmp_path, monkeyp
 )
 def test_what_would_not_run_is_refused(command, factors, cause, tmp_path):
     with pytest.raises(InputError, match=cause):
-        starter_files("study", tmp_path / "s.toml", False, command, factors, [])
+        starter_files("study", tmp_path / "s.toml", False, [command] * bool(command), factors, [])
+
+
+def test_a_comparison_takes_several_programs_and_points_elsewhere_for_other_problems(tmp_path):
+    out, commands = tmp_path / "c.toml", ["echo 1 {instance}", "echo 2 {instance}"]
+    text = starter_files("comparison", out, False, commands, [], [])[out]
+    assert [x["run"][1] for x in tomllib.loads(text)["solvers"].values()] == ["1", "2"]
+    (tmp_path / "cities.txt").write_text("Rome Paris Oslo")
+    with pytest.raises(InputError, match="make the solver a factor"):
+        starter_files("comparison", out, False, commands, [], [str(tmp_path / "*.txt")])
+
+
+def test_status_knows_of_a_command_that_is_starting(cli, tmp_path):
+    claim = Claim.take(tmp_path / "orthoshop.duckdb")
+    assert "is starting its engine" in cli("status").stdout
+    claim.release()
 
 
 def test_status_starts_nothing(cli, tmp_path):
@@ -93,3 +112,13 @@ def test_status_names_a_server_and_what_it_runs(cli, tmp_path, monkeypatch):
     assert "engine local, on 3 cores. Study 1 (slow) is running" in printed
     assert (found["engine"], found["cores"], found["running"][0]["name"]) == ("local", 3, "slow")
     assert found["database"] == str(tmp_path / "orthoshop.duckdb")
+
+
+def test_solvers_of_any_problem_are_compared_through_a_study(cli, tmp_path):
+    instances = [word for size in range(1, 8) for word in ("--instance", size)]
+    command = "expr {instance} + {solver} + 100"
+    cli("new", "--command", command, "--factor", "solver=10,20", *instances)
+    cli("run", "study.toml", "--engine", "local", "--replicates", 1)
+    cli("export", 1, "--out", "trials.csv")
+    trials = pd.read_csv(tmp_path / "trials.csv").rename(columns={"solver": "m"})
+    assert orthoshop.compare(trials).answer.startswith("10 is better than 20 on 7 instances.")

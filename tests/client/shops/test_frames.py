@@ -6,7 +6,7 @@ import pytest
 
 import orthoshop
 from orthoshop.errors import InputError
-from orthoshop.shops import read_shop, workbook_template
+from orthoshop.shops import read_shop, route_steps, workbook_template
 
 JOBS = pd.DataFrame(
     {
@@ -45,6 +45,7 @@ def test_a_dictionary_of_frames_is_a_workbook():
     sheets = pd.read_excel(io.BytesIO(content), sheet_name=None, engine="calamine")
     framed = orthoshop.read(sheets, start=start)
     saved = read_shop(content, "shop.xlsx", start=start)
+    assert framed.reading.unused == saved.reading.unused
     assert (framed.routes(), framed.rules) == (saved.routes(), saved.rules)
 
 
@@ -62,3 +63,43 @@ def test_a_dictionary_of_frames_is_a_workbook():
 def test_a_wrong_frame_is_refused_with_its_place(source, cause):
     with pytest.raises(InputError, match=cause):
         orthoshop.read(source)
+
+
+@pytest.mark.parametrize(
+    "due",
+    [
+        pd.to_datetime(["2027-01-02"] * 4),
+        pd.to_datetime(["2027-01-02 10:30"] * 4),
+    ],
+)
+def test_dates_are_read_as_those_of_the_saved_table(due):
+    table = JOBS.assign(due=due, created=pd.Timestamp("2027-01-01 10:00", tz="UTC"))
+    saved = read_shop(table.to_csv(index=False).encode(), "saved.csv", start="2027-01-01")
+    assert saved.rules.due
+    assert orthoshop.read(table, start="2027-01-01").rules == saved.rules
+
+
+def test_parts_of_seconds_are_kept():
+    table = JOBS.drop(columns="hours").assign(duration=pd.to_timedelta([1.5, 26, 0.4, 2], unit="s"))
+    shop = orthoshop.read(table.assign(due=pd.Timedelta(minutes=2)), unit="s")
+    assert (shop.total_time, shop.to_time(shop.rules.due[0])) == (29.9, 120)
+
+
+@pytest.mark.parametrize("index", [None, [101, 205, 307]])
+def test_a_wide_frame_keeps_its_first_machine(index):
+    wide = pd.DataFrame({"M1": [12, 15, 4], "M2": [2, 3, 1], "M3": [5, 6, 7]}, index=index)
+    shop = orthoshop.read(wide, format="flow")
+    assert (shop.machines, shop.total_time) == (3, 55)
+
+
+def test_two_matrices_are_paired_by_their_index():
+    times = pd.DataFrame({"O1": [1, 2], "O2": [3, 4]}, index=[101, 205])
+    machines = pd.DataFrame({"O1": [2, 1], "O2": [1, 2]}, index=[205, 101])
+    shop = orthoshop.read({"Times": times, "Machines": machines})
+    assert route_steps(shop, shop.job_labels.index(101), 2) == ["1 (1)", "2 (3)"]
+
+
+def test_the_numbers_of_the_rows_draw_no_warning_and_order_nothing(capsys):
+    solution = orthoshop.solve(JOBS.set_axis([1, 0, 3, 2]), evaluations=9)
+    assert solution.to_frame()["machine"].tolist() == JOBS["machine"].tolist()
+    assert "Warning" not in capsys.readouterr().err

@@ -1,12 +1,13 @@
 """`orthoshop analyze`"""
 
+import sys
 from typing import Annotated, Literal
 
 import typer
 
 from orthoshop._cli import table_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import DetailsFlag, JsonFlag, print_json
+from orthoshop._cli.output import DetailsFlag, JsonFlag, Step, again_with, print_json
 from orthoshop._cli.table_options import column
 from orthoshop._console import tell
 
@@ -94,4 +95,7 @@ def analyze(
         print_json(results.to_json())
     else:
         print_analysis(results, details)
-        options.print_next_steps(details, out)
+        # The direction is the likeliest thing to be wrong, and only the user knows it.
+        assumed = goal == "min" and "--goal" not in " ".join(sys.argv)
+        turn = Step(again_with("--goal", "max"), "if a larger result is better")
+        options.print_next_steps(details, out, [turn] * (assumed and not (reached or cutoff)))

@@ -6,7 +6,15 @@ from typing import Annotated
 import typer
 
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, Step, again_with, command_line, print_json, print_next
+from orthoshop._cli.output import (
+    JsonFlag,
+    Step,
+    again_with,
+    command_line,
+    free_name,
+    print_json,
+    print_next,
+)
 from orthoshop._console import tell
 from orthoshop_core.errors import InputError
 from orthoshop_core.files import write_file
@@ -71,7 +79,7 @@ def design(
         analyze = command_line("analyze", out, *noise)
         print_next(Step(analyze, "then finds the best levels"), aside=True)
     elif not as_json:
-        sheet_step = Step(again_with("--out", "runs.csv"), "writes a sheet to fill in")
+        sheet_step = Step(again_with("--out", free_name("runs.csv")), "writes a sheet to fill in")
         runs = definition.algorithm or definition.command
         print_next(*[Step(command_line("run", study), "runs the trials")] * bool(runs), sheet_step)
 

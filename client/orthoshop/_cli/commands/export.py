@@ -7,7 +7,7 @@ import typer
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, Step, print_json, print_next
+from orthoshop._cli.output import JsonFlag, Step, free_name, print_json, print_next
 from orthoshop._console import tell
 from orthoshop_core.files import check_folder
 
@@ -29,5 +29,7 @@ def export(
     if as_json:
         print_json({"study": study, "out": str(out), "rows": len(results.trials)})
     else:
-        report = options.Place(study, db, server).command("report", "--out", "report.html")
+        report = options.Place(study, db, server).command(
+            "report", "--out", free_name("report.html")
+        )
         print_next(Step(report, "writes the plots and tables"), aside=True)

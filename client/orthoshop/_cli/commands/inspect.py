@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING
 from rich.table import Table
 
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, Step, command_line, print_answer, print_json, print_next
+from orthoshop._cli.output import (
+    JsonFlag,
+    Step,
+    command_line,
+    harmless,
+    print_answer,
+    print_json,
+    print_next,
+)
 from orthoshop._cli.shop_options import (
     ColumnOption,
     FormatOption,
@@ -53,7 +61,7 @@ def inspect(
         return
 
     summary = Table.grid(padding=(0, 2))
-    summary.add_row("name", shop.name)
+    summary.add_row("name", harmless(shop.name))
     summary.add_row("kind", "flexible job shop" if shop.flexible else "job shop")
     about = {"best_known": best_known, "unit": reading.unit or "not stated"}
     rules = [*["due dates"] * bool(shop.rules.due), *shop.rules.constraints]

@@ -30,10 +30,11 @@ def new(
         typer.Option("--program", help="Also write a small program, to replace with your own."),
     ] = False,
     command: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
             metavar="TEXT",
-            help='Your own program, as in "./solver --alpha {alpha} --seed {seed} {instance}".',
+            help='Your own program, as in "./solver --alpha {alpha} --seed {seed} {instance}". '
+            "For a comparison, repeat it for each of your job shop solvers.",
         ),
     ] = None,
     factor: Annotated[
@@ -45,7 +46,8 @@ def new(
         ),
     ] = None,
     instance: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="An instance to run on. Repeat it.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="An instance, or a pattern of files. Repeat it."),
     ] = None,
     force: ForceFlag = False,
 ) -> None:
@@ -57,7 +59,7 @@ def new(
         raise InputError(f"{out}: a study file's name must end in .toml.")
     if program and command:
         raise InputError("--program writes an example, and --command names your own. Give one.")
-    files = starter_files(kind, out, program, command, factor or [], instance or [])
+    files = starter_files(kind, out, program, command or [], factor or [], instance or [])
     if not force and (taken := [path for path in files if path.exists()]):
         raise InputError(f"{taken[0]}: the file exists. Replace it with --force, or use --out.")
     for path, text in files.items():

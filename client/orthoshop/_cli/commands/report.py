@@ -7,7 +7,15 @@ import typer
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, Step, again_with, print_answer, print_json, print_next
+from orthoshop._cli.output import (
+    JsonFlag,
+    Step,
+    again_with,
+    free_name,
+    print_answer,
+    print_json,
+    print_next,
+)
 from orthoshop._console import tell
 from orthoshop_core.files import check_folder
 
@@ -42,6 +50,6 @@ def report(
         print_json({"study": study, "out": str(out)})
         return
     print_answer(results.answer)
-    steps = [Step(again_with("--export", "paper"), "writes them as files for a paper")]
-    trials = options.Place(study, db, server).command("export", "--out", "trials.csv")
+    steps = [Step(again_with("--export", free_name("paper")), "writes them as files for a paper")]
+    trials = options.Place(study, db, server).command("export", "--out", free_name("trials.csv"))
     print_next(*([] if folder else steps), Step(trials, "writes the trials"))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from orthoshop._cli import study_options as options
 from orthoshop._cli.app import app
-from orthoshop._cli.output import JsonFlag, Step, print_json, print_next, print_prose
+from orthoshop._cli.output import JsonFlag, Step, again_with, print_json, print_next, print_prose
 
 if TYPE_CHECKING:
     from orthoshop_orchestrator.hosting import Situation
@@ -34,6 +34,9 @@ def status(
     if not (server or Path(situation.database).exists()):
         count = "The first study will create it."
     print_prose(f"The database is {situation.database}. {count}", wrap=False)
+    if situation.starting:
+        print_prose("Another command has taken it, and is starting its engine for a study.")
+        return print_next(Step(again_with(), "says more in a few seconds"))
     print_prose(_about_the_server(situation))
     for text in [each.summary() for each in running] or ["Nothing is running."]:
         print_prose(text)
@@ -49,8 +52,8 @@ def _about_the_server(situation: "Situation") -> str:
     cores = f"{situation.cores} core{'s' * (situation.cores != 1)}"
     if situation.server is None:
         return (
-            f"No server is in use. A study starts its own, on this machine's {cores}, with the "
-            f"engine {situation.engine}, or with local where Ray cannot run."
+            f"No server is in use. A study starts its own, on this machine's {cores}, and runs "
+            "its trials with the engine ray (the Ray framework), or local where Ray cannot run."
         )
     whose = f" (process {situation.pid}, {_HOLDERS[situation.kind]})" if situation.kind else ""
     return (

@@ -23,7 +23,8 @@ def studies(
     counts = [Column(title, justify="right") for title in ("trials", "failed", "missed", "seconds")]
     name = Column("name", overflow="fold")
     table = Table(Column("id", justify="right"), name, "state", *counts, "started", box=None)
-    for status in statuses:
+    own = [status for status in statuses if status.parent is None]
+    for status in own:
         table.add_row(
             str(status.study),
             status.name,
@@ -35,5 +36,7 @@ def studies(
             f"{status.created.astimezone():%Y-%m-%d %H:%M}",
         )
     out.print(table)
-    newest = options.Place(max(x.study for x in statuses if x.parent is None), db, server)
+    if len(own) < len(statuses):
+        out.print("The other ids are the rounds of tunings, which `show ID --details` lists.")
+    newest = options.Place(own[-1].study, db, server)
     return print_next(Step(newest.command("show"), "gives the newest study's answer"))

@@ -1,5 +1,8 @@
 """The files that `orthoshop new` writes."""
 
+# Path.glob takes no absolute pattern.
+# ruff: noqa: PTH207
+
 import math
 import os
 import re
@@ -8,11 +11,12 @@ import shutil
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from glob import glob
 from importlib.resources import files
 from pathlib import Path
 
 import tomli_w
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from orthoshop._studies.study import Study
 from orthoshop_core.errors import InputError
@@ -28,50 +32,74 @@ _PROGRAMS = {
 }
 # A range that spans this factor is searched by ratios.
 _WIDE = 100
+_OTHER_PROBLEMS = (
+    "A comparison runs job shops. For another problem, make the solver a factor of a study: "
+    'orthoshop new study --command "./{solver} {instance}" --factor solver=a,b --instance FILE'
+)
 
 
 def starter_files(
     kind: str,
     out: Path,
     with_program: bool,
-    command: str | None,
+    commands: Sequence[str],
     factors: Sequence[str],
     instances: Sequence[str],
 ) -> dict[Path, str]:
     """The study file `out`, checked, and the example program if that is wanted."""
-    if factors and (not command or kind == "comparison"):
+    compares = kind == "comparison"
+    if factors and (compares or not commands):
         raise InputError("--factor is for a study or a tuning with a --command.")
-    beside, run = {}, _words(command) if command else []
+    if commands[1:] and not compares:
+        raise InputError(f"a {kind} has one --command. Make what differs a --factor.")
+    beside, runs = {}, list(map(_words, commands))
     if with_program:
         example, arguments, *factors = _PROGRAMS[kind]
         script = out.with_suffix(".py").with_stem(f"{out.stem}_program")
         beside[script] = files(__package__).joinpath(example).read_text(encoding="utf-8")
         python = "python3" if shutil.which("python3") else sys.executable
-        run = [python, script.name, *arguments.split()]
+        runs = [[python, script.name, *arguments.split()]]
     varied = dict(_factor(text, kind) for text in factors)
     if len(varied) < len(factors):
         raise InputError("--factor names one factor twice.")
-    if command and kind != "comparison":
-        _check_placeholders(command, varied, instances)
-    # The user's command and files are named from where the user is.
+    if commands and not compares:
+        _check_placeholders(commands[0], varied, instances)
+        instances = [name for each in instances for name in _matches(each)]
+    else:
+        instances = [os.path.relpath(x, out.parent) if glob(x) else x for x in instances]
+    # The user's command and its files are named from where the user is.
     folder = os.path.relpath(Path.cwd(), out.absolute().parent)
-    if not (command and kind != "comparison"):
-        instances = [os.path.relpath(x, out.parent) if Path(x).exists() else x for x in instances]
+    text = _template(kind).render(
+        name=out.stem,
+        file=shlex.quote(out.name),
+        runs=runs,
+        folder=folder if commands and folder != "." else None,
+        factors=varied,
+        instances=instances,
+        example=with_program,
+    )
+    try:
+        Study._from(parse_keys(text.encode(), str(out)), out)
+    except InputError as error:
+        if not (compares and commands and instances):
+            raise
+        raise InputError(f"{error}\n{_OTHER_PROBLEMS}") from None
+    return {out: f"{text.strip()}\n"} | beside
+
+
+def _template(kind: str) -> Template:
     environment = Environment(
         loader=PackageLoader(__name__, "."), undefined=StrictUndefined, trim_blocks=True
     )
     environment.filters["toml"] = _toml
-    text = environment.get_template(f"{kind}.toml.jinja").render(
-        name=out.stem,
-        file=shlex.quote(out.name),
-        run=run,
-        folder=folder if command and folder != "." else None,
-        factors=varied,
-        instances=list(instances),
-        example=with_program,
-    )
-    Study._from(parse_keys(text.encode(), str(out)), out)
-    return {out: f"{text}\n"} | beside
+    return environment.get_template(f"{kind}.toml.jinja")
+
+
+def _matches(instance: str) -> list[str]:
+    """A study gives a program its instances as they are written, so patterns are expanded here."""
+    if "*" in instance and not glob(instance):
+        raise InputError(f'--instance "{instance}" matches no file.')
+    return sorted(glob(instance)) or [instance]
 
 
 def _words(command: str) -> list[str]:

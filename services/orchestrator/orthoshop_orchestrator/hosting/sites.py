@@ -97,7 +97,9 @@ class FileSite:
             if joined := self._join():
                 holder, remote = joined
                 return Situation.behind(remote, holder.address, holder.kind, holder.pid)
-            return Situation(str(self._path), str(self._startup.engine), usable_cores())
+            starting = find_holder(self._path) is not None
+            engine = str(self._startup.engine)
+            return Situation(str(self._path), engine, usable_cores(), starting=starting)
 
         return _patiently(attempt)
 

@@ -17,6 +17,8 @@ class Situation:
     # Known only for an orchestrator that was found through its database file.
     kind: Kind | None = None
     pid: int | None = None
+    # Whether a command holds the file, and is still starting its engine.
+    starting: bool = False
 
     @classmethod
     def behind(

@@ -34,4 +34,4 @@ def check_crash(arguments: Sequence[str], folder: str, instance: str, errors: st
 
 
 def _fault(cause: str) -> SetUpError:
-    return SetUpError(f"The command could not start on {platform.node()}: {cause}")
+    return SetUpError(f"The command could not start on the machine {platform.node()}: {cause}")

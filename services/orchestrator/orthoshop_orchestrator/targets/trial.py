@@ -116,7 +116,8 @@ class Running(ABC):
             cpu, wall = measures.pop("cpu_seconds", cpu), measures.pop("wall_seconds", wall)
             return CommandResult(measures, None, "", cpu, wall)
         found = f"{source} {line[:200]!r}" if line else "It printed nothing"
-        return self._failed("unreadable", f'{found}, which gives no number for "{response}".')
+        hint = " Print the number alone, or as JSON, on the last line." * (source != "It returned")
+        return self._failed("unreadable", f'{found}, which gives no number for "{response}".{hint}')
 
 
 class RunningProgram(Running):

@@ -3,7 +3,7 @@
 import gc
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
@@ -120,7 +120,18 @@ def read_shop_grids(grids: list[Grid], *, instance: str | int | None = None, **h
     entries = workbook_entries(filled, instance, choices)
     entry = entries[_pick(entries, instance, source)]
     shop = heed(entry.read(), choices, source)
-    return replace(shop, name=entry.name or "shop", warnings=tuple(dict.fromkeys(shop.warnings)))
+    reading = replace(
+        shop.reading,
+        columns=_without_idle_index(shop.reading.columns),
+        tables={name: _without_idle_index(x) for name, x in shop.reading.tables.items()},
+    )
+    warnings = tuple(dict.fromkeys(shop.warnings))
+    return replace(shop, name=entry.name or "shop", reading=reading, warnings=warnings)
+
+
+def _without_idle_index(roles: Mapping[str, str | None]) -> dict[str, str | None]:
+    """A first column without a header is called by its place. It need not be accounted for."""
+    return {name: role for name, role in roles.items() if role or name not in ("1", "A")}
 
 
 def heed(shop: Shop, choices: Choices, source: str) -> Shop:
