@@ -40,14 +40,15 @@ Finished = list[tuple[Trial, Measurement]]
 class Replay:
     """An engine whose every job ends after `delay` seconds, with one of `outcomes`."""
 
-    cores = 2
+    name, fault, at_home = "local", None, True
+    cores = largest_pool = 2
     capacity = 128
 
     def __init__(self, outcomes: list[Outcome], delay: float = 0.0) -> None:
         self._outcomes = outcomes
         self._delay = delay
 
-    def submit(self, job: Search, group: int) -> Future[Outcome]:
+    def submit(self, job: Search, group: int, **_: object) -> Future[Outcome]:
         if self._delay:
             time.sleep(self._delay)
         future = Future()
@@ -55,14 +56,17 @@ class Replay:
         future.set_result(replace(outcome, cpu_seconds=outcome.cpu_seconds + job.seed % 997 / 1e6))
         return future
 
+    def waiting(self, cores: int | None = None) -> None:
+        pass
+
     def cancel(self, group: int) -> None:
         pass
 
 
 def real_trials() -> tuple[list[Outcome], Finished]:
     plan = Study.load("paper", replicates=1)._plan
-    target, trials = target_of(plan), list(plan.layout.trials(plan.runs))
     with start_engine("local", algorithms=["ga"]) as engine:
+        target, trials = target_of(plan, engine), list(plan.layout.trials(plan.runs))
         futures = [engine.submit(target.job(trial)) for trial in trials]
         outcomes = [future.result() for future in futures]
     return outcomes, [(t, target.measure(t, o)) for t, o in zip(trials, outcomes, strict=True)]
@@ -74,7 +78,7 @@ def running(engine: Replay, replicates: int) -> Iterator[Orchestrator]:
     with (
         TemporaryDirectory() as folder,
         closing(Store(Path(folder, "bench.duckdb"))) as store,
-        closing(Orchestrator(store, engine, "local", allow_commands=False)) as orchestrator,
+        closing(Orchestrator(store, engine, allow_commands=False)) as orchestrator,
     ):
         orchestrator.submit(study.definition, study._shops)
         yield orchestrator

@@ -41,7 +41,7 @@ def fill(database: Path, replicates: list[int]) -> None:
     engine = Replay(real_trials()[0])
     with (
         closing(Store(database)) as store,
-        closing(Orchestrator(store, engine, "local", allow_commands=False)) as orchestrator,
+        closing(Orchestrator(store, engine, allow_commands=False)) as orchestrator,
     ):
         for count in replicates:
             study = Study.load("paper", replicates=count)

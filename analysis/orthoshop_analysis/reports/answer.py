@@ -55,8 +55,10 @@ def best_levels_table(analysis: Analysis) -> Table | None:
             }
         )
     frame = pd.DataFrame(rows)
-    figures = frame[["at best", "at worst"]].to_numpy().ravel()
-    digits = digits_to_tell_apart(figures, 2 if standing.unit == "s" else 4)
+    figures = frame[["at best", "at worst"]]
+    # Else a mean of 0 would show the rounding of the fit, as 3.553e-15.
+    frame[figures.columns] = figures.mask(figures.abs() < 1e-13 * figures.abs().max(axis=None), 0)
+    digits = digits_to_tell_apart(figures.to_numpy().ravel(), 2 if standing.unit == "s" else 4)
     show = partial(measure, unit=standing.unit, digits=digits)
     return Table(
         "best-levels",
@@ -146,7 +148,7 @@ def _confirmed(analysis: Analysis, verdict: Confirmation) -> str:
         return f"The best levels failed in each of {counted(verdict.failed, 'fresh trial')}."
     levels = "the best levels"
     if verdict.comparison == "worse":
-        levels = f"the levels that the model picks ({setting(verdict.levels)})"
+        levels = "the levels that were predicted to be best"
     elif verdict.levels != analysis.best:
         levels = f"other levels ({setting(verdict.levels)})"
     trials = counted(verdict.trials + verdict.failed, "fresh trial")
@@ -186,7 +188,8 @@ def _as_good(analysis: Analysis, factor: str) -> str:
     ties = analysis.recommendation.ties.get(factor, [])
     if ties and len(ties) == len(analysis.failures.of_levels[factor]) - 1:
         partners = {name: analysis.best[name] for name in partners_of(analysis, factor)}
-        return f"any, with {setting(partners)}" if partners else "any"
+        is_chosen = partners and factor not in idle_factors(analysis)
+        return f"any, with {setting(partners)}" if is_chosen else "any"
     return some_of([str(analysis.data.levels[factor][code]) for code in ties], "other")
 
 

@@ -22,7 +22,7 @@ DetailsFlag = Annotated[
 _PROSE_WIDTH = 100
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 # A line is not broken inside "MUTR = 0.05" or "2.9 ms".
-_UNBROKEN = re.compile(r" = |(?<=\d) (?=[mµ]?s\b)|(?<=\bp) < ")
+_UNBROKEN = re.compile(r" = |(?<=\d) (?=([mµ]?s|min|h|d)\b)|(?<=\bp) < ")
 _GLUE = "\x01"
 
 

@@ -130,6 +130,11 @@ def test_a_pair_that_was_never_run_gets_no_figure():
     assert drawn["deciding"].tolist() == pytest.approx([30, 50, np.nan], nan_ok=True)
 
 
+def test_a_mean_of_zero_reads_as_zero():
+    analysis = analyze(table(lambda a, b, noise: (a - 1) * (58.56 + noise)), "y", ["a", "b"])
+    assert result_tables(analysis)[0].text_rows()[0][3] == "0"
+
+
 def test_a_pooled_factor_is_called_untested():
     analysis = analyze(table(lambda a, b, noise: 20 * a + noise), "y", ["a", "b"], pool=["a"])
     assert answer_of(analysis)[0].endswith("a = 1 looks best, but pooling leaves that untested.")
