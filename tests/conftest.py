@@ -1,8 +1,10 @@
+import os
 import signal
 import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from hypothesis import settings
@@ -12,6 +14,13 @@ settings.load_profile("seeded")
 
 # A shell's background job ignores Ctrl-C, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# Ray should start before any use of gRPC, whose fork handlers can break its start.
+# A worker runs the tests in no such order, so it does without them. The commands under test do not.
+with patch.dict(os.environ, GRPC_ENABLE_FORK_SUPPORT="0"):
+    import grpc
+
+    grpc.insecure_channel("127.0.0.1:1").close()
 
 
 @pytest.fixture(scope="session")

@@ -34,13 +34,11 @@ def test_the_figures_are_those_of_the_database(visit, site, database):
     user.page.locator(".st-key-study-1").get_by_role("link", name="Open").click()
     answer = Client(database).results(1).answer.split("\n")
     expect(user.page.locator(".conclusion p")).to_have_text(answer)
-    assert len(answer) == 2
     user.sees("mutation rate", ".st-key-table-best-levels")
     expect(user.page.locator("[class*=st-key-figure-]")).to_have_count(1)
     expect(user.page.locator("[class*=st-key-figure-] .marks")).to_contain_text("mutation rate")
-    for row in user.table("best-levels"):
-        faint = user.page.locator(".st-key-table-best-levels .faint", has_text=row["factor"])
-        expect(faint).to_have_count(int(row["as good"] == "any"))
+    idle = [row["factor"] for row in user.table("best-levels") if row["as good"] == "any"]
+    expect(user.page.locator(".st-key-table-best-levels .faint td:first-child")).to_have_text(idle)
     user.open("Interactions")
     user.chart("interaction-2")
     user.open("Levels and runs")

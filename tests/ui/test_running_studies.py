@@ -38,7 +38,7 @@ def test_each_question_has_an_example_that_runs_at_one_click(visit, serve, simul
     later.press("Compare two solvers")
     later.sees("memetic is better than ga on 8 instances.", ".conclusion")
     later.press("Start", "link")
-    later.page.get_by_role("link", name="Set up your own").last.click()
+    later.page.get_by_role("link", name="Set up your own").nth(1).click()
     expect(later.tile("Solvers")).to_have_text("2")
 
 
