@@ -23,6 +23,12 @@ with patch.dict(os.environ, GRPC_ENABLE_FORK_SUPPORT="0"):
     grpc.insecure_channel("127.0.0.1:1").close()
 
 
+def pytest_collection_modifyitems(items):
+    """The files of the analysis are short, so with them last the workers end together."""
+    analysis = Path(__file__).with_name("analysis")
+    items.sort(key=lambda item: item.path.is_relative_to(analysis))
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Other people's data, which is not part of the project."""
