@@ -28,7 +28,7 @@ def comparison_figures(
             "Critical-difference diagram",
             critical_difference_chart(comparison, dark),
             "Each solver stands at its mean rank, and 1 is best. A bar joins solvers that "
-            " the tests cannot tell apart.",
+            "the tests cannot tell apart.",
         ),
         _profile(scores, dark),
     ]

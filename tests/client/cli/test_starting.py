@@ -122,3 +122,8 @@ def test_solvers_of_any_problem_are_compared_through_a_study(cli, tmp_path):
     cli("export", 1, "--out", "trials.csv")
     trials = pd.read_csv(tmp_path / "trials.csv").rename(columns={"solver": "m"})
     assert orthoshop.compare(trials).answer.startswith("10 is better than 20 on 7 instances.")
+
+
+def test_the_command_for_a_filled_sheet_keeps_the_goal(cli, tmp_path):
+    (tmp_path / "s.toml").write_text('goal = "max"\nfactors = { a = [1, 2] }')
+    assert "analyze runs.csv --goal max" in cli("design", "s.toml", "--out", "runs.csv").stderr

@@ -103,3 +103,4 @@ def test_the_numbers_of_the_rows_draw_no_warning_and_order_nothing(capsys):
     solution = orthoshop.solve(JOBS.set_axis([1, 0, 3, 2]), evaluations=9)
     assert solution.to_frame()["machine"].tolist() == JOBS["machine"].tolist()
     assert "Warning" not in capsys.readouterr().err
+    assert orthoshop.read(JOBS.assign(A="x")).reading.unused == ["A"]

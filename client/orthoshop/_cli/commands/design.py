@@ -76,7 +76,9 @@ def design(
     if out:
         noise = [word for name in definition.noise for word in ("--noise", name)]
         tell(f"Wrote {out}. Fill in its last column.")
-        analyze = command_line("analyze", out, *noise)
+        aim = [] if definition.goal == "min" else ["--goal", definition.goal]
+        aim += [] if definition.target is None else ["--target", str(definition.target)]
+        analyze = command_line("analyze", out, *noise, *aim)
         print_next(Step(analyze, "then finds the best levels"), aside=True)
     elif not as_json:
         sheet_step = Step(again_with("--out", free_name("runs.csv")), "writes a sheet to fill in")

@@ -131,7 +131,8 @@ def read_shop_grids(grids: list[Grid], *, instance: str | int | None = None, **h
 
 def _without_idle_index(roles: Mapping[str, str | None]) -> dict[str, str | None]:
     """A first column without a header is called by its place. It need not be accounted for."""
-    return {name: role for name, role in roles.items() if role or name not in ("1", "A")}
+    first, *others = [*roles.items()] or [("1", None)]
+    return dict(others) if first in (("1", None), ("A", None)) else dict(roles)
 
 
 def heed(shop: Shop, choices: Choices, source: str) -> Shop:
