@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from streamlit.testing.v1 import AppTest
 
 from orthoshop import Client
+from orthoshop_analysis.wording import measure
 from orthoshop_ui import backend
 
 
@@ -24,11 +25,6 @@ def ranges_in(database, column, factor):
     return sql(database, f"SELECT max(mean) - min(mean) FROM ({means})")[0][0]
 
 
-def seconds(text):
-    figure, unit = text.split()
-    return float(figure) * {"s": 1, "ms": 1e-3, "µs": 1e-6}[unit]
-
-
 def test_the_figures_are_those_of_the_database(visit, site, database):
     user = visit(site)
     user.page.locator(".st-key-study-1").get_by_role("link", name="Open").click()
@@ -37,6 +33,7 @@ def test_the_figures_are_those_of_the_database(visit, site, database):
     user.sees("mutation rate", ".st-key-table-best-levels")
     expect(user.page.locator("[class*=st-key-figure-]")).to_have_count(1)
     expect(user.page.locator("[class*=st-key-figure-] .marks")).to_contain_text("mutation rate")
+    best = {row["factor"]: row["best"] for row in user.table("best-levels")}
     idle = [row["factor"] for row in user.table("best-levels") if row["as good"] == "any"]
     expect(user.page.locator(".st-key-table-best-levels .faint td:first-child")).to_have_text(idle)
     user.open("Interactions")
@@ -44,9 +41,12 @@ def test_the_figures_are_those_of_the_database(visit, site, database):
     user.open("Levels and runs")
     expect(user.chart("main-effects")).to_contain_text(" ms")
     assert len(user.table("runs")) == 27
-    for row in user.table("ranges"):
+    exact = user.download("CSV", ".st-key-table-ranges").decode("utf-8-sig")
+    for row, saved in zip(user.table("ranges"), csv.DictReader(io.StringIO(exact)), strict=True):
         expected = ranges_in(database, "cpu_seconds", row["factor"])
-        assert seconds(row["range"]) == pytest.approx(expected, rel=0.05)
+        assert row["range"] == measure(expected, "s", 2)
+        assert float(saved["range"]) == pytest.approx(expected, rel=1e-6)
+        assert row["best"] == best[row["factor"]]
     assert b"mutation rate" in user.download("SVG", ".st-key-figure-main-effects")
 
     user.open("ANOVA")
@@ -89,7 +89,7 @@ def test_each_tab_draws(visit, site, database, odd_name):
     user.chart("main-effects-2")
     compared = {row["factor"]: row for row in user.table("comparison")}
     expected = ranges_in(database, "cpu_seconds", "MUTR")
-    assert seconds(compared["MUTR"]["range in 1"]) == pytest.approx(expected, rel=0.05)
+    assert compared["MUTR"]["range in 1"] == measure(expected, "s", 2)
     assert compared["GGAP"]["best in 2"] == "–"
 
     user.press("Study file", "tab")

@@ -42,6 +42,7 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(times):
     assert page.links and all(link.startswith(("data:", "#")) for link in page.links)
     order = ["choose", "Main effects on the median", f"Interaction {HOSTILE}", "ANOVA of time"]
     assert sorted(order, key=page.text.index) == order
+    assert page.text.rindex("Repeat") > page.text.index("ANOVA of time")
 
 
 def test_charts_hold_aggregates_and_name_units_and_meanings(times):
