@@ -46,7 +46,7 @@ def _next_steps(results: Results, place: Place, details: bool) -> Iterator[Step]
         yield Step(place.command("resume"), "runs the trials that are missing")
     elif status.failed:
         yield Step(place.command("resume", "--retry-failed"), "runs the failed trials again")
-    if not results.tables():
+    if isinstance(results._found(), str) and not isinstance(results, TuningResults):
         yield Step(
             place.command("export", "--out", free_name("trials.csv")), "writes the trials so far"
         )

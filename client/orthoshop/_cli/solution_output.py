@@ -41,9 +41,8 @@ def _next_steps(solution: Solution, saved: bool, drawn: bool) -> list[Step]:
         steps.append(Step(start, "starts the plan then, and not now"))
     if shop.objective == "makespan" and solution.timetable._answer.late:
         steps.append(Step(again_with("--objective", "tardiness"), "plans for the due dates"))
-    if files := ["--out", free_name("plan.xlsx")] * (not saved) + [
-        "--gantt",
-        free_name("plan.html"),
-    ] * (not drawn):
+    files = [] if saved else ["--out", free_name("plan.xlsx")]
+    files += [] if drawn else ["--gantt", free_name("plan.html")]
+    if files:
         steps.append(Step(again_with(*files), "draws the plan" if saved else "writes the plan"))
     return steps or [Step("orthoshop ui", "solves and shows shops in a browser")]
