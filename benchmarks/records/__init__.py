@@ -6,8 +6,9 @@ import numpy as np
 
 from orthoshop_solver.shops import Schedule, Shop, verify
 
-# Marci172/schweminOPT-schedules, data/index.json, November 2026: a search on a GPU.
-PUBLISHED = {"tai_100_100_1": 76_262, "tai_100_100_2": 75_555, "tai_100_100_3": 75_511}
+# A search on a GPU: Marci172/schweminOPT-schedules at the commits e7a44b7 (11 November 2026, the
+# first shop) and c439545 (20 November 2026).
+PUBLISHED = {"tai_100_100_1": 75_980, "tai_100_100_2": 75_145, "tai_100_100_3": 75_244}
 
 
 def file_of(name: str) -> Path:
