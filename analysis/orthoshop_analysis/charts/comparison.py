@@ -110,7 +110,7 @@ def _gap_by_size(scores: Scores, dark: bool) -> list[Figure]:
     means = (
         pd.DataFrame(scores.gaps[kept], columns=scores.solvers)
         .groupby(sizes[kept])
-        .mean(skipna=False)
+        .apply(pd.DataFrame.mean, skipna=False)
     )
     lines = means.stack().rename_axis(["x", "solver"]).rename("y").reset_index()
     amounts = means.index.tolist()

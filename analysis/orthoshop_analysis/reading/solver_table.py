@@ -150,9 +150,8 @@ def _names(table: pd.DataFrame, header: str) -> pd.Series:
 
 
 def _numbers(table: pd.DataFrame, header: str) -> Floats:
-    return read_numbers(
-        table.assign(**{header: table[header].replace([np.inf, -np.inf], np.nan)}), header
-    )
+    finite = table[header].mask(table[header].isin([np.inf, -np.inf]))
+    return read_numbers(table.assign(**{header: finite}), header)
 
 
 def _describing(table: pd.DataFrame, kind: Kind, columns: SolverColumns) -> str | None:

@@ -15,6 +15,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from importlib.util import find_spec
 from pathlib import Path
 
 from orthoshop_core.errors import InputError, RunError, SetUpError
@@ -72,6 +73,8 @@ def check_system() -> None:
     """The pools need local sockets, and the clean-up after a private Ray needs process groups."""
     if sys.platform == "win32" or not (hasattr(socket, "AF_UNIX") and hasattr(os, "killpg")):
         raise SetUpError("The ray engine needs Linux or macOS.")
+    if find_spec("ray") is None:
+        raise SetUpError("The ray engine needs Ray, which is installed with Python 3.11 to 3.14.")
 
 
 def connect(address: str | None, cores: int | None) -> Connection:
