@@ -48,7 +48,8 @@ def read_settings(solver: str, text: str) -> dict[str, Any]:
                 "as in MUTR = 0.05, NIND = 50."
             )
         try:
-            settings[name] = tomllib.loads(f"value = {value}")["value"]
+            is_nested = value.startswith(("[", "{"))
+            settings[name] = value if is_nested else tomllib.loads(f"value = {value}")["value"]
         except tomllib.TOMLDecodeError:
             settings[name] = value
     return settings

@@ -262,3 +262,9 @@ def test_the_example_needs_only_stubs_made_from_the_contract(serve, tmp_path):
     printed = subprocess.check_output(example, env=environment, text=True)
     mean = Client(server=address).results(1).trials.query("run == 1")["makespan"].mean()
     assert f"run 1 (design; MUTR 0.05, NIND 2): mean {mean:.2f}" in printed
+
+
+def test_bytes_that_are_no_message_are_the_callers_fault(channel):
+    for method in pb.DESCRIPTOR.services_by_name["Orchestrator"].methods:
+        call = channel.unary_stream(f"/{method.containing_service.full_name}/{method.name}")
+        assert refusal(call, b"\xff\xfe junk", bearer()).code() == Code.INVALID_ARGUMENT

@@ -3,10 +3,11 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial, wraps
+from functools import wraps
 from typing import Any
 
 import grpc
+from google.protobuf.message import DecodeError
 
 from orthoshop_orchestrator.rpc.access import HEALTH
 
@@ -58,14 +59,22 @@ class Lobbies(grpc.ServerInterceptor):
         # Only a handler that takes a stream does the waiting itself. On the wire, both are alike.
         @wraps(work)
         def serve(requests: Iterator[Any], context: grpc.ServicerContext, *more: Any) -> Any:
-            receive = partial(lobby.receive, requests, context)
+            def receive() -> Any:
+                content = lobby.receive(requests, context)
+                try:
+                    return None if content is None else handler.request_deserializer(content)
+                except DecodeError:
+                    # Left to gRPC, this would be INTERNAL, which blames the server.
+                    cause = f"the request is not a valid message for {call.method}."
+                    context.abort(grpc.StatusCode.INVALID_ARGUMENT, cause)
+
             if handler.request_streaming:
                 return work(iter(receive, None), context, *more)
             if (request := receive()) is None:
                 context.abort(grpc.StatusCode.UNIMPLEMENTED, "the call needs a message.")
             return work(request, context, *more)
 
-        coders = handler.request_deserializer, handler.response_serializer
+        coders = None, handler.response_serializer
         if handler.response_streaming:
             return grpc.stream_stream_rpc_method_handler(serve, *coders)
         return grpc.stream_unary_rpc_method_handler(serve, *coders)

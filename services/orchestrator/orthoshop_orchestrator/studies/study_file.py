@@ -9,6 +9,7 @@ from typing import Any
 import tomli_w
 
 from orthoshop_core.errors import InputError, located
+from orthoshop_core.phrases import quote
 from orthoshop_core.tables import decode
 from orthoshop_orchestrator.limits import MAX_STUDY_FILE_BYTES
 from orthoshop_orchestrator.studies.checks import check_settings
@@ -16,6 +17,22 @@ from orthoshop_orchestrator.studies.definition import Definition, make_definitio
 from orthoshop_orchestrator.studies.spelling import respell
 
 PAPER = "paper"
+
+_MAX_DEPTH = 32
+_BASIC, _LITERAL = r'"(?:[^"\\\n]|\\.)*+', r"'[^'\n]*+"
+_KEY_PART = rf"""[ \t]*+(?:[\w-]++|{_BASIC}"|{_LITERAL}')[ \t]*+"""
+# Strings and comments are matched only to be passed over.
+_DEEP_KEY_OR_TEXT = re.compile(
+    "|".join(
+        [
+            rf"(?P<key>(?:^|[\[{{,])(?:{_KEY_PART}\.){{{_MAX_DEPTH}}})",
+            r'"{3}(?:[^\\]|\\[\s\S]?)*?(?:"{3,5}|\Z)',
+            r"'{3}[\s\S]*?(?:'{3,5}|\Z)",
+            rf"""{_BASIC}"?|{_LITERAL}'?|#.*""",
+        ]
+    ),
+    re.MULTILINE,
+)
 
 
 def read_keys(source: str | Path) -> dict[str, Any]:
@@ -36,10 +53,28 @@ def parse_keys(content: bytes, filename: str) -> dict[str, Any]:
     if len(content) > MAX_STUDY_FILE_BYTES:
         raise InputError(f"{filename}: a study file may have {MAX_STUDY_FILE_BYTES:,} bytes.")
     text = decode(content, filename)
+    too_deep = f"keys and lists may be nested {_MAX_DEPTH} deep, and these are deeper."
+    # tomllib's time and memory grow with the square of a key's parts.
+    if key := next((each for each in _DEEP_KEY_OR_TEXT.finditer(text) if each["key"]), None):
+        line = text.count("\n", 0, key.end()) + 1
+        raise InputError(f"{filename}, line {line}: {too_deep}")
     try:
-        return {"name": Path(filename).stem or "study"} | respell(tomllib.loads(text))
-    except (ValueError, RecursionError) as error:
+        keys = tomllib.loads(text)
+    except ValueError as error:
         raise InputError(f"{filename}: not valid TOML: {error}.") from None
+    except RecursionError:
+        raise InputError(f"{filename}: {too_deep}") from None
+    for name, value in keys.items():
+        if _is_deeper(value, _MAX_DEPTH):
+            raise InputError(f"{filename}, under {quote(name)}: {too_deep}")
+    return {"name": Path(filename).stem or "study"} | respell(keys)
+
+
+def _is_deeper(value: object, depth: int) -> bool:
+    if not isinstance(value, dict | list):
+        return False
+    items = value.values() if isinstance(value, dict) else value
+    return depth == 0 or any(_is_deeper(item, depth - 1) for item in items)
 
 
 def read_definition(source: str | Path, content: bytes | None = None) -> Definition:
