@@ -1,19 +1,21 @@
-"""Reading a file within a limit, and writing one without losing what it replaces."""
+"""Reading a file within a limit."""
 
-import os
-import shutil
-import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
-from uuid import uuid4
 
 from orthoshop_core.errors import InputError
 
 MEGABYTE = 1_000_000
 MAX_FILE_BYTES = 200 * MEGABYTE
 
+_files_read: ContextVar[list[Path]] = ContextVar("files_read")
+
 
 def read_file(path: Path) -> bytes:
     """A file's bytes, unless there are too many."""
+    _files_read.get([]).append(path)
     try:
         check_size(path.stat().st_size, str(path))
         with path.open("rb") as file:
@@ -28,57 +30,19 @@ def read_file(path: Path) -> bytes:
     return content
 
 
+@contextmanager
+def files_read() -> Iterator[list[Path]]:
+    """Lists the files that are read meanwhile. A name or a folder can stand for several."""
+    files: list[Path] = []
+    token = _files_read.set(files)
+    try:
+        yield files
+    finally:
+        _files_read.reset(token)
+
+
 def check_size(size: int, filename: str) -> None:
     if size > MAX_FILE_BYTES:
         raise InputError(
             f"{filename}: the file is larger than the limit of {MAX_FILE_BYTES // MEGABYTE} MB."
         )
-
-
-def check_folder(path: Path) -> None:
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: the folder {path.parent} does not exist.")
-
-
-def writable(file: str | os.PathLike[str], suffixes: tuple[str, ...]) -> Path:
-    """The path for a result, checked before the work that makes it."""
-    path = Path(file)
-    if path.suffix.lower() not in suffixes:
-        raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}.")
-    check_folder(path)
-    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise InputError(f"{path}: cannot be written. Choose another name.")
-    return path
-
-
-def write_file(file: str | os.PathLike[str], content: bytes | str) -> None:
-    """Written aside and moved into place, so that a full disk or a kill spares the old file."""
-    path = Path(file)
-    content = content.encode() if isinstance(content, str) else content
-    if not _can_be_swapped(path):
-        path.write_bytes(content)
-        return
-    draft = path.with_name(f".orthoshop-{uuid4().hex[:8]}")
-    try:
-        with draft.open("xb") as opened:
-            if path.exists():
-                shutil.copymode(path, draft)
-            opened.write(content)
-        draft.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def _can_be_swapped(path: Path) -> bool:
-    """A link, a pipe, a mounted file or someone else's would not be the same thing afterwards."""
-    if not os.access(path.parent, os.W_OK):
-        return False
-    try:
-        file, folder = path.lstat(), path.parent.stat()
-    except FileNotFoundError:
-        return True
-    ours = not hasattr(os, "geteuid") or file.st_uid == os.geteuid()
-    plain = stat.S_ISREG(file.st_mode) and file.st_nlink == 1 and file.st_dev == folder.st_dev
-    return ours and plain and os.access(path, os.W_OK)

@@ -23,3 +23,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if close:
         return f'Did you mean "{by_folded[close[0]]}"?'
     return f"Choose from: {', '.join(by_folded.values())}."
+
+
+def as_argument(file: object) -> str:
+    """A file's name for a command line, where a leading dash would make it an option."""
+    return f"./{file}" if str(file).startswith("-") else str(file)

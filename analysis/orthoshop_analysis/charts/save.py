@@ -1,7 +1,5 @@
 """Charts as files. Nothing here, and nothing in the files, uses the network."""
 
-import os
-from pathlib import Path
 from typing import Any
 
 import altair as alt
@@ -10,10 +8,8 @@ from jinja2 import Template
 
 from orthoshop_analysis.charts.fonts import warn_of_missing_characters
 from orthoshop_analysis.charts.theme import Chart
-from orthoshop_core.errors import InputError
-from orthoshop_core.files import write_file
+from orthoshop_analysis.charts.vega import browser_script, draw_svg
 
-SUFFIXES = (".html", ".svg", ".png", ".pdf")
 # Journals ask for 300 dots an inch. Huge charts get fewer, to bound the memory.
 _PNG_PPI = 300
 _MAX_PNG_PIXELS = 40_000_000
@@ -32,17 +28,9 @@ _PAGE = Template(
 )
 
 
-def save_chart(chart: Chart, path: str | os.PathLike[str]) -> None:
-    path = Path(path)
-    if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"{path}: a chart's file must end in one of {', '.join(SUFFIXES)}.")
-    write_file(path, chart_bytes(chart, path.suffix.lower(), title=path.stem))
-
-
 def chart_bytes(chart: Chart, suffix: str, title: str = "Chart") -> bytes:
     if suffix == ".html":
-        library = vl_convert.javascript_bundle()  # type: ignore[call-arg]
-        return _PAGE.render(title=title, library=library, spec=_spec(chart)).encode()
+        return _PAGE.render(title=title, library=browser_script(), spec=_spec(chart)).encode()
     svg = to_svg(chart)
     if suffix == ".png":
         return svg_to_png(svg)
@@ -53,7 +41,7 @@ def chart_bytes(chart: Chart, suffix: str, title: str = "Chart") -> bytes:
 
 
 def to_svg(chart: Chart) -> str:
-    return vl_convert.vegalite_to_svg(_spec(chart), allowed_base_urls=[])
+    return draw_svg(_spec(chart))
 
 
 def svg_to_png(svg: str) -> bytes:

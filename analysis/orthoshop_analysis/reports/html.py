@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from jinja2 import Template
 
 
+REPORT_SUFFIXES = (".html", ".htm")
 # A longer table is cut on the page. Its downloads are whole.
 _MAX_ROWS = 400
 

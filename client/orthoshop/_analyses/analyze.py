@@ -14,7 +14,8 @@ from orthoshop_analysis import reports, stats
 from orthoshop_analysis.design import Level, term_name
 from orthoshop_analysis.reading import Reading, Roles, read_table, spelled, spelled_term
 from orthoshop_analysis.reports import Section, Table
-from orthoshop_core.files import write_file
+from orthoshop_core.outputs import write_file, write_folder
+from orthoshop_core.phrases import as_argument
 
 if TYPE_CHECKING:
     from orthoshop_analysis.charts import Figure
@@ -123,9 +124,13 @@ class Analysis(Shown):
         """Writes one HTML file that opens offline."""
         write_file(path, self.to_html())
 
-    def export(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Writes each table as CSV and LaTeX, and each figure as SVG and PNG."""
-        return reports.export_results(self._analysis, folder)
+    def export(self, folder: str | os.PathLike[str], *, force: bool = False) -> list[Path]:
+        """Writes each table as CSV and LaTeX, and each figure as SVG and PNG.
+
+        Only with `force` does it replace a file that is the user's own, and never its own input.
+        """
+        files = reports.export_files(self.tables(), self.figures())
+        return write_folder(Path(folder), files, [Path(self._source)], force=force)
 
     def __repr__(self) -> str:
         return self.conclusion
@@ -232,7 +237,7 @@ def _command(analysis: stats.Analysis, filename: str) -> str:
         "--seed-column": [layout.seed],
         "--target": [analysis.target],
     }
-    words = ["orthoshop", "analyze", filename]
+    words = ["orthoshop", "analyze", as_argument(filename)]
     for flag, values in options.items():
         words += [word for value in values if value is not None for word in (flag, str(value))]
     words += ["--gap"] * (analysis.references is not None)

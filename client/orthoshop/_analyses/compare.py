@@ -11,9 +11,10 @@ import pandas as pd
 from orthoshop._shown import Shown
 from orthoshop_analysis import comparing
 from orthoshop_analysis.reading import SolverTable, read_solver_table, read_table
-from orthoshop_analysis.reports import Section, Table, export_results, render_report
+from orthoshop_analysis.reports import Section, Table, export_files, render_report
 from orthoshop_core.errors import InputError
-from orthoshop_core.files import write_file
+from orthoshop_core.outputs import write_file, write_folder
+from orthoshop_core.phrases import as_argument
 from orthoshop_core.tables import with_columns_only
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ class Comparison(Shown):
         scores: comparing.Scores,
         title: str,
         *,
+        source: str = "",
         remarks: Sequence[str] = (),
         conditions: str = "",
         anytime: pd.DataFrame | None = None,
@@ -35,7 +37,7 @@ class Comparison(Shown):
     ) -> None:
         self._comparison = comparing.compare(scores)
         self._title, self._remarks, self._conditions = title, list(remarks), conditions
-        self._anytime, self._appendix = anytime, appendix
+        self._source, self._anytime, self._appendix = source, anytime, appendix
 
     @property
     def answer(self) -> str:
@@ -91,9 +93,13 @@ class Comparison(Shown):
         """Writes one HTML file that opens offline."""
         write_file(path, self.to_html())
 
-    def export(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Writes each table as CSV and LaTeX, and each figure as SVG and PNG."""
-        return export_results(None, folder, self.tables(), self.figures())
+    def export(self, folder: str | os.PathLike[str], *, force: bool = False) -> list[Path]:
+        """Writes each table as CSV and LaTeX, and each figure as SVG and PNG.
+
+        Only with `force` does it replace a file that is the user's own, and never its own input.
+        """
+        files = export_files(self.tables(), self.figures())
+        return write_folder(Path(folder), files, [Path(self._source)], force=force)
 
     def __repr__(self) -> str:
         return self.conclusion
@@ -125,11 +131,13 @@ def compare(
     frame = with_columns_only(table)
     solvers = [solver] if isinstance(solver, str) else list(solver or ())
     read = read_solver_table(frame, solvers, instance, response, best_known, goal)
-    name = Path(table.attrs.get("source", "")).name
+    source = table.attrs.get("source", "")
+    name = Path(source).name
     repeat = Section("Repeat this comparison", code=_command(read, name or "TABLE", sheet))
     return Comparison(
         read.scores,
         f"Comparison of {name or 'solvers'}",
+        source=source,
         remarks=[*table.attrs.get("warnings", ()), *read.remarks],
         appendix=[repeat],
     )
@@ -148,4 +156,4 @@ def _command(read: SolverTable, filename: str, sheet: str | None) -> str:
         "--sheet": [sheet],
     }
     words = [word for flag, values in options.items() for x in values if x for word in (flag, x)]
-    return shlex.join(["orthoshop", "compare", filename, *words])
+    return shlex.join(["orthoshop", "compare", as_argument(filename), *words])

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -47,6 +48,13 @@ class Design:
 
     def __repr__(self) -> str:
         return " ".join(design_summary(self._planned))
+
+    def _to_plain(self) -> tuple[object, ...]:
+        return (asdict(self._planned),)
+
+    @classmethod
+    def _from_plain(cls, fields: dict[str, Any]) -> "Design":
+        return cls(Planned(**fields))
 
     def _repr_html_(self) -> str:
         return render_card(Section("", repr(self), tables=self.tables()[-1:]))

@@ -12,6 +12,7 @@ from typing import Annotated, NamedTuple
 import typer
 
 from orthoshop._console import err, out
+from orthoshop_core.phrases import as_argument
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON value.")]
 DetailsFlag = Annotated[
@@ -66,12 +67,18 @@ def print_next(*steps: Step, aside: bool = False) -> None:
 
 
 def command_line(*words: object) -> str:
-    return shlex.join(["orthoshop", *map(str, words)])
+    """An `orthoshop` command, ready to paste."""
+    texts = (as_argument(word) if isinstance(word, Path) else str(word) for word in words)
+    return shlex.join(["orthoshop", *texts])
 
 
 def again_with(*words: object) -> str:
     """The command that is running, with more options."""
-    return command_line(*sys.argv[1:], *words)
+    given = sys.argv[1:]
+    end = given.index("--") if "--" in given else len(given)
+    # The next command may write other files, which --force was not meant for.
+    options = [word for word in given[:end] if word != "--force"]
+    return command_line(*options, *words, *given[end:])
 
 
 def free_name(name: str) -> str:

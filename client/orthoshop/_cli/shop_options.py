@@ -1,11 +1,14 @@
 """The options of every command that reads a shop."""
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from orthoshop._console import tell
 from orthoshop_core.errors import InputError
+from orthoshop_core.outputs import check_outputs
 
 if TYPE_CHECKING:
     from orthoshop_solver.instances import Instance
@@ -89,6 +92,19 @@ def load_instance(
     for warning in found.shop.warnings:
         tell(f"Warning: {warning}")
     return found
+
+
+def check_shop_outputs(
+    paths: Sequence[Path | None], source: str, inputs: Sequence[Path], *, force: bool
+) -> None:
+    """As `check_outputs`. A new table in a shop's folder would also change that shop."""
+    from orthoshop_solver.instances import file_of
+
+    check_outputs(paths, inputs, force=force)
+    folder = file_of(source)
+    for path in filter(None, paths):
+        if folder and path.suffix.lower() in (".csv", ".tsv") and folder.samefile(path.parent):
+            raise InputError(f"{path}: this is among the shop's own tables. Choose another folder.")
 
 
 def tell_reading(source: str, shop: "Shop") -> None:

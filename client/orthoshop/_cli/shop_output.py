@@ -7,9 +7,7 @@ from typing import Annotated
 import typer
 
 from orthoshop._cli.output import Step, command_line, print_next
-from orthoshop._console import tell
-from orthoshop_core.errors import InputError
-from orthoshop_core.files import check_folder, write_file
+from orthoshop._cli.saving import save
 
 OutOption = Annotated[
     Path | None,
@@ -23,7 +21,6 @@ ToOption = Annotated[
         help="standard, flexible, taillard, csv or json. Default: by the file's extension.",
     ),
 ]
-ForceFlag = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
 
 
 def deliver(
@@ -32,16 +29,5 @@ def deliver(
     if out is None:
         sys.stdout.buffer.write(content)
         return
-    write_new(out, content, force=force)
-    print_next(Step(command_line("solve", out), purpose), aside=True)
-
-
-def write_new(out: Path, content: bytes, *, force: bool) -> None:
-    check_folder(out)
-    if not force:
-        try:
-            out.touch(exist_ok=False)  # in one step, so that two commands cannot both take the name
-        except FileExistsError:
-            raise InputError(f"{out}: the file exists. Replace it with --force.") from None
-    write_file(out, content)
-    tell(f"Wrote {out}.")
+    [written] = save({out: content}, force=force)
+    print_next(Step(command_line("solve", written), purpose), aside=True)

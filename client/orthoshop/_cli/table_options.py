@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from orthoshop._cli.output import Step, again_with, free_name, print_next
+from orthoshop._cli.saving import save
 from orthoshop._console import tell
 from orthoshop_core.errors import InputError
+from orthoshop_core.outputs import check_outputs
 
 if TYPE_CHECKING:
     from orthoshop._analyses.analyze import Analysis
@@ -29,23 +31,22 @@ def column(purpose: str) -> Any:
     return typer.Option(metavar="COLUMN", help=purpose)
 
 
-def check_report(out: Path | None) -> None:
-    if out and out.suffix.lower() not in (".html", ".htm"):
+def check_report(out: Path | None, table: Path, *, force: bool) -> None:
+    from orthoshop_analysis.reports import REPORT_SUFFIXES
+
+    if out and out.suffix.lower() not in REPORT_SUFFIXES:
         raise InputError(f"{out}: a report's name must end in .html. For tables, use --export.")
+    check_outputs([out], [table], force=force)
 
 
 def write_files(
-    results: "Analysis | Comparison", table: Path, out: Path | None, export: Path | None
+    results: "Analysis | Comparison", out: Path | None, export: Path | None, *, force: bool
 ) -> None:
-    if export and table.resolve() in [
-        (export / f"{x.key}.csv").resolve() for x in results.tables()
-    ]:
-        raise InputError(f"the export would replace {table}. Choose another folder.")
-    if out:
-        results.report(out)
-        tell(f"Wrote {out}.")
+    """The export goes first: if it is refused, nothing has been written."""
+    report = {out: results.to_html()} if out else {}
     if export:
-        tell(f"Wrote {len(results.export(export))} files to {export}.")
+        tell(f"Wrote {len(results.export(export, force=force))} files to {export}.")
+    save(report, force=force)
 
 
 def print_next_steps(details: bool, out: Path | None, first: Sequence[Step] = ()) -> None:

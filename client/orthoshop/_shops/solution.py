@@ -2,17 +2,19 @@
 
 import json
 import os
+from dataclasses import asdict, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict
 
 from orthoshop._shops.changes import Changes
 from orthoshop._shops.timetable import Timetable, named_rows
 from orthoshop._shops.verdict import percent_above, verdict_of
 from orthoshop._shown import Shown
-from orthoshop_core.files import writable, write_file
+from orthoshop_core.outputs import check_suffix, write_file
 from orthoshop_solver.formats import EarlierPlan, has_rules
 from orthoshop_solver.search import Outcome
-from orthoshop_solver.shops import Shop, Slot, Time, to_value
+from orthoshop_solver.shops import Schedule, Shop, Slot, Time, to_value
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,23 +104,42 @@ class Solution(Shown):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the schedule, with the shop's own names, as .csv, .json or .xlsx."""
-        path = writable(path, SCHEDULE_SUFFIXES)
-        if path.suffix.lower() == ".csv":
-            write_file(path, self.timetable.to_csv())
-        elif path.suffix.lower() == ".xlsx":
-            write_file(path, self.timetable.to_workbook())
-        else:
-            named = self.to_json() | {"schedule": named_rows(self._shop, self._outcome.schedule)}
-            write_file(path, json.dumps(named, ensure_ascii=False, indent=1))
+        write_file(path, self._schedule_file(Path(path)))
 
     def save_gantt(self, path: str | os.PathLike[str]) -> None:
         """Draw the schedule as .html, .svg or .png."""
-        from orthoshop_analysis.charts import save_chart
-
-        save_chart(self.timetable.gantt().chart, writable(path, GANTT_SUFFIXES))
+        write_file(path, self._gantt_file(Path(path)))
 
     def __repr__(self) -> str:
         return f"<Solution of {self._shop.name!r}: makespan {self.makespan}>"
+
+    def _to_plain(self) -> tuple[object, ...] | None:
+        if self._changes:
+            return None
+        outcome = asdict(replace(self._outcome, curve=()))
+        return self._shop, outcome, self.interrupted, self.best_known
+
+    @classmethod
+    def _from_plain(
+        cls, shop: Shop, outcome: dict[str, Any], interrupted: bool, best_known: float | None
+    ) -> "Solution":
+        outcome["schedule"] = Schedule(**outcome["schedule"])
+        return cls(shop, Outcome(**outcome), interrupted, best_known=best_known)
+
+    def _schedule_file(self, path: Path) -> bytes:
+        check_suffix(path, SCHEDULE_SUFFIXES)
+        if path.suffix.lower() == ".csv":
+            return self.timetable.to_csv()
+        if path.suffix.lower() == ".xlsx":
+            return self.timetable.to_workbook()
+        named = self.to_json() | {"schedule": named_rows(self._shop, self._outcome.schedule)}
+        return json.dumps(named, ensure_ascii=False, indent=1).encode()
+
+    def _gantt_file(self, path: Path) -> bytes:
+        from orthoshop_analysis.charts import chart_bytes
+
+        check_suffix(path, GANTT_SUFFIXES)
+        return chart_bytes(self.timetable.gantt().chart, path.suffix.lower(), title=path.stem)
 
     def _main_figures(self) -> "list[Figure]":
         return [self.timetable.gantt()] if self._shop.operations <= _MOST_OPERATIONS_SHOWN else []

@@ -1,5 +1,6 @@
 """What a study has found so far."""
 
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,15 +13,17 @@ from orthoshop._shown import Shown
 from orthoshop._studies.report import study_sections
 from orthoshop_analysis import stats
 from orthoshop_analysis.design import Level
-from orthoshop_analysis.reports import Section, Table, export_results, render_report
+from orthoshop_analysis.reports import REPORT_SUFFIXES, Section, Table, export_files, render_report
 from orthoshop_core.errors import InputError, RunError
-from orthoshop_core.files import write_file
+from orthoshop_core.outputs import check_suffix, write_file
 from orthoshop_core.tables import write_csv
 from orthoshop_orchestrator.results import Findings, failures_among, with_penalties_failed
 from orthoshop_orchestrator.studies import Definition, Status, check_response
 
 if TYPE_CHECKING:
     from orthoshop_analysis.charts import Figure
+
+TRIALS_SUFFIXES = (".csv", ".parquet")
 
 
 class Results(Shown):
@@ -129,15 +132,11 @@ class Results(Shown):
 
     def export(self, path: str | Path) -> None:
         """Write the trials as .csv or .parquet."""
-        suffix = Path(path).suffix.lower()
-        if suffix not in (".csv", ".parquet"):
-            raise InputError(f"{path}: trials are written as .csv or .parquet.")
-        write_file(path, self.to_csv() if suffix == ".csv" else self.to_parquet())
+        write_file(path, self._trials_file(Path(path)))
 
     def report(self, path: str | Path) -> None:
         """Write one HTML file that opens offline."""
-        if Path(path).suffix.lower() not in (".html", ".htm"):
-            raise InputError(f"{path}: a report is written as .html.")
+        check_suffix(Path(path), REPORT_SUFFIXES)
         write_file(path, self.to_html())
 
     def __repr__(self) -> str:
@@ -166,12 +165,15 @@ class Results(Shown):
             raise RunError(f"study {self.status.study} cannot be analysed: {self._analysis}")
         return self._analysis
 
-    def _export_exhibits(self, folder: Path) -> None:
-        """Write the report's tables and figures, each as a file."""
-        sections = self.sections()
-        export_results(
-            None if isinstance(self._analysis, str) else self._analysis,
-            folder,
-            tables=[table for section in sections for table in section.tables],
-            figures=[figure for section in sections for figure in section.figures],
-        )
+    def _trials_file(self, path: Path) -> bytes:
+        check_suffix(path, TRIALS_SUFFIXES)
+        return self.to_csv() if path.suffix.lower() == ".csv" else self.to_parquet()
+
+    def _export_files(self) -> dict[str, Callable[[], bytes | str]]:
+        """The report's tables and figures, each as a file."""
+        tables = self.analysis.tables() if self.analysis else []
+        figures = self.analysis.figures() if self.analysis else []
+        for section in self.sections():
+            tables += section.tables
+            figures += section.figures
+        return export_files(tables, figures)

@@ -6,12 +6,12 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 
-from orthoshop_analysis.charts import Figure, convergence_chart, result_figures, save_chart
+from orthoshop_analysis.charts import Figure, chart_bytes, convergence_chart, result_figures
 from orthoshop_analysis.charts.convergence import quartile_curves
 from orthoshop_analysis.charts.save import to_svg
-from orthoshop_analysis.reports import Section, Table, export_results, render_report
+from orthoshop_analysis.reports import Section, Table, export_files, render_report
 from orthoshop_analysis.stats import analyze
-from orthoshop_core.errors import InputError
+from orthoshop_core.outputs import write_folder
 
 HOSTILE = "</script><img src=x onerror=alert(1)> a.b['\"]"
 HISTORY = pd.DataFrame(
@@ -73,7 +73,7 @@ def test_convergence_carries_finished_trials_forward():
 def test_export_writes_every_format(tmp_path):
     table = Table("t", "50% & more", pd.DataFrame({"a_b": ["=1+1", "-3"], "x": [1 / 3, None]}))
     figure = Figure("f", "Curves", convergence_chart(HISTORY))
-    export_results(None, tmp_path, [table], [figure])
+    write_folder(tmp_path, export_files([table], [figure]), [], force=False)
     assert (tmp_path / "t.csv").read_text() == "a_b,x\n'=1+1,0.3333333333333333\n-3,\n"
     latex = (tmp_path / "t.tex").read_text()
     for part in (r"50\% \& more", r"a\_b & x \\", r"=1+1 & 0.3333 \\", r"-3 & -- \\", "{lr}"):
@@ -82,20 +82,17 @@ def test_export_writes_every_format(tmp_path):
     assert ElementTree.parse(tmp_path / "f.svg").getroot().tag.endswith("svg")
 
 
-def test_a_chart_as_a_page_carries_its_own_script(tmp_path):
+def test_a_chart_as_a_page_carries_its_own_script():
     chart = convergence_chart(HISTORY, y_title=HOSTILE)
-    save_chart(chart, tmp_path / "chart.html")
-    html = (tmp_path / "chart.html").read_text(encoding="utf-8")
+    html = chart_bytes(chart, ".html").decode()
     assert Page(html).links == []
     spec = json.loads(re.search(r'vegaEmbed\("#chart", (.*), \{actions', html)[1])
     assert spec["layer"][1]["encoding"]["y"]["title"] == HOSTILE
-    with pytest.raises(InputError, match="must end in"):
-        save_chart(chart, tmp_path / "chart.gif")
 
 
-def test_a_character_that_no_font_has_is_warned_of(tmp_path, recwarn):
-    save_chart(convergence_chart(HISTORY, y_title="α × 2"), tmp_path / "plain.png")
-    save_chart(convergence_chart(HISTORY, y_title="\U000f1234"), tmp_path / "text.svg")
+def test_a_character_that_no_font_has_is_warned_of(recwarn):
+    chart_bytes(convergence_chart(HISTORY, y_title="α × 2"), ".png")
+    chart_bytes(convergence_chart(HISTORY, y_title="\U000f1234"), ".svg")
     assert not recwarn
     with pytest.warns(UserWarning, match="no font on this machine has \U000f1234"):
-        save_chart(convergence_chart(HISTORY, y_title="\U000f1234"), tmp_path / "boxes.png")
+        chart_bytes(convergence_chart(HISTORY, y_title="\U000f1234"), ".png")

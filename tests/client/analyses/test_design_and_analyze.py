@@ -39,7 +39,7 @@ def test_a_run_sheet_can_be_filled_in_and_analysed(cli, tmp_path):
     assert found["ranges"] == pytest.approx({"heat": 2, "tool": 5, "passes": 2})
     assert found["ranks"] == {"heat": 2, "tool": 1, "passes": 2}
     assert "Repeat this analysis" in (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert "already holds results" in cli("design", "study.toml", "--out", "s.csv", status=2).stderr
+    assert "--force" in cli("design", "study.toml", "--out", "s.csv", status=2).stderr
 
 
 def test_text_in_a_response_cell_is_refused_with_its_line(cli, tmp_path):

@@ -21,7 +21,7 @@ def test_a_new_study_runs_as_it_is_and_is_never_overwritten(cli, tmp_path):
     )
     (tmp_path / "study_program.py").write_text("mine")
     (tmp_path / "study.toml").unlink()
-    assert "study_program.py: the file exists" in cli("new", "--program", status=2).stderr
+    assert "study_program.py: Orthoshop has no record" in cli("new", "--program", status=2).stderr
     assert (tmp_path / "study_program.py").read_text() == "mine"
     assert not (tmp_path / "study.toml").exists()
 

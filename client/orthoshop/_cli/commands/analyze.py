@@ -8,6 +8,7 @@ import typer
 from orthoshop._cli import table_options as options
 from orthoshop._cli.app import app
 from orthoshop._cli.output import DetailsFlag, JsonFlag, Step, again_with, print_json
+from orthoshop._cli.saving import ForceFlag
 from orthoshop._cli.table_options import column
 from orthoshop._console import tell
 
@@ -63,6 +64,7 @@ def analyze(
     sheet: options.Sheet = None,
     out: options.Report = None,
     export: options.Export = None,
+    force: ForceFlag = False,
     details: DetailsFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -70,7 +72,7 @@ def analyze(
     from orthoshop._analyses.analyze import analyze as analyze_table
     from orthoshop._cli.render import print_analysis
 
-    options.check_report(out)
+    options.check_report(out, table, force=force)
     results = analyze_table(
         table,
         response or (),
@@ -90,7 +92,7 @@ def analyze(
     )
     for remark in results.remarks:
         tell(remark)
-    options.write_files(results, table, out, export)
+    options.write_files(results, out, export, force=force)
     if as_json:
         print_json(results.to_json())
     else:

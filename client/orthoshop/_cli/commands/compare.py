@@ -7,6 +7,7 @@ import typer
 from orthoshop._cli import table_options as options
 from orthoshop._cli.app import app
 from orthoshop._cli.output import DetailsFlag, JsonFlag, print_json
+from orthoshop._cli.saving import ForceFlag
 from orthoshop._cli.table_options import column
 from orthoshop._console import tell
 
@@ -32,6 +33,7 @@ def compare(
     sheet: options.Sheet = None,
     out: options.Report = None,
     export: options.Export = None,
+    force: ForceFlag = False,
     details: DetailsFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -39,7 +41,7 @@ def compare(
     from orthoshop._analyses.compare import compare as compare_table
     from orthoshop._cli.render import print_comparison
 
-    options.check_report(out)
+    options.check_report(out, table, force=force)
     comparison = compare_table(
         table,
         solver=solver or (),
@@ -49,7 +51,7 @@ def compare(
         best_known=best_known,
         sheet=sheet,
     )
-    options.write_files(comparison, table, out, export)
+    options.write_files(comparison, out, export, force=force)
     if as_json:
         for warning in comparison.warnings:
             tell(warning)

@@ -1,6 +1,7 @@
 """`orthoshop convert`"""
 
 from orthoshop._cli.app import app
+from orthoshop._cli.saving import ForceFlag
 from orthoshop._cli.shop_options import (
     ColumnOption,
     FormatOption,
@@ -8,11 +9,13 @@ from orthoshop._cli.shop_options import (
     ShopArgument,
     StartOption,
     UnitOption,
+    check_shop_outputs,
     load_instance,
     tell_reading,
 )
-from orthoshop._cli.shop_output import ForceFlag, OutOption, ToOption, deliver
+from orthoshop._cli.shop_output import OutOption, ToOption, deliver
 from orthoshop._console import tell
+from orthoshop_core.files import files_read
 
 
 @app.command()
@@ -30,7 +33,9 @@ def convert(
     """Write a shop in another layout."""
     from orthoshop_solver.formats import layout_for, losses, write_shop
 
-    shop = load_instance(source, instance, format, column, unit, start).shop
+    with files_read() as inputs:
+        shop = load_instance(source, instance, format, column, unit, start).shop
+    check_shop_outputs([out], source, inputs, force=force)
     tell_reading(source, shop)
     layout = to or layout_for(str(out or ""), shop)
     content = write_shop(shop, layout)

@@ -1,5 +1,6 @@
 """`orthoshop design`"""
 
+from itertools import chain
 from pathlib import Path
 from typing import Annotated
 
@@ -15,9 +16,10 @@ from orthoshop._cli.output import (
     print_json,
     print_next,
 )
+from orthoshop._cli.saving import ForceFlag, save
 from orthoshop._console import tell
 from orthoshop_core.errors import InputError
-from orthoshop_core.files import write_file
+from orthoshop_core.outputs import check_outputs, check_suffix
 
 
 @app.command()
@@ -30,7 +32,7 @@ def design(
         typer.Option(metavar="FILE", help="Write a run sheet (.csv) to fill in for `analyze`."),
     ] = None,
     randomize: Annotated[
-        bool, typer.Option("--randomize", "--shuffle", help="Put the sheet in random order.")
+        bool, typer.Option("--randomize", help="Put the sheet in random order.")
     ] = False,
     seed: Annotated[
         int | None,
@@ -42,11 +44,13 @@ def design(
             metavar="N", min=1, help="Rows of the sheet for each run. Default: the file's, or 1."
         ),
     ] = None,
+    force: ForceFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Show the runs that a study would make, or write them as a sheet to fill in."""
     from orthoshop._analyses.design import Design, plan_study
     from orthoshop._cli.render import print_design
+    from orthoshop._cli.study_inputs import inputs_of_study_file
     from orthoshop_analysis.design import run_sheet
     from orthoshop_orchestrator.studies import outer_array
 
@@ -54,10 +58,11 @@ def design(
         raise InputError("--randomize, --seed and --replicates shape the run sheet. Add --out.")
     if seed is not None and not randomize:
         raise InputError("--seed is for the random order. Add --randomize.")
-    if out and out.suffix.lower() != ".csv":
-        raise InputError(f"{out}: a run sheet's name must end in .csv.")
     definition, planned = plan_study(study)
     if out:
+        check_suffix(out, (".csv",))
+        inputs = chain([Path(study)], inputs_of_study_file(definition, Path(study).parent))
+        check_outputs([out], inputs, force=force)
         stated = definition.replicates if "replicates" in definition.model_fields_set else 1
         sheet = run_sheet(
             planned,
@@ -67,32 +72,21 @@ def design(
             conditions=outer_array(definition),
             seed=(definition.seed if seed is None else seed) if randomize else None,
         )
-        _keep_results(out, sheet.headers[-1])
-        write_file(out, sheet.to_csv())
+        save({out: sheet.to_csv()}, force=force)
     if as_json:
         print_json(planned.to_json())
     else:
         print_design(Design(planned))
     if out:
         noise = [word for name in definition.noise for word in ("--noise", name)]
-        tell(f"Wrote {out}. Fill in its last column.")
+        tell(f"Fill in the last column of {out}.")
         aim = [] if definition.goal == "min" else ["--goal", definition.goal]
         aim += [] if definition.target is None else ["--target", str(definition.target)]
         analyze = command_line("analyze", out, *noise, *aim)
         print_next(Step(analyze, "then finds the best levels"), aside=True)
     elif not as_json:
         sheet_step = Step(again_with("--out", free_name("runs.csv")), "writes a sheet to fill in")
-        runs = definition.algorithm or definition.command
-        print_next(*[Step(command_line("run", study), "runs the trials")] * bool(runs), sheet_step)
-
-
-def _keep_results(sheet: Path, response: str) -> None:
-    """Measurements cannot be made again as easily as a sheet."""
-    from orthoshop_analysis.reading import read_table
-
-    try:
-        results = read_table(sheet).get(response) if sheet.is_file() else None
-    except InputError:
-        return
-    if results is not None and results.notna().any():
-        raise InputError(f"{sheet} already holds results. Move it, or choose another name.")
+        if definition.algorithm or definition.command:
+            print_next(Step(command_line("run", Path(study)), "runs the trials"), sheet_step)
+        else:
+            print_next(sheet_step)

@@ -5,7 +5,9 @@ from typing import Annotated
 import typer
 
 from orthoshop._cli.app import app
-from orthoshop._cli.shop_output import ForceFlag, OutOption, ToOption, deliver
+from orthoshop._cli.saving import ForceFlag
+from orthoshop._cli.shop_output import OutOption, ToOption, deliver
+from orthoshop_core.outputs import check_outputs
 
 
 @app.command()
@@ -25,6 +27,7 @@ def generate(
     """Make a random shop with Taillard's generator. The default seeds are those of ta01."""
     from orthoshop_solver import formats
 
+    check_outputs([out], force=force)
     shop = formats.generate(jobs, machines, time_seed, machine_seed)
     deliver(
         formats.write_shop(shop, to or formats.layout_for(str(out or ""), shop)), out, force=force

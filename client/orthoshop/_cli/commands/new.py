@@ -7,8 +7,9 @@ import typer
 
 from orthoshop._cli.app import app
 from orthoshop._cli.output import Step, command_line, print_next
-from orthoshop._cli.shop_output import ForceFlag, write_new
+from orthoshop._cli.saving import ForceFlag, save
 from orthoshop_core.errors import InputError
+from orthoshop_core.outputs import check_outputs, check_suffix
 
 
 @app.command()
@@ -55,14 +56,11 @@ def new(
     from orthoshop._cli.starters import starter_files
 
     out = out or Path(f"{kind}.toml")
-    if out.suffix.lower() != ".toml":
-        raise InputError(f"{out}: a study file's name must end in .toml.")
+    check_suffix(out, (".toml",))
     if program and command:
         raise InputError("--program writes an example, and --command names your own. Give one.")
     files = starter_files(kind, out, program, command or [], factor or [], instance or [])
-    if not force and (taken := [path for path in files if path.exists()]):
-        raise InputError(f"{taken[0]}: the file exists. Replace it with --force, or use --out.")
-    for path, text in files.items():
-        write_new(path, text.encode(), force=force)
+    check_outputs(files, map(Path, instance or ()), force=force)
+    save(files, force=force)
     run = command_line("tune" if kind == "tuning" else "run", out)
     print_next(Step(run, "runs it, as it is or after your changes"), aside=True)

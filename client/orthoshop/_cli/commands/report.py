@@ -16,8 +16,9 @@ from orthoshop._cli.output import (
     print_json,
     print_next,
 )
+from orthoshop._cli.saving import ForceFlag, save
 from orthoshop._console import tell
-from orthoshop_core.files import check_folder
+from orthoshop_core.outputs import check_outputs, check_suffix, write_folder
 
 
 @app.command()
@@ -35,17 +36,23 @@ def report(
     response: options.Response = None,
     db: options.Database = None,
     server: options.Server = None,
+    force: ForceFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Write a study's report: one file that opens offline."""
-    check_folder(out)
+    from orthoshop._cli.study_inputs import inputs_of_stored_study
+    from orthoshop_analysis.reports import REPORT_SUFFIXES
+
+    check_suffix(out, REPORT_SUFFIXES)
     with options.connect(db, server) as client:
         results = client.results(study, response)
-    results.report(out)
-    tell(f"Wrote {out}. Open it in a browser for the plots and tables.")
-    if folder:
-        results._export_exhibits(folder)
-        tell(f"Wrote the tables and figures to {folder}.")
+        check_outputs([out], inputs_of_stored_study(client, study, db, out), force=force)
+        page = results.to_html()
+        if folder:
+            inputs = inputs_of_stored_study(client, study, db, folder)
+            written = write_folder(folder, results._export_files(), inputs, force=force)
+            tell(f"Wrote {len(written)} files to {folder}.")
+    [out] = save({out: page}, force=force)
     if as_json:
         print_json({"study": study, "out": str(out)})
         return

@@ -7,6 +7,7 @@ import typer
 
 from orthoshop._cli.app import app
 from orthoshop._cli.output import JsonFlag, print_json
+from orthoshop._cli.saving import ForceFlag, ignoring_ctrl_c, save
 from orthoshop._cli.shop_options import (
     ColumnOption,
     FormatOption,
@@ -14,13 +15,17 @@ from orthoshop._cli.shop_options import (
     ShopArgument,
     StartOption,
     UnitOption,
+    check_shop_outputs,
     load_instance,
     tell_reading,
 )
 from orthoshop._console import err, tell
-from orthoshop_core.errors import InputError
+from orthoshop_core.errors import InputError, RunError
+from orthoshop_core.files import files_read
+from orthoshop_core.outputs import check_suffix
 
 if TYPE_CHECKING:
+    from orthoshop._shops.solution import Solution
     from orthoshop._shops.solve import Progress
     from orthoshop_solver.instances import Instance
 
@@ -73,6 +78,7 @@ def solve(
     column: ColumnOption = None,
     unit: UnitOption = None,
     start: StartOption = None,
+    force: ForceFlag = False,
     json: JsonFlag = False,
 ) -> None:
     """Find a good schedule for one shop. Ctrl-C keeps the best so far."""
@@ -81,18 +87,14 @@ def solve(
     from orthoshop._cli.solution_output import print_solution
     from orthoshop._shops import solve as solving
     from orthoshop._shops.solution import GANTT_SUFFIXES, SCHEDULE_SUFFIXES
-    from orthoshop_core.files import writable
 
     for file, suffixes in (schedule_file, SCHEDULE_SUFFIXES), (gantt_file, GANTT_SUFFIXES):
-        if file and writable(file, suffixes).resolve() == Path(source).resolve():
-            raise InputError(f"{file}: this is the shop's own file. Choose another name.")
-        if (
-            file
-            and file.suffix.lower() == ".csv"
-            and file.resolve().parent == Path(source).resolve()
-        ):
-            raise InputError(f"{file}: this is among the shop's own tables. Choose another folder.")
-    found = load_instance(source, instance, format, column, unit, start, objective)
+        if file:
+            check_suffix(file, suffixes)
+    with files_read() as inputs:
+        found = load_instance(source, instance, format, column, unit, start, objective)
+    inputs += [earlier] if earlier else []
+    check_shop_outputs([schedule_file, gantt_file], source, inputs, force=force)
     tell_reading(source, found.shop)
     if time is None and evaluations is None:
         tell(f"Searching for up to {solving.DEFAULT_SECONDS:g} s. --time sets another budget.")
@@ -112,16 +114,26 @@ def solve(
             on_progress=lambda now: line.update(_standing(now, found), refresh=True),
         )
     try:
-        for file, save in (schedule_file, solution.save), (gantt_file, solution.save_gantt):
-            if file:
-                save(file)
-                tell(f"Wrote {file}.")
+        _save(solution, schedule_file, gantt_file, force=force)
     finally:
         # A file that cannot be written must not cost the result.
         if json:
             print_json(solution.to_json())
         else:
             print_solution(solution, saved=bool(schedule_file), drawn=bool(gantt_file))
+
+
+def _save(solution: "Solution", plan: Path | None, chart: Path | None, *, force: bool) -> None:
+    """Both files are made before either is written, so that they show the same schedule."""
+    with ignoring_ctrl_c():
+        files = {plan: solution._schedule_file(plan)} if plan else {}
+        try:
+            if chart:
+                files[chart] = solution._gantt_file(chart)
+        except RunError as error:
+            raise RunError(f"{chart} was not written, because {error}") from None
+        finally:
+            save(files, force=force)
 
 
 def _setting(pair: str) -> tuple[str, str]:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Literal
 
 from orthoshop_core.errors import RunError
-from orthoshop_core.files import check_folder
+from orthoshop_core.outputs import check_folder
 from orthoshop_orchestrator.hosting.locks import try_lock
 
 # Inside a command, in a process that ends when idle, or started with `serve`.

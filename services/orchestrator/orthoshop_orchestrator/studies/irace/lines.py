@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from orthoshop_core.errors import InputError
+from orthoshop_core.files import read_file
 from orthoshop_core.tables import decode
 from orthoshop_orchestrator.limits import MAX_STUDY_FILE_BYTES
 
@@ -14,11 +15,7 @@ _BEFORE_COMMENT = re.compile(rf"(?:{QUOTED}|[^#])*")
 
 def lines_of(path: Path) -> Iterator[tuple[str, str]]:
     """The place and the text of each line that holds more than a comment."""
-    try:
-        with path.open("rb") as file:
-            content = file.read(MAX_STUDY_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}.") from None
+    content = read_file(path)
     if len(content) > MAX_STUDY_FILE_BYTES:
         raise InputError(f"{path}: the file may have {MAX_STUDY_FILE_BYTES:,} bytes.")
     for number, whole_line in enumerate(decode(content, str(path)).splitlines(), start=1):

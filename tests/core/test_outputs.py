@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from orthoshop_core.files import write_file
+from orthoshop_core.outputs import write_file
 
 
 def test_a_write_that_fails_leaves_the_old_file_and_no_other(tmp_path):
@@ -14,7 +14,7 @@ def test_a_write_that_fails_leaves_the_old_file_and_no_other(tmp_path):
         [
             sys.executable,
             "-Bc",
-            "import orthoshop_core.files as f; f.write_file('plan.csv', 'x' * 999)",
+            "import orthoshop_core.outputs as f; f.write_file('plan.csv', 'x' * 999)",
         ],
         cwd=tmp_path,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)),
