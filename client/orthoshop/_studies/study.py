@@ -12,6 +12,7 @@ import numpy as np
 
 from orthoshop._analyses.design import Design
 from orthoshop._shops.read import reader_warnings
+from orthoshop._studies.pickling import dumps
 from orthoshop_core.errors import ChoiceNeeded, FormatNeeded, InputError, InstanceNeeded, located
 from orthoshop_core.phrases import quote, quote_all
 from orthoshop_orchestrator.studies import (
@@ -67,7 +68,9 @@ class Study:
         if function is not None:
             if "command" in keys:
                 raise InputError("give either a function or a command, not both.")
-            keys["command"] = Command.from_function(function, timeout)
+            keys["command"] = Command(
+                function=Function.of(function, dumps), timeout=timeout, folder=str(Path.cwd())
+            )
         elif timeout is not None:
             raise InputError("timeout is for a function. A command has its own, in its table.")
         self._resolve({"instances": instances, **keys}, source="", folder=Path())
@@ -162,6 +165,13 @@ class Study:
     def __repr__(self) -> str:
         return f"<Study {self.name!r}>"
 
+    def _to_plain(self) -> tuple[object, ...]:
+        return self._definition.model_dump(exclude_defaults=True), self._shops
+
+    @classmethod
+    def _from_plain(cls, keys: dict[str, Any], shops: Mapping[str, Instance]) -> Self:
+        return cls._of(make_definition(keys), shops)
+
     @cached_property
     def _plan(self) -> Plan:
         with located(self._source):
@@ -246,7 +256,7 @@ def _packed(solver: Any) -> Any:
     keys = {"function": solver} if callable(solver) else solver
     if not (isinstance(keys, Mapping) and callable(function := keys.get("function"))):
         return keys
-    return {"version": _source_digest(function), **keys, "function": Function.of(function)}
+    return {"version": _source_digest(function), **keys, "function": Function.of(function, dumps)}
 
 
 def _source_digest(function: Callable[..., object]) -> str:

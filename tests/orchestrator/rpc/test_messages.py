@@ -1,5 +1,6 @@
 import pyarrow as pa
 import pytest
+from cloudpickle import dumps
 
 from orthoshop import Study
 from orthoshop_orchestrator.rpc import messages
@@ -52,7 +53,7 @@ COMPARISON = {
         "z": {"algorithm": "ga", "settings": {"MUTR": 0.0}, "version": 0},
         "cpsat": {},
         "mine": {"run": ["x", ["-a", "{a}"]], "folder": "/f", "settings": {"a": False}},
-        "own": {"function": Function.of(lambda: 0), "version": ""},
+        "own": {"function": Function.of(lambda: 0, dumps), "version": ""},
     },
 }
 
@@ -64,7 +65,7 @@ COMPARISON = {
         Study.load("paper").definition,
         make_definition(EVERYTHING),
         make_definition(COMPARISON),
-        Definition(command=Command.from_function(lambda: 0)),
+        Definition(command=Command(function=Function.of(lambda: 0, dumps))),
     ],
 )
 def test_a_definition_survives_the_wire(definition):

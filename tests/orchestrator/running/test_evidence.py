@@ -64,7 +64,3 @@ def test_every_run_meets_the_outer_array_and_is_aimed_at_the_target(client, scri
 def test_a_wrong_robust_design_is_refused(small, changes, message):
     with pytest.raises(InputError, match=message):
         small(**changes)
-
-
-def test_a_study_without_the_newer_keys_does_not_mention_them(small):
-    assert not {"noise", "target"} & small().definition.model_dump().keys()

@@ -141,6 +141,6 @@ def test_a_study_says_how_many_cores_each_trial_gets(db, tmp_path, monkeypatch):
     with Client(db, engine="local", workers=2) as client:
         study = Study(command=command, cores=1, factors={"a": [1, 2]}, replicates=1)
         assert (client.run(study).trials[[*"wxyz"]] == 1).all(axis=None)
-        # It was no keyword in the first release, so a factor may have that name.
+        # Without the key, a factor may have that name.
         trials = client.run(Study(command=command, factors={"cores": [3, 4]})).trials
     assert (set(trials["w"]), set(trials["x"])) == ({3, 4}, {7})

@@ -4,9 +4,14 @@ import time
 
 import pytest
 
+from orthoshop._studies.pickling import dumps
 from orthoshop_core.errors import InputError
-from orthoshop_orchestrator.studies import Command
+from orthoshop_orchestrator.studies import Command, Function
 from orthoshop_orchestrator.targets.trial import CommandTrial
+
+
+def command_of(function, timeout=None):
+    return Command(function=Function.of(function, dumps), timeout=timeout)
 
 
 def call(command, **settings):
@@ -23,7 +28,7 @@ def test_a_function_gets_what_it_asks_for():
         print("chatter")
         return {"cost": offset + a + b + seed + len(instance), "unset": unused is None}
 
-    assert call(Command.from_function(target), a=1).measures == {"cost": 116, "unset": 1}
+    assert call(command_of(target), a=1).measures == {"cost": 116, "unset": 1}
 
 
 def test_a_process_serves_many_trials_and_is_replaced_after_a_fault():
@@ -36,7 +41,7 @@ def test_a_process_serves_many_trials_and_is_replaced_after_a_fault():
             time.sleep(300)
         return "text" if fault == "text" else os.getpid()
 
-    command = Command.from_function(target, timeout=2)
+    command = command_of(target, timeout=2)
     first = call(command, fault="").measures
     assert first == call(command, fault="").measures != {"cost": os.getpid()}
     for fault, failure, words in [
@@ -51,7 +56,7 @@ def test_a_process_serves_many_trials_and_is_replaced_after_a_fault():
 
 
 def test_the_signature_is_checked():
-    command = Command.from_function(lambda alpha, beta: 0)
+    command = command_of(lambda alpha, beta: 0)
     with pytest.raises(InputError, match='Did you mean "alpha"'):
         command.check(["alhpa", "beta"], has_instances=False)
     with pytest.raises(InputError, match='needs "beta"'):
@@ -61,4 +66,4 @@ def test_the_signature_is_checked():
 def test_a_function_that_cannot_travel_is_refused():
     lock = threading.Lock()
     with pytest.raises(InputError, match="cannot be sent"):
-        Command.from_function(lambda: lock.locked())
+        command_of(lambda: lock.locked())

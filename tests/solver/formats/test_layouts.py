@@ -261,3 +261,10 @@ def test_a_slip_among_pairs_does_not_turn_them():
 def test_remarks_may_follow_the_pairs(spell):
     shop = read_shop(b"A,,B\nR,T,R,T,Note\n1,5,2,6,x\n2,7,1,8,y\n", "plan.csv")
     assert (spell(shop), shop.reading.unused) == ("A: 1 5, 2 7; B: 2 6, 1 8", ["Note"])
+
+
+def test_naming_the_layout_does_not_settle_what_the_cells_hold(workbook):
+    sheets = {"Order": "Job,M1,M2,M3 / A,2,3,1", "Times": "Job,M1,M2,M3 / A,5,6,7"}
+    content = workbook({name: rows(text) for name, text in sheets.items()})
+    with pytest.raises(FormatNeeded, match="cells-are-steps"):
+        read_shop(content, "shop.xlsx", format="matrices")

@@ -60,12 +60,19 @@ class Orchestrator:
         with self._lock:
             if request_id and (earlier := self.store.find_request(request_id)):
                 study, fingerprint = earlier
-                if fingerprint != plan.fingerprint():
+                if not self._is_study(plan, study, fingerprint):
                     raise ConflictError(f"that request id was used for another study, {study}.")
                 return self.board.get(study)
             self._check_room()
             status = self.create(plan, request_id=request_id or None, notes=notes, copies=copies)
             return self._start(plan, status)
+
+    def _is_study(self, plan: Plan, study: int, fingerprint: str) -> bool:
+        """Whether `plan` is a stored study, as that was submitted or as it is now."""
+        if plan.fingerprint() == fingerprint:
+            return True
+        with self.store.reader() as reader:
+            return plan.fingerprint() == load_plan(reader, study).fingerprint()
 
     def create(
         self,

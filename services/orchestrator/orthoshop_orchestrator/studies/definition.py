@@ -19,7 +19,6 @@ from pydantic_core import ErrorDetails
 from orthoshop_analysis.design import Level
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import suggestion
-from orthoshop_orchestrator.later_keys import later_key
 from orthoshop_orchestrator.limits import (
     MAX_FACTORS,
     MAX_INSTANCES,
@@ -116,7 +115,7 @@ class StopTable(_Table):
     target: Annotated[float | Literal["best_known"] | None, BeforeValidator(_target)] = None
     evaluations: Whole | None = Field(default=None, ge=1, le=MAX_EVALUATIONS)
     seconds: float | None = Field(default=None, gt=0, allow_inf_nan=False)
-    grace: float | None = later_key(None, ge=0, allow_inf_nan=False)
+    grace: float | None = Field(default=None, ge=0, allow_inf_nan=False)
 
     @property
     def seconds_of_grace(self) -> float:
@@ -152,7 +151,7 @@ class DesignTable(_Table):
     shared_seeds: bool = False
     confirm: bool = True
     # Settings that the command knows, and that none of the `runs` has.
-    unset: list[Name] = later_key([], max_length=MAX_FACTORS)
+    unset: list[Name] = Field(default=[], max_length=MAX_FACTORS)
 
 
 class Definition(_Table):
@@ -160,30 +159,30 @@ class Definition(_Table):
 
     name: Name = "study"
     algorithm: str | None = None
-    objective: Annotated[str | None, AfterValidator(_objective)] = later_key(None)
+    objective: Annotated[str | None, AfterValidator(_objective)] = None
     instances: list[str] = Field(default=[], max_length=MAX_INSTANCES)
     replicates: Whole = Field(default=5, ge=1, le=MAX_TRIALS)
     seed: Whole = Field(default=1, ge=0, lt=2**63)
     response: Name | None = None
     goal: Literal["min", "max", "nominal"] = "min"
-    target: float | None = later_key(None, allow_inf_nan=False)
+    target: float | None = Field(default=None, allow_inf_nan=False)
     interactions: list[str] = Field(default=[], max_length=MAX_FACTORS**2)
     command: Command | None = None
     stop: StopTable = StopTable()
     factors: dict[Name, Factor] = Field(default={}, max_length=MAX_FACTORS)
-    noise: dict[Name, list[Value]] = later_key({}, max_length=MAX_FACTORS)
+    noise: dict[Name, list[Value]] = Field(default={}, max_length=MAX_FACTORS)
     fixed: dict[Name, Value] = {}
     design: DesignTable = DesignTable()
     tune: TuneTable | None = None
-    cores: Whole | None = later_key(None, ge=1, le=256)
-    solvers: Annotated[dict[Name, SolverTable], BeforeValidator(_solvers)] = later_key(
-        {}, max_length=MAX_SOLVERS
+    cores: Whole | None = Field(default=None, ge=1, le=256)
+    solvers: Annotated[dict[Name, SolverTable], BeforeValidator(_solvers)] = Field(
+        default={}, max_length=MAX_SOLVERS
     )
-    reading: Annotated[dict[str, ReadingTable], BeforeValidator(by_file)] = later_key(
-        {}, max_length=MAX_INSTANCES
+    reading: Annotated[dict[str, ReadingTable], BeforeValidator(by_file)] = Field(
+        default={}, max_length=MAX_INSTANCES
     )
     # Filled in by the client: the file that a solver's program gets for an instance.
-    paths: dict[str, str] = later_key({}, max_length=MAX_INSTANCES)
+    paths: dict[str, str] = Field(default={}, max_length=MAX_INSTANCES)
 
     @property
     def levels(self) -> dict[str, list[Level]]:

@@ -97,7 +97,7 @@ class Plan:
         return self.definition.solvers.get(str(run.settings.get("solver")))
 
     def fingerprint(self) -> str:
-        digest = sha256(self.definition.model_dump_json().encode())
+        digest = sha256(self.definition.model_dump_json(exclude_defaults=True).encode())
         for instance in self.shops.values():
             digest.update(write_shop(instance.shop, "json") + repr(instance.best_known).encode())
         return digest.hexdigest()

@@ -9,7 +9,6 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import quote, quote_all
-from orthoshop_orchestrator.later_keys import later_key
 from orthoshop_solver.formats import Choices
 
 EVERY_FILE = "*"
@@ -32,7 +31,7 @@ class ReadingTable(BaseModel):
     format: str | None = None
     columns: dict[str, Annotated[list[str], BeforeValidator(_names)]] = {}
     unit: str | None = None
-    start: Annotated[str | None, BeforeValidator(_text)] = later_key(None)
+    start: Annotated[str | None, BeforeValidator(_text)] = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -13,8 +13,6 @@ from pydantic import (
     model_validator,
 )
 
-from orthoshop_orchestrator.later_keys import later_key
-
 MAX_BUDGET = 100_000
 MAX_GIVEN = 200
 
@@ -85,5 +83,5 @@ class TuneTable(BaseModel):
     defaults: dict[str, Setting] = {}
     conditions: dict[str, StrictStr] = {}
     forbidden: list[StrictStr] = []
-    also_try: list[dict[str, Setting]] = later_key([], max_length=MAX_GIVEN)
-    deterministic: StrictBool = later_key(False)
+    also_try: list[dict[str, Setting]] = Field(default=[], max_length=MAX_GIVEN)
+    deterministic: StrictBool = False

@@ -2,16 +2,14 @@
 
 import re
 import shlex
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from decimal import Decimal
-from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, StrictStr
 
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import suggestion
-from orthoshop_orchestrator.later_keys import later_key
 from orthoshop_orchestrator.targets.function import OFFERED, Function
 
 Value = bool | int | float | str
@@ -48,12 +46,8 @@ class Command(BaseModel):
     prints: list[StrictStr] = Field(default=["cost"], min_length=1)
     folder: str = "."
     function: Function | None = None
-    success: list[ExitStatus] = later_key([0], min_length=1)
-    irace: StrictBool = later_key(False)
-
-    @classmethod
-    def from_function(cls, function: Callable[..., object], timeout: float | None = None) -> Self:
-        return cls(function=Function.of(function), timeout=timeout, folder=str(Path.cwd()))
+    success: list[ExitStatus] = Field(default=[0], min_length=1)
+    irace: StrictBool = False
 
     def check(self, names: Collection[str], has_instances: bool, has_cores: bool = False) -> None:
         """Refuses a command that could not be called with the settings called `names`."""

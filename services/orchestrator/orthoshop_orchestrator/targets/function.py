@@ -5,7 +5,7 @@ import inspect
 import sys
 from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -29,13 +29,11 @@ class Function(BaseModel):
     takes_any: bool
 
     @classmethod
-    def of(cls, function: Callable[..., object]) -> Self:
-        import cloudpickle
-
+    def of(cls, function: Callable[..., object], dumps: Callable[[Any], bytes]) -> Self:
         name = getattr(function, "__name__", type(function).__name__)
         try:
             parameters = inspect.signature(function).parameters.values()
-            pickled = cloudpickle.dumps(function)
+            pickled = dumps(function)
         except Exception as error:  # Pickling runs the user's code, which may raise anything.
             raise InputError(f"{name} cannot be sent to a worker process: {error}.") from None
         if len(pickled) > MAX_PICKLE_BYTES:

@@ -5,7 +5,6 @@ It imports only the standard library, so that it starts quickly.
 
 import base64
 import gc
-import io
 import json
 import os
 import pickle
@@ -20,23 +19,6 @@ from typing import Any, SupportsFloat, TextIO
 DONE = "done"
 
 
-class _Loader(pickle.Unpickler):
-    """Follows a module that has moved since the function was stored."""
-
-    def __init__(self, pickled: bytes, renamed: Mapping[str, str]) -> None:
-        super().__init__(io.BytesIO(pickled))
-        self._renamed = renamed
-
-    def find_class(self, module: str, name: str) -> Any:
-        # The old name first: the function's import path may lead to the release that stored it.
-        try:
-            return super().find_class(module, name)
-        except ModuleNotFoundError:
-            if module not in self._renamed:
-                raise
-            return super().find_class(self._renamed[module], name)
-
-
 def serve() -> None:
     # The function gets no input, and what it prints joins the error output.
     requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
@@ -45,7 +27,10 @@ def serve() -> None:
 
     packed = json.loads(requests.readline())
     sys.path[:0] = packed["import_path"]
-    function = _Loader(base64.b64decode(packed["pickled"]), packed["renamed"]).load()
+    try:
+        function = pickle.loads(base64.b64decode(packed["pickled"]))
+    except Exception as error:  # Loading imports the user's modules, which may raise anything.
+        sys.exit(f"{type(error).__name__}: {error}")
     _stand_in_for_the_script()
     print("ready", file=replies, flush=True)
     for request in map(json.loads, requests):

@@ -13,7 +13,6 @@ from typing import NamedTuple
 from orthoshop_orchestrator.targets import interpreter
 from orthoshop_orchestrator.targets.function import Function
 from orthoshop_orchestrator.targets.process import Process
-from orthoshop_orchestrator.targets.renamed import RENAMED
 
 IDLE_SECONDS = 10
 # Loading a function imports its libraries. That has its own limit, apart from the trial's.
@@ -37,7 +36,7 @@ def start(wanted: Wanted) -> Process:
     # -P keeps this package's modules from hiding the user's.
     arguments = [sys.executable, "-uP", interpreter.__file__]
     process = Process(arguments, wanted.folder, wanted.environment, takes_input=True)
-    process.send(json.dumps(wanted.function.model_dump() | {"renamed": RENAMED}))
+    process.send(json.dumps(wanted.function.model_dump()))
     return process
 
 

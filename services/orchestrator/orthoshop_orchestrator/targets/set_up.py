@@ -18,7 +18,10 @@ def not_started(program: str, folder: str, error: OSError) -> SetUpError:
 
 
 def not_loaded(name: str, explanation: str) -> SetUpError:
-    return _fault(f"the function {name} did not load. {explanation}")
+    return _fault(
+        f"the function {name} did not load. Install what it needs, or run the study anew from its "
+        f"script. {explanation}"
+    )
 
 
 def check_crash(arguments: Sequence[str], folder: str, instance: str, errors: str) -> None:

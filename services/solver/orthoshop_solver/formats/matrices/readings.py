@@ -32,7 +32,7 @@ def read_matrices(routes: Matrix, times: Matrix, choices: Choices) -> Shop:
         own = routes.turned() if turn else routes
         other = times.aligned_with(own)
         word = choices.among(CELLS)
-        meanings = [word == "cells-are-steps"] if word else _meanings(own, other, choices)
+        meanings = [word == "cells-are-steps"] if word else _meanings(own, other)
         for by_machine in meanings:
             words = [DIRECTIONS[turn]] * (len(turns) > 1) + [CELLS[by_machine]] * (
                 len(meanings) > 1
@@ -77,7 +77,7 @@ def _named(routes: Matrix, axis: Axis, times: Matrix) -> str | None:
     return next((twin.named for twin in twins if twin.named), own)
 
 
-def _meanings(routes: Matrix, times: Matrix, choices: Choices) -> list[bool]:
+def _meanings(routes: Matrix, times: Matrix) -> list[bool]:
     """Whether the cells are steps, and the side that is not the jobs lists machines."""
     across = routes.across
     if not across.labels or across.kind == "step" or 2 * sum(routes.counting) <= len(routes.lines):
@@ -86,8 +86,8 @@ def _meanings(routes: Matrix, times: Matrix, choices: Choices) -> list[bool]:
     if named in ("machine", "step"):
         return [named == "machine"]
     if across.kind == "machine":
-        # Many files head their steps M1, M2 and so on, and the first release read all so.
-        return [False] if choices.layout == "matrices" and not routes.is_turned else [False, True]
+        # Many files head their steps M1, M2 and so on.
+        return [False, True]
     if across.is_numbered:
         return [False, True] if has_holes(routes.cells) else [False]
     return [True]
