@@ -1,9 +1,14 @@
 import pytest
 
-from tests.promises.samples import unpack
+from tests.promises.samples import RELEASES, unpack
+
+
+@pytest.fixture(params=RELEASES)
+def release(request):
+    return request.param
 
 
 @pytest.fixture
-def stored(tmp_path):
-    """A copy of the database that the release b8220b9 made."""
-    return unpack("format-1", tmp_path)
+def stored(release, tmp_path):
+    """A copy of the database that a release made."""
+    return unpack(release, tmp_path)

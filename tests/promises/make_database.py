@@ -1,6 +1,6 @@
 """Makes a release's sample database, and records what that release answers about it.
 
-    RELEASE/bin/python - tests/promises/format-1 < tests/promises/make_database.py
+    RELEASE/bin/python - tests/promises/COMMIT < tests/promises/make_database.py
 
 It is read from standard input so that the pickled function names no file.
 """
@@ -12,6 +12,7 @@ import platform
 import sys
 import tempfile
 import time
+from datetime import date
 from hashlib import sha256
 from pathlib import Path
 from unittest.mock import patch
@@ -26,21 +27,27 @@ Welle,2,Drehbank 2,3
 =1+1,1,Drehbank 1,2
 =1+1,2,Säge,0.5
 """
-QUERIES = ("trials", "runs", "instances", "sessions", "definition", "rounds")
+QUERIES = ("trials", "runs", "instances", "sessions", "definition", "rounds", "notes")
 GA = {"algorithm": "ga", "response": "makespan", "fixed": {"SUBPOP": 2}}
 LEVELS = {"MUTR": [0.02, 0.6], "NIND": [4, 20]}
 
 
-def answers(client):
-    """Each stored row, through the named queries."""
+def questions(client):
+    """The named queries, with their arguments, that reach each stored row."""
     for study in (status.study for status in client.studies()):
-        for name in QUERIES:
-            yield f"{name} {study}", client.query(name, study=study)
-    for name in ("ft06", "plant"):
-        yield f"shop {name}", client.query("shop", study=1, instance=name)
-    for trial in client.query("trials", study=1)["trial"].tolist()[:4]:
-        for name in ("schedule", "curve"):
-            yield f"{name} {trial}", client.query(name, study=1, trial=trial)
+        yield from ([name, {"study": study}] for name in QUERIES)
+        if client.study(study).definition.command:
+            continue
+        for instance in client.query("instances", study=study)["instance"]:
+            yield ["shop", {"study": study, "instance": instance}]
+        trials = client.query("trials", study=study).query("evaluations > 0")["trial"].tolist()
+        for trial in trials[:4]:
+            yield from ([name, {"study": study, "trial": trial}] for name in ("schedule", "curve"))
+
+
+def answer(client, query, arguments):
+    table = client.query(query, **arguments)
+    return [query, arguments, " ".join(table), digest(table)]
 
 
 def digest(table):
@@ -99,6 +106,34 @@ def fill(client, folder):
     timed |= {"interactions": ["MUTR:NIND"]}
     client.run(Study(name="timed", instances=["ft06"], factors=LEVELS, **timed))
 
+    (folder / "real.xlsx").write_bytes(orthoshop.shops.workbook_template())
+    real = read(folder / "real.xlsx", start=f"{date.today()}T06:00")
+    keys = {"algorithm": "memetic", "objective": "flow_time", "stop": {"evaluations": 500}}
+    keys |= {"factors": {"population": [2, 4]}, "noise": {"islands": [1, 2]}, "replicates": 2}
+    client.wait(client.submit(Study(name="real shop", instances=[real], **keys), "request"))
+
+    client.run(comparison("comparison", {}))
+    slow = 'test "$HOLD" && sleep 300; echo 3000'
+    waiting = {"slow": {"run": ["sh", "-c", slow, "{instance}", "{evaluations}"]}}
+    with patch.dict(os.environ, HOLD="1"):
+        run_a_part(client, comparison("half a comparison", waiting))
+
+
+def comparison(name, more_solvers):
+    def constant(instance, evaluations):
+        return 2500
+
+    program = {"run": ["sh", "-c", "echo 2000", "{instance}", "{evaluations}"]}
+    solvers = {"memetic": {}, "ga": {"settings": {"NIND": 10}}, "program": program}
+    with patch.object(sys, "path", []):
+        return Study(
+            name=name,
+            instances=["ft06", "ft10", "ta01"],
+            replicates=2,
+            stop={"evaluations": 500, "seconds": 200},
+            solvers=solvers | {"function": constant} | more_solvers,
+        )
+
 
 def main(out):
     # Nothing in the file may tell of the machine that made it.
@@ -109,13 +144,15 @@ def main(out):
             fill(client, Path(folder))
         record = {
             "studies": [status.to_json() for status in client.studies()],
-            "answers": {
-                question: {"columns": " ".join(table), "digest": digest(table)}
-                for question, table in answers(client)
-            },
+            "answers": [answer(client, *question) for question in questions(client)],
         }
         out.with_suffix(".duckdb.xz").write_bytes(lzma.compress(database.read_bytes()))
-    out.with_suffix(".json").write_text(json.dumps(record, indent=1) + "\n")
+    out.with_suffix(".json").write_text(a_line_each(record))
+
+
+def a_line_each(record):
+    parts = {key: ",\n".join(map(json.dumps, items)) for key, items in record.items()}
+    return "{" + ",\n".join(f'"{key}": [\n{part}\n]' for key, part in parts.items()) + "}\n"
 
 
 if __name__ == "__main__":

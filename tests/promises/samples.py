@@ -4,6 +4,8 @@ import json
 import lzma
 from pathlib import Path
 
+RELEASES = ("b8220b9", "3f10a4a")
+
 _FOLDER = Path(__file__).parent
 
 

@@ -1,13 +1,15 @@
 """The public surface as sorted lines, a fact each, so that an addition changes no other line.
 
-`make surface` adds what is new to surface.txt. Nothing takes a released line away.
+surface.txt holds the lines that the manual shows. `make surface` prints candidates for it: the
+lines that it lacks, although the manual has their names.
 """
 
 import inspect
+import io
 import json
-import subprocess
-import sys
+import re
 import tempfile
+from contextlib import chdir, redirect_stdout
 from enum import EnumType
 from importlib import import_module
 from pathlib import Path
@@ -19,11 +21,15 @@ from google.protobuf.descriptor_pb2 import FieldDescriptorProto
 import orthoshop
 from orthoshop._cli.main import full_app
 from orthoshop_proto import definition_pb2, orchestrator_pb2
-from tests.promises.make_database import answers
+from tests.promises.make_database import questions
 from tests.promises.samples import unpack
 
 PINNED = Path(__file__).with_name("surface.txt")
+ROOT = Path(__file__).parents[2]
 MODULES = ("analyses", "errors", "exhibits", "shops", "studies")
+
+# What a program uses without writing its name.
+UNWRITTEN = ("ARGUMENT", "__enter__", "__exit__")
 
 # Between them, these print every optional part of the JSON.
 PRINTING = (
@@ -45,13 +51,6 @@ PRINTING = (
     "compare solvers.csv",
     "run solvers.toml --engine local",
 )
-# One process runs them all, since starting takes longer than any of them.
-RUN_EACH = """
-import sys
-from orthoshop._cli.main import full_app
-for line in sys.argv[1:]:
-    assert not full_app()([*line.split(), "--json"], standalone_mode=False)
-"""
 FILES = {
     "parameters.txt": 'a "--a " i (1, 9)\nb "--b " r,log (0.1, 1) | a > 2\n',
     "study.toml": '[command]\nrun = ["echo", "{a}{b}"]\n[factors]\na = [1, 2]\nb = [3, 4]\n',
@@ -64,20 +63,27 @@ FACTORS = {"a", "b", "c", "MUTR", "NIND", "GGAP", "XOVR", "SUBPOP", "INSER", "MI
 
 
 def describe(folder):
-    client = orthoshop.Client(unpack("format-1", folder))
+    client = orthoshop.Client(unpack("b8220b9", folder))
     parts = _python(client), _flags(), _queries(client), _study_files(client), _proto()
     return sorted({line for part in (*parts, _json(folder)) for line in part})
 
 
 def pinned():
-    """Each line with the release that has it, or with "unreleased"."""
-    lines = {}
-    for line in PINNED.read_text().splitlines():
-        if line.startswith("["):
-            release = line.strip("[]")
-        elif line:
-            lines[line] = release
-    return lines
+    return set(PINNED.read_text().splitlines())
+
+
+def in_manual(lines):
+    """The lines whose names the manual has in its code. It shows the proto files as wholes."""
+    pages = [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]
+    text = "\n".join(page.read_text() for page in pages)
+    code = " ".join(re.findall(r"```.*?```|`[^`]+`", text, re.S))
+    shown = {*re.findall(r"[\w-]+", code), *re.findall(r"\w+", code), *UNWRITTEN}
+
+    def names(line):
+        subject = re.split(r" needs | is a kind of | ?=| switch| repeatable| at \d", line)[0]
+        return set(re.findall(r"[\w-]+", subject.replace(" takes ", " "))[1:])
+
+    return {line for line in lines if line.startswith("proto ") or names(line) <= shown}
 
 
 def _python(client):
@@ -87,7 +93,7 @@ def _python(client):
         named |= {f"{name}.{each}": getattr(module, each) for each in module.__all__}
     for name, value in named.items():
         yield f"python orthoshop.{name}"
-        if inspect.isfunction(value) or name in ("Client", "Study", "exhibits.Table"):
+        if inspect.isfunction(value) or name in ("Client", "Study"):
             yield from _signature(name, value)
         if inspect.isclass(value):
             yield from _members(value, value)
@@ -154,8 +160,10 @@ def _choices(kind):
 def _json(folder):
     for name, text in FILES.items():
         (folder / name).write_text(text)
-    output = subprocess.check_output([sys.executable, "-c", RUN_EACH, *PRINTING], cwd=folder)
-    for line, printed in zip(PRINTING, map(json.loads, output.splitlines()), strict=True):
+    for line in PRINTING:
+        with chdir(folder), redirect_stdout(io.StringIO()) as output:
+            assert not full_app()([*line.split(), "--json"], standalone_mode=False)
+        printed = json.loads(output.getvalue())
         verb = line.split()[0]
         # These print a study's results, in one layout.
         subject = "results" if verb in ("run", "resume", "show", "tune") else verb
@@ -163,10 +171,9 @@ def _json(folder):
 
 
 def _queries(client):
-    curves = ("curves", client.query("curves", study=1, axis="evaluations"))
-    later = [(name, client.query(name, study=1)) for name in ("anytime", "notes")]
-    for question, table in (*answers(client), curves, *later):
-        yield from (f"query {question.split()[0]} {column}" for column in table)
+    others = [["curves", {"study": 1, "axis": "evaluations"}], ["anytime", {"study": 1}]]
+    for name, arguments in dict([*questions(client), *others]).items():
+        yield from (f"query {name} {column}" for column in client.query(name, **arguments))
 
 
 def _study_files(client):
@@ -220,10 +227,7 @@ def _message(message):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         present = describe(Path(folder))
-    releases = pinned()
-    new = [line for line in present if releases.get(line, "unreleased") == "unreleased"]
-    released = PINNED.read_text().partition("[unreleased]")[0]
-    PINNED.write_text("\n".join([f"{released}[unreleased]", *new, ""]))
+    print(*sorted(in_manual(present) - pinned()), sep="\n")
 
 
 if __name__ == "__main__":

@@ -1,26 +1,19 @@
-"""A program written against a release keeps working."""
+"""A program that follows the manual of a release keeps working."""
 
 import pkgutil
 
-import pytest
-
 import orthoshop
-from tests.promises.surface import MODULES, describe, pinned
+from tests.promises.surface import MODULES, describe, in_manual, pinned
 
 
-@pytest.fixture(scope="module")
-def present(tmp_path_factory):
-    return set(describe(tmp_path_factory.mktemp("surface")))
+def test_all_that_was_promised_is_still_there(tmp_path):
+    assert pinned()
+    assert sorted(pinned() - set(describe(tmp_path))) == []
 
 
-def test_all_that_was_released_is_still_there(present):
-    released = {line for line, release in pinned().items() if release != "unreleased"}
-    assert released
-    assert sorted(released - present) == []
-
-
-def test_the_surface_changes_only_on_purpose(present):
-    assert sorted(present ^ pinned().keys()) == [], "make it private, or run `make surface`"
+def test_nothing_is_promised_that_the_manual_does_not_show():
+    assert sorted(pinned() - in_manual(pinned())) == []
+    assert in_manual({"python Shop.choice_ticks", "command design --shuffle switch"}) == set()
 
 
 def test_every_other_module_of_the_client_is_marked_private():
