@@ -6,20 +6,27 @@ PINNED := --quiet --constraint constraints.txt
 install = $(BIN)/uv pip install --python $(BIN)/python --compile-bytecode $(PINNED) --editable $(1) \
 	|| $(BIN)/pip install $(PINNED) --editable $(1)
 
-.PHONY: demo test lint format stubs surface
+.PHONY: demo test quick compiled lint format stubs surface
 
 demo: .venv/.product
 	$(BIN)/orthoshop run paper
 
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+
+test: compiled
+	$(PYTEST)
+
+quick: compiled
+	$(PYTEST) -m "not (ray or browser or tex)"
+
 # The tests start many commands, and each would compile the sources where Python keeps no
 # bytecode by itself. Each worker would compile the kernels too.
-test: .venv/.test .venv/old-duckdb
+compiled: .venv/.test .venv/old-duckdb
 	$(BIN)/python -m compileall -q analysis client core proto services ui
 	echo plant memetic ga | xargs -n 1 -P 3 $(BIN)/python -c \
 		"import sys, orthoshop_solver.search.warmup as w; w.compile_kernels(sys.argv[1:], print)"
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-lint: .venv/.lint .venv/.test
+lint: .venv/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -53,6 +60,12 @@ $(BIN)/uv:
 	$(call install,.)
 	touch $@
 
-.venv/.test .venv/.lint .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/uv
+# mypy and the check of the stubs need the tests' libraries too.
+LINTERS := .[lint,test]
+.venv/.lint: pyproject.toml constraints.txt | $(BIN)/uv
+	$(call install,"$(LINTERS)")
+	touch $@ .venv/.test
+
+.venv/.test .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/uv
 	$(call install,".[$*]")
 	touch $@

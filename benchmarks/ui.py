@@ -58,7 +58,7 @@ def pages(database: Path) -> Iterator[Page]:
         try:
             address = re.search(r"http://\S+", server.stdout.readline())[0]
             with sync_playwright() as playwright:
-                program = shutil.which("chromium")
+                program = shutil.which("chromium") or shutil.which("chromium-headless-shell")
                 browser = playwright.chromium.launch(executable_path=program, args=QUIET_BROWSER)
                 page = browser.new_page(viewport={"width": 1366, "height": 900})
                 page.set_default_timeout(120_000)

@@ -12,6 +12,8 @@ from benchmarks.soak import numbers, until
 from orthoshop import Client
 from orthoshop_solver.search.warmup import compile_kernels
 
+pytestmark = pytest.mark.ray
+
 CLUSTER = HOME / "cluster.yaml"
 HEAD = f"{ADDRESSES['head']}:6379"
 SMALL_NODE = ["--num-cpus=1", "--object-store-memory=100000000"]

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import psutil
 import pytest
 
 from orthoshop_solver.cache import usual_root
+from orthoshop_solver.engines import ray_start
 
 STUDY = """
 replicates = 1
@@ -30,24 +32,50 @@ def study_file(tmp_path):
     (tmp_path / "s.toml").write_text(STUDY)
 
 
-def test_windows_falls_back_to_the_local_engine_and_does_the_rest(cli, simulating, tmp_path):
-    variables = os.environ | simulating("Windows") | {"PYTHONIOENCODING": "cp1252"}
-    windows = {"env": variables, "encoding": "cp1252"}
-    done = cli("run", "s.toml", "--json", **windows)
+# One process runs them all, since starting takes longer than any of them.
+EACH_COMMAND = """
+import sys
+from orthoshop._cli.main import main
+for line in sys.argv[1:]:
+    sys.argv[1:] = line.split()
+    try:
+        main()
+    except SystemExit as ended:
+        print(f"[status {ended.code}]")
+"""
+
+
+def test_windows_falls_back_to_the_local_engine_and_does_the_rest(simulating, tmp_path):
+    (tmp_path / "t.csv").write_text("温,cost\n1,5\n1,6\n2,8\n2,9\n", encoding="utf-8")
+    (tmp_path / "c.csv").write_text("instance,x,y\np,1,2\nq,2,4\n")
+    lines = ["run s.toml --json", "run s.toml --engine=ray", "analyze t.csv --response=cost"]
+    lines += ["solve ft06 --target=55 --algorithm=ga --json", "compare c.csv --json"]
+    done = subprocess.run(
+        [sys.executable, "-c", EACH_COMMAND, *lines],
+        cwd=tmp_path,
+        env=os.environ | simulating("Windows") | {"PYTHONIOENCODING": "cp1252"},
+        encoding="cp1252",
+        capture_output=True,
+    )
+    parts = re.split(r"\[status (\d)\]", done.stdout)
+    assert parts[1::2] == [*"01000"] and "Traceback" not in done.stderr, done.stderr
+    ran, _, analysed, solved, compared, _ = parts[::2]
+
     assert "needs Linux or macOS. Using the local engine instead.\n" in done.stderr
-    study = json.loads(done.stdout)
+    study = json.loads(ran)
     assert (study["engine"], study["trials"], study["failed"]) == ("local", 4, 1)
     assert study["analysis"]["best"] == {"a": 1, "b": 10}
-    assert "Try --engine local" in cli("run", "s.toml", "--engine=ray", status=1, **windows).stderr
+    assert "Try --engine local" in done.stderr
+    assert r"\u6e29" in analysed
+    assert json.loads(solved)["makespan"] == 55
+    assert list(json.loads(compared)["solvers"]) == ["x", "y"]
 
-    solved = cli("solve", "ft06", "--target=55", "--algorithm=ga", "--json", **windows)
-    assert json.loads(solved.stdout)["makespan"] == 55
-    (tmp_path / "t.csv").write_text("温,cost\n1,5\n1,6\n2,8\n2,9\n", encoding="utf-8")
-    assert r"\u6e29" in cli("analyze", "t.csv", "--response=cost", **windows).stdout
-    (tmp_path / "c.csv").write_text("instance,x,y\np,1,2\nq,2,4\n")
-    assert list(json.loads(cli("compare", "c.csv", "--json", **windows).stdout)["solvers"]) == [
-        *"xy"
-    ]
+
+def test_without_ray_the_local_engine_runs_the_study(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(ray_start, "find_spec", lambda _: None)
+    (tmp_path / "s.toml").write_text('command.run = ["echo", "{a}"]\nfactors.a = [1, 2]\n')
+    done = cli("run", "s.toml", "--json")
+    assert "needs Ray" in done.stderr and json.loads(done.stdout)["engine"] == "local"
 
 
 CLAIMS = """
@@ -72,6 +100,7 @@ def test_on_windows_a_database_has_one_holder_until_that_is_killed(simulating, t
     assert subprocess.check_output(command, input="", **options) == "None True\n"
 
 
+@pytest.mark.ray
 def test_macos_runs_ray_after_pip_install_user(simulating, tmp_path):
     user_base = {"userbase": str(tmp_path / ".local")}
     packages = Path(sysconfig.get_path("purelib", "posix_user", user_base))

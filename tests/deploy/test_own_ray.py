@@ -10,8 +10,10 @@ import pytest
 from benchmarks.soak import Session, Soak, numbers, until
 from orthoshop import Client
 
+pytestmark = pytest.mark.ray
 
-def test_a_killed_command_leaves_no_ray_and_resumes(study, undisturbed, cli, tmp_path, request):
+
+def test_a_killed_command_leaves_no_ray_and_resumes(study, undisturbed, command, tmp_path, request):
     (tmp_path / "study.toml").write_text(study.to_toml())
     client = Client(tmp_path / "orthoshop.duckdb")
     run = Session([sys.executable, "-m", "orthoshop", "run", "study.toml", "--workers=1"], tmp_path)
@@ -23,7 +25,7 @@ def test_a_killed_command_leaves_no_ray_and_resumes(study, undisturbed, cli, tmp
     before = client.results(1)
     assert before.status.state == "interrupted"
     assert 0 < len(before.trials) < len(undisturbed)
-    cli("resume", 1, "--workers=2")
+    command("resume", 1, "--workers=2")
     after = client.results(1)
     assert numbers(after) == undisturbed
     assert set(before.trials["cpu_seconds"]) < set(after.trials["cpu_seconds"])
@@ -100,11 +102,11 @@ def test_a_study_stops_when_its_ray_dies_and_resumes_on_a_new_one(on_ray):
 
 
 @pytest.mark.parametrize("noted", [None, "127.0.0.1:1"])
-def test_auto_without_a_running_cluster_fails_plainly(cli, tmp_path, monkeypatch, noted):
+def test_auto_without_a_running_cluster_fails_plainly(command, tmp_path, monkeypatch, noted):
     monkeypatch.setenv("RAY_TMPDIR", str(tmp_path))
     monkeypatch.delenv("RAY_ADDRESS", raising=False)
     if noted:
         (tmp_path / "ray").mkdir()
         (tmp_path / "ray/ray_current_cluster").write_text(noted)
-    said = cli("solve", "ft06", "--ray-address=auto", status=1).stderr
+    said = command("solve", "ft06", "--ray-address=auto", status=1).stderr
     assert ("No Ray cluster answers" if noted else "Found no Ray cluster") in said

@@ -48,8 +48,12 @@ def keeps_jobs_in_order(shop, order):
 
 
 def optimum(shop):
-    routes = shop.routes()
+    routes = tuple(tuple(map(tuple, route)) for route in shop.routes())
+    return _optimum(routes, shop.machines)
 
+
+@cache
+def _optimum(routes, machines):
     def with_item(items, index, value):
         return (*items[:index], value, *items[index + 1 :])
 
@@ -67,7 +71,7 @@ def optimum(shop):
         ]
         return min(endings, default=max(job_free))
 
-    return best((0,) * shop.jobs, (0,) * shop.jobs, (0,) * shop.machines)
+    return best((0,) * len(routes), (0,) * len(routes), (0,) * machines)
 
 
 def fingerprint(outcome):

@@ -33,10 +33,13 @@ class Lacking(ModuleType):
         return getattr(real_import(self.__name__), name)
 
 
+def is_ours(importer):
+    name, file = str(importer.get("__name__")), str(importer.get("__file__"))
+    return name.startswith("orthoshop") or "/orthoshop_" in file
+
+
 def simulated_import(name, globals=None, locals=None, fromlist=(), level=0):
-    importer = globals or {}
-    ours = str(importer.get("__name__")).startswith("orthoshop")
-    if name in LACKS and not level and (ours or "/orthoshop_" in str(importer.get("__file__"))):
+    if name in LACKS and not level and is_ours(globals or {}):
         if LACKS[name] is None:
             raise ModuleNotFoundError(f"No module named {name!r}", name=name)
         return Lacking(name)

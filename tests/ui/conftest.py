@@ -18,6 +18,8 @@ from orthoshop_orchestrator.hosting.claim import find_holder
 QUIET_BROWSER = [
     *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
     *("--disable-quic", "--no-first-run"),
+    # Without these, a graphics card is emulated on the cores that the tests need.
+    *("--disable-gpu", "--disable-software-rasterizer"),
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 PATIENCE_MS = 90_000
@@ -80,6 +82,7 @@ class Visitor:
         return Path(started.value.path()).read_bytes()
 
     def table(self, key):
+        self.settle()  # Until the script has ended, a table may be that of the last run.
         rows = self.page.locator(f".st-key-table-{key} tr")
         rows.first.wait_for()
         header, *body = rows.evaluate_all("rs => rs.map(r => [...r.cells].map(c => c.textContent))")
@@ -102,7 +105,8 @@ class Visitor:
 @pytest.fixture(scope="package")
 def browser():
     with sync_playwright() as playwright:
-        found = map(shutil.which, ["chromium", playwright.chromium.executable_path])
+        programs = ["chromium-headless-shell", "chromium", playwright.chromium.executable_path]
+        found = map(shutil.which, programs)
         if (program := next(filter(None, found), None)) is None:
             required = os.environ.get("ORTHOSHOP_REQUIRE_BROWSER") == "1"
             (pytest.fail if required else pytest.skip)(
@@ -115,7 +119,9 @@ def browser():
 @pytest.fixture
 def visit(browser):
     """Opens an address. No tab may ask another host for anything, or show an exception."""
-    context = browser.new_context(viewport={"width": 1366, "height": 900}, ignore_https_errors=True)
+    context = browser.new_context(
+        viewport={"width": 1366, "height": 900}, ignore_https_errors=True, reduced_motion="reduce"
+    )
     context.set_default_timeout(PATIENCE_MS)
     asked, blocked = [], []
     context.on("request", lambda request: asked.append(request.url))

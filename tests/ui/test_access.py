@@ -41,14 +41,14 @@ def write_certificate(folder):
 @pytest.mark.parametrize(
     ("options", "missing"), [([], "needs TLS"), (["--no-tls"], "ORTHOSHOP_UI_PASSWORD")]
 )
-def test_other_machines_need_tls_and_a_login(cli, monkeypatch, options, missing):
+def test_other_machines_need_tls_and_a_login(command, monkeypatch, options, missing):
     monkeypatch.delenv("ORTHOSHOP_UI_PASSWORD", raising=False)
-    assert missing in cli("ui", "--host", "192.0.2.1", *options, status=2).stderr
+    assert missing in command("ui", "--host", "192.0.2.1", *options, status=2).stderr
 
 
-def test_a_taken_port_is_a_plain_message(cli):
+def test_a_taken_port_is_a_plain_message(command):
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        assert "--port" in cli("ui", "--port", taken.getsockname()[1], status=1).stderr
+        assert "--port" in command("ui", "--port", taken.getsockname()[1], status=1).stderr
 
 
 def test_other_sites_are_refused(site, token):

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 from streamlit.testing.v1 import AppTest
 
-from orthoshop import Client
+from orthoshop import Client, Study
 from orthoshop_analysis.wording import measure
 from orthoshop_ui import backend
 
@@ -129,9 +129,10 @@ def test_one_click_takes_the_best_levels_to_solve(visit, site, database):
     expect(user.page.get_by_label("NIND")).to_have_value(str(best["NIND"]))
 
 
-def test_a_study_that_ends_while_its_page_loads_is_shown_as_finished(database, monkeypatch):
-    client = Client(database)
-    finished = client.status(2)
+def test_a_study_that_ends_while_its_page_loads_is_shown_as_finished(tmp_path, monkeypatch):
+    study = Study(command={"run": ["echo", "{a}"]}, factors={"a": [1, 2]}, replicates=1)
+    with Client(tmp_path / "orthoshop.duckdb", engine="local") as client:
+        finished = client.run(study).status
     lists = [[finished], [replace(finished, state="running")]]
     monkeypatch.setattr(client, "studies", lambda: lists.pop() if lists[1:] else lists[0])
     monkeypatch.setattr(backend, "client", client, raising=False)

@@ -1,5 +1,6 @@
 """Starting Streamlit: where it listens, and what it may not do."""
 
+import gc
 import secrets
 import socket
 from importlib import import_module
@@ -67,6 +68,8 @@ def _application(place: dict[str, Any]) -> Any:
     load_settings(_SETTINGS | THEME | place)
     # Now, so that the first visitor does not wait for the statistics to load.
     import_module("orthoshop_ui.frame")
+    # Streamlit collects garbage after every click, and need not search the modules each time.
+    gc.freeze()
     return application
 
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc, ndtr
-from scipy.stats import rankdata
 
 from orthoshop_analysis.stats.observations import Floats
 
@@ -24,6 +23,12 @@ class SignedRanks(NamedTuple):
     p: float
 
 
+def mean_ranks(values: Floats) -> Floats:
+    """Ranks from 1, of which equal values share the mean. SciPy's take half a second to import."""
+    ordered = np.sort(values)
+    return (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right") + 1) / 2
+
+
 def friedman(ranks: Floats) -> Friedman:
     """`ranks` has a row an instance. Dividing by their own spread corrects for ties."""
     centred = ranks - (ranks.shape[1] + 1) / 2
@@ -35,7 +40,7 @@ def friedman(ranks: Floats) -> Friedman:
 def signed_ranks(differences: Floats) -> SignedRanks:
     """Wilcoxon's two-sided test. Zeros are left out, and equal sizes share their mean rank."""
     differences = differences[differences != 0]
-    ranks = rankdata(np.abs(differences))
+    ranks = mean_ranks(np.abs(differences))
     balance = float(ranks @ np.sign(differences))
     if len(ranks) > MOST_FOR_EXACT:
         return SignedRanks(balance, float(2 * ndtr(-abs(balance) / np.sqrt(ranks @ ranks))))

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.stats import rankdata
 
+from orthoshop_analysis.comparing.rank_tests import mean_ranks
 from orthoshop_analysis.stats.observations import Booleans, Floats, Integers
 from orthoshop_core.errors import InputError
 
@@ -58,9 +58,13 @@ class Scores:
     @cached_property
     def ranks(self) -> Floats:
         """Within each instance: by the share of failures, and then by the mean."""
-        by_mean = rankdata(np.nan_to_num(self.sign * self.mean, nan=np.inf), "min", axis=1)
-        by_failures = rankdata(self.failed_share, "min", axis=1)
-        return rankdata(by_failures * len(self.solvers) + by_mean, axis=1)
+        means = np.nan_to_num(self.sign * self.mean, nan=np.inf)
+        rows = zip(map(mean_ranks, self.failed_share), map(mean_ranks, means), strict=True)
+        # Mean ranks differ by a half at least, so failures outweigh any difference of the means.
+        weight = 2 * len(self.solvers)
+        return np.array(
+            [mean_ranks(weight * by_failures + by_mean) for by_failures, by_mean in rows]
+        )
 
     @property
     def winners(self) -> Booleans:
@@ -132,8 +136,11 @@ def score(
         )
     if not len(values):
         raise InputError("no trial has given a result.")
-    cells = results["value"].groupby([row, column]).agg(["size", "count", "mean", goal])
-    trials, count, mean, best = (cells[name].unstack().to_numpy(float) for name in cells)
+    cells = results["value"].groupby(row * len(solvers) + column)
+    trials, count, mean, best = figures = np.full((4, len(instances), len(solvers)), np.nan)
+    for table, name in zip(figures, ["size", "count", "mean", goal], strict=True):
+        found = cells.agg(name)
+        table.flat[found.index.to_numpy()] = found.to_numpy()
     # Where a solver has no row at all, as many are missing as it usually has.
     trials = np.where(np.isnan(trials), np.ceil(np.nanmedian(trials, axis=0)), trials)
     return Scores(

@@ -94,7 +94,8 @@ def test_ctrl_c_returns_the_best_so_far():
     orthoshop.solve("ft06", evaluations=10)
     command = [sys.executable, "-m", "orthoshop", "solve", "ft10", "--time", "250", "--json"]
     with psutil.Popen(command, stdout=subprocess.PIPE, start_new_session=True) as process:
-        while process.cpu_times().user < 6:
+        # By then it has long been searching: it starts in a fraction of that.
+        while process.cpu_times().user < 4:
             time.sleep(0.05)
         os.killpg(process.pid, signal.SIGINT)
         answer = json.load(process.stdout)

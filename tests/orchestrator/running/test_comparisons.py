@@ -235,7 +235,8 @@ def test_cpsat_solves_a_flexible_shop_with_decimal_times(client, tmp_path):
     assert (cpsat["makespan"], cpsat["verified"]) == (3.25, 1)
 
 
-def test_the_example_runs_on_ray(cli, tmp_path):
+@pytest.mark.ray
+def test_the_example_runs_on_ray(cli, command, tmp_path):
     example = (ROOT / "examples/three_solvers.toml").read_text()
     assert Study.parse(example.encode(), "example", {}).planned == 60
     shorter = Study.load(
@@ -245,7 +246,7 @@ def test_the_example_runs_on_ray(cli, tmp_path):
         cores=min(2, len(psutil.Process().cpu_affinity())),
     )
     (tmp_path / "short.toml").write_text(shorter.to_toml())
-    found = json.loads(cli("run", "short.toml", "--json").stdout)
+    found = json.loads(command("run", "short.toml", "--json").stdout)
     assert (found["engine"], found["trials"], found["failed"]) == ("ray", 12, 0)
     assert [x["mean_gap"] for x in found["comparison"]["solvers"].values()] == [0, 0, 0]
     assert "The 3 solvers tie on 2 instances." in cli("show", 1).stdout

@@ -102,7 +102,7 @@ def test_pauses_change_nothing(local, expected, monkeypatch):
 @pytest.mark.parametrize("large", [Stop(evaluations=10**12), Stop(seconds=0.1)])
 @pytest.mark.parametrize("small", [Stop(evaluations=5000), Stop(seconds=0.01)])
 def test_a_small_group_does_not_wait_for_a_large_one(local, large, small):
-    many = [local.submit(endless(large), "large") for _ in range(3000)]
+    many = [local.submit(job, "large") for job in [endless(large)] * 3000]
     few = [local.submit(endless(small), "small") for _ in range(5)]
     assert not wait(few, timeout=100).not_done
     local.cancel("large")
@@ -111,9 +111,10 @@ def test_a_small_group_does_not_wait_for_a_large_one(local, large, small):
 
 
 def test_cancelling_one_group_costs_another_no_work(local):
-    stays = local.submit(endless(Stop(evaluations=10**12)), "stays", (seen := []).append)
+    job = endless(Stop(evaluations=10**12))
+    stays = local.submit(job, "stays", (seen := []).append)
     for _ in range(15):
-        leaving = [local.submit(endless(Stop(evaluations=10**12)), "leaves") for _ in range(60)]
+        leaving = [local.submit(job, "leaves") for _ in range(60)]
         time.sleep(0.15)
         local.cancel("leaves")
         wait(leaving)
@@ -171,6 +172,7 @@ def actors(name):
     return [each for each in alive if f"ray::{name}" in " ".join(each.cmdline())]
 
 
+@pytest.mark.ray
 class TestRay:
     @pytest.fixture(scope="class")
     @classmethod
