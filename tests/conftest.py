@@ -89,7 +89,7 @@ def cli(tmp_path):
             redirect_stderr(streams[1]),
             pytest.raises(SystemExit) as ended,
         ):
-            main.run(words)
+            main.run()
         signal.signal(signal.SIGTERM, handler)
         printed = (stream.buffer.getvalue().decode() for stream in streams)
         return checked(subprocess.CompletedProcess(words, ended.value.code, *printed), status)

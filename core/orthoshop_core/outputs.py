@@ -26,7 +26,7 @@ def check_outputs(
         for path in filter(source.samefile, existing):
             raise InputError(f"{path}: this is an input, which is never replaced. Name another.")
     for path in wanted:
-        _check_writable(path)
+        check_writable(path)
         if not force and holds_users_work(path):
             raise InputError(
                 f"{path}: Orthoshop has no record of writing this file as it is now, so it may "
@@ -50,7 +50,7 @@ def check_folder(path: Path) -> None:
         raise InputError(f"{path}: the folder {path.parent} does not exist.")
 
 
-def _check_writable(path: Path) -> None:
+def check_writable(path: Path) -> None:
     check_folder(path)
     if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InputError(f"{path}: cannot be written. Choose another name.")

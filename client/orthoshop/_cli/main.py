@@ -36,13 +36,13 @@ def main() -> None:
     atexit.register(gc.freeze)
     _let_any_name_print()
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
-    run(sys.argv[1:])
+    run()
 
 
-def run(arguments: list[str]) -> None:
-    """Run one command. It ends by raising `SystemExit`."""
+def run() -> None:
+    """Run the command in `sys.argv`. It ends by raising `SystemExit`."""
     try:
-        full_app()(arguments, prog_name="orthoshop")
+        full_app()(prog_name="orthoshop")
     except InputError as error:
         _fail(str(error), status=2)
     except RunError as error:

@@ -11,7 +11,7 @@ from orthoshop._shops.changes import Changes
 from orthoshop._shops.timetable import Timetable, named_rows
 from orthoshop._shops.verdict import percent_above, verdict_of
 from orthoshop._shown import Shown
-from orthoshop_core.outputs import check_suffix, write_file
+from orthoshop_core.outputs import check_suffix, check_writable, write_file
 from orthoshop_solver.formats import EarlierPlan, has_rules
 from orthoshop_solver.search import Outcome
 from orthoshop_solver.shops import Schedule, Shop, Slot, Time, to_value
@@ -104,10 +104,12 @@ class Solution(Shown):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the schedule, with the shop's own names, as .csv, .json or .xlsx."""
+        check_writable(Path(path))
         write_file(path, self._schedule_file(Path(path)))
 
     def save_gantt(self, path: str | os.PathLike[str]) -> None:
         """Draw the schedule as .html, .svg or .png."""
+        check_writable(Path(path))
         write_file(path, self._gantt_file(Path(path)))
 
     def __repr__(self) -> str:

@@ -100,3 +100,10 @@ def test_ctrl_c_returns_the_best_so_far():
         os.killpg(process.pid, signal.SIGINT)
         answer = json.load(process.stdout)
     assert (process.returncode, answer["interrupted"], len(answer["schedule"])) == (0, True, 100)
+
+
+def test_saving_into_a_missing_folder_is_wrong_input(tmp_path):
+    solution = orthoshop.solve("ft03", evaluations=10)
+    for save, name in (solution.save, "plan.csv"), (solution.save_gantt, "plan.svg"):
+        with pytest.raises(orthoshop.errors.InputError, match="does not exist"):
+            save(tmp_path / "nowhere" / name)
