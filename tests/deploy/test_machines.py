@@ -147,3 +147,14 @@ def test_a_real_cpu_quota_bounds_the_workers():
         assert subprocess.check_output([*join, sys.executable, "-c", code]) == b"1\n"
     finally:
         group.rmdir()
+
+
+@pytest.mark.parametrize("noted", [None, "127.0.0.1:1"])
+def test_auto_without_a_running_cluster_fails_plainly(command, tmp_path, monkeypatch, noted):
+    monkeypatch.setenv("RAY_TMPDIR", str(tmp_path))
+    monkeypatch.delenv("RAY_ADDRESS", raising=False)
+    if noted:
+        (tmp_path / "ray").mkdir()
+        (tmp_path / "ray/ray_current_cluster").write_text(noted)
+    said = command("solve", "ft06", "--ray-address=auto", status=1).stderr
+    assert ("No Ray cluster answers" if noted else "Found no Ray cluster") in said

@@ -99,14 +99,3 @@ def test_a_study_stops_when_its_ray_dies_and_resumes_on_a_new_one(on_ray):
     _, (*_, stopped, resumed) = on_ray
     assert stopped["state"] == "interrupted" and "gcs_server has died" in stopped["error"]
     assert (resumed["state"], resumed["engine"], resumed["failed"]) == ("finished", "ray", 0)
-
-
-@pytest.mark.parametrize("noted", [None, "127.0.0.1:1"])
-def test_auto_without_a_running_cluster_fails_plainly(command, tmp_path, monkeypatch, noted):
-    monkeypatch.setenv("RAY_TMPDIR", str(tmp_path))
-    monkeypatch.delenv("RAY_ADDRESS", raising=False)
-    if noted:
-        (tmp_path / "ray").mkdir()
-        (tmp_path / "ray/ray_current_cluster").write_text(noted)
-    said = command("solve", "ft06", "--ray-address=auto", status=1).stderr
-    assert ("No Ray cluster answers" if noted else "Found no Ray cluster") in said

@@ -13,11 +13,8 @@ from tests.promises.samples import record_of
 HALF_DONE, FUNCTION, TUNING = 2, 3, 5
 REAL_SHOP, COMPARISON, HALF_A_COMPARISON = 13, 14, 15
 REPEATABLE = ["trial", "run", "replicate", "seed", "makespan", "evaluations", "generations"]
-# The makespans of the half-done study, as the release 3f10a4a found them in one go.
-UNDISTURBED = [
-    *(976, 1079, 988, 1050, 985, 1028, 974, 1070, 1002, 1084, 1022, 1011),
-    *(1194, 1193, 1221, 1200, 1223, 1225, 1232, 1242, 1186, 1197, 1174, 1219),
-]
+# The digest of those columns for the half-done study, as the release 3f10a4a ran it in one go.
+UNDISTURBED = "83efdbbec7db2813"
 
 first_release = pytest.mark.parametrize("release", ["b8220b9"])
 second_release = pytest.mark.parametrize("release", ["3f10a4a"])
@@ -56,7 +53,7 @@ def test_a_half_done_study_ends_as_an_undisturbed_one(stored):
         assert client.wait(HALF_DONE).trials == 24 > len(before) > 0
         after = client.results(HALF_DONE).trials
     assert set(before["cpu_seconds"]) < set(after["cpu_seconds"])
-    assert after.query("phase == 'design'")["makespan"].tolist() == UNDISTURBED
+    assert digest(after[REPEATABLE]) == UNDISTURBED
 
 
 @second_release
