@@ -9,8 +9,6 @@ from hashlib import file_digest, sha256
 from os import fsencode
 from pathlib import Path
 
-from platformdirs import user_state_path
-
 
 def record_written(path: Path, content: bytes) -> None:
     entry = _entry(path, sha256(content).digest())
@@ -36,4 +34,7 @@ def _entry(path: Path, content_digest: bytes) -> bytes:
 
 
 def _record() -> Path:
+    # Imported late, since every command and its help load this module.
+    from platformdirs import user_state_path
+
     return user_state_path("orthoshop", appauthor=False) / "written"

@@ -24,7 +24,8 @@ _V8_ADDRESS_BYTES = 128 * 2**30
 _IMPORT = re.compile(r'import(?:\{([^}]*)\}from)?"\./([^"]+)";')
 _EXPORT = re.compile(r"export\{([^}]*)\};?\s*$")
 
-# What Vega takes from a browser. Timers only serve interaction.
+# What Vega takes from a browser. Timers only serve interaction. Its warnings are about how a
+# specification is written, and it draws the same marks with them as it does in V8.
 _BROWSER = """
 globalThis.setTimeout = globalThis.setInterval = globalThis.clearTimeout = () => {};
 globalThis.console = {warn() {}, error(...words) { globalThis.failure = words.join(" "); }};

@@ -23,7 +23,7 @@ class SignedRanks(NamedTuple):
     p: float
 
 
-def mean_ranks(values: Floats) -> Floats:
+def midranks(values: Floats) -> Floats:
     """Ranks from 1, of which equal values share the mean. SciPy's take half a second to import."""
     ordered = np.sort(values)
     return (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right") + 1) / 2
@@ -40,7 +40,7 @@ def friedman(ranks: Floats) -> Friedman:
 def signed_ranks(differences: Floats) -> SignedRanks:
     """Wilcoxon's two-sided test. Zeros are left out, and equal sizes share their mean rank."""
     differences = differences[differences != 0]
-    ranks = mean_ranks(np.abs(differences))
+    ranks = midranks(np.abs(differences))
     balance = float(ranks @ np.sign(differences))
     if len(ranks) > MOST_FOR_EXACT:
         return SignedRanks(balance, float(2 * ndtr(-abs(balance) / np.sqrt(ranks @ ranks))))

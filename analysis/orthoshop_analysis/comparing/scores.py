@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from orthoshop_analysis.comparing.rank_tests import mean_ranks
+from orthoshop_analysis.comparing.rank_tests import midranks
 from orthoshop_analysis.stats.observations import Booleans, Floats, Integers
 from orthoshop_core.errors import InputError
 
@@ -59,12 +59,10 @@ class Scores:
     def ranks(self) -> Floats:
         """Within each instance: by the share of failures, and then by the mean."""
         means = np.nan_to_num(self.sign * self.mean, nan=np.inf)
-        rows = zip(map(mean_ranks, self.failed_share), map(mean_ranks, means), strict=True)
-        # Mean ranks differ by a half at least, so failures outweigh any difference of the means.
+        rows = zip(map(midranks, self.failed_share), map(midranks, means), strict=True)
+        # Midranks differ by a half at least, so failures outweigh any difference of the means.
         weight = 2 * len(self.solvers)
-        return np.array(
-            [mean_ranks(weight * by_failures + by_mean) for by_failures, by_mean in rows]
-        )
+        return np.array([midranks(weight * by_failures + by_mean) for by_failures, by_mean in rows])
 
     @property
     def winners(self) -> Booleans:

@@ -52,7 +52,7 @@ def inputs_of_stored_study(
             yield from files if shop else filter(holds_users_work, files)
     if stored._shops and out.suffix.lower() == ".csv":
         shop, _ = _read(str(out), Path())
-        if shop and any(shop.routes() == each.shop.routes() for each in stored._shops.values()):
+        if shop and shop.routes() in (each.shop.routes() for each in stored._shops.values()):
             yield out
 
 

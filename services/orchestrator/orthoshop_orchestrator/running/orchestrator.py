@@ -60,19 +60,19 @@ class Orchestrator:
         with self._lock:
             if request_id and (earlier := self.store.find_request(request_id)):
                 study, fingerprint = earlier
-                if not self._is_study(plan, study, fingerprint):
+                if not self._is_study(plan.fingerprint(), study, fingerprint):
                     raise ConflictError(f"that request id was used for another study, {study}.")
                 return self.board.get(study)
             self._check_room()
             status = self.create(plan, request_id=request_id or None, notes=notes, copies=copies)
             return self._start(plan, status)
 
-    def _is_study(self, plan: Plan, study: int, fingerprint: str) -> bool:
-        """Whether `plan` is a stored study, as that was submitted or as it is now."""
-        if plan.fingerprint() == fingerprint:
+    def _is_study(self, fingerprint: str, study: int, as_submitted: str) -> bool:
+        """Whether a fingerprint is that of a stored study, as it was submitted or as it is now."""
+        if fingerprint == as_submitted:
             return True
         with self.store.reader() as reader:
-            return plan.fingerprint() == load_plan(reader, study).fingerprint()
+            return fingerprint == load_plan(reader, study).fingerprint()
 
     def create(
         self,
