@@ -49,10 +49,10 @@ def test_a_comparison_is_defined_run_shown_and_reused(visit, serve, tmp_path, od
     expect(user.page.locator(".st-key-table-results b").first).to_have_text(f"{best:.0f}")
     assert user.table("pairs")[0]["wins"] == "11"
     assert b"Critical-difference diagram" in user.download("Download the report")
-    user.press("Pictures", "tab")
+    user.open("Pictures")
     for key in PICTURES:
         expect(user.chart(key)).to_contain_text("memetic")
-    user.press("Trials", "tab")
+    user.open("Trials")
     user.chart("gantt")
 
     user.press("New study", "link")
@@ -79,8 +79,9 @@ def test_a_comparison_of_programs_is_watched(visit, serve, tmp_path):
         user.sees("This rests on 2 of 4 trials")
     finally:
         (tmp_path / "go").touch()
+    user.sees("finished", "h1")
     user.sees("quick ranks first of 2 solvers on 2 instances")
-    user.press("Trials", "tab")
+    user.open("Trials")
     user.sees("gave a value, and no schedule")
 
 

@@ -46,9 +46,11 @@ def show() -> None:
         _choose("response", {name: name for name in responses}, results.response)
         if _has_report(results):
             download("Download the report", f"study-{number}.html", results.to_html)
-    if status.state != "finished":
-        # The results were read later, and may be finished already. Following them would never end.
-        _unfinished(status)
+    # Always there, so that the tabs below keep their place, and a click, when the study ends.
+    with st.container():
+        if status.state != "finished":
+            # The results were read later, and may be finished. Following them would never end.
+            _unfinished(status)
     if isinstance(results, ComparisonResults):
         _comparison(results)
     else:
