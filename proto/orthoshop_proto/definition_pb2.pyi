@@ -44,6 +44,26 @@ class Definition(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class BestKnownEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     NAME_FIELD_NUMBER: _builtins.int
     ALGORITHM_FIELD_NUMBER: _builtins.int
     COMMAND_FIELD_NUMBER: _builtins.int
@@ -65,6 +85,8 @@ class Definition(_message.Message):
     PATHS_FIELD_NUMBER: _builtins.int
     READING_FIELD_NUMBER: _builtins.int
     OBJECTIVE_FIELD_NUMBER: _builtins.int
+    PROBLEM_FIELD_NUMBER: _builtins.int
+    BEST_KNOWN_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Shown in lists and reports. Default: "study"."""
     algorithm: _builtins.str
@@ -91,8 +113,8 @@ class Definition(_message.Message):
 
     @_builtins.property
     def instances(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """For an algorithm, the names of the shops sent with the study. For a command, any texts: they
-        reach the program as they are. Several instances act as blocks.
+        """The names of the shops sent with the study or, with a problem, files on the server. For a
+        command they may be any texts. Patterns of files are expanded. Several instances act as blocks.
         """
 
     @_builtins.property
@@ -101,7 +123,7 @@ class Definition(_message.Message):
 
     @_builtins.property
     def stop(self) -> Global___Stop:
-        """When a trial of an algorithm ends."""
+        """When a trial ends."""
 
     @_builtins.property
     def factors(self) -> _containers.RepeatedCompositeFieldContainer[Global___Factor]:
@@ -138,6 +160,14 @@ class Definition(_message.Message):
     def reading(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reading]:
         """How the shops that are sent with the study are read."""
 
+    @_builtins.property
+    def problem(self) -> Global___Problem:
+        """Makes the instances files on the server that Orthoshop does not read. Needs --allow-commands."""
+
+    @_builtins.property
+    def best_known(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """For instances that are no shops, by their names. What best_known.csv lists is added."""
+
     def __init__(
         self,
         *,
@@ -162,10 +192,12 @@ class Definition(_message.Message):
         paths: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
         reading: _abc.Iterable[Global___Reading] | None = ...,
         objective: _builtins.str | None = ...,
+        problem: Global___Problem | None = ...,
+        best_known: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cores", b"_cores", "_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_objective", b"_objective", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "cores", b"cores", "design", b"design", "goal", b"goal", "name", b"name", "nominal_target", b"nominal_target", "objective", b"objective", "replicates", b"replicates", "response", b"response", "seed", b"seed", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cores", b"_cores", "_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_objective", b"_objective", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "cores", b"cores", "design", b"design", "goal", b"goal", "name", b"name", "nominal_target", b"nominal_target", "objective", b"objective", "problem", b"problem", "replicates", b"replicates", "response", b"response", "seed", b"seed", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cores", b"_cores", "_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_objective", b"_objective", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "command", b"command", "cores", b"cores", "design", b"design", "factors", b"factors", "fixed", b"fixed", "goal", b"goal", "instances", b"instances", "interactions", b"interactions", "name", b"name", "noise", b"noise", "nominal_target", b"nominal_target", "objective", b"objective", "paths", b"paths", "reading", b"reading", "replicates", b"replicates", "response", b"response", "seed", b"seed", "solvers", b"solvers", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cores", b"_cores", "_goal", b"_goal", "_name", b"_name", "_nominal_target", b"_nominal_target", "_objective", b"_objective", "_replicates", b"_replicates", "_response", b"_response", "_seed", b"_seed", "algorithm", b"algorithm", "best_known", b"best_known", "command", b"command", "cores", b"cores", "design", b"design", "factors", b"factors", "fixed", b"fixed", "goal", b"goal", "instances", b"instances", "interactions", b"interactions", "name", b"name", "noise", b"noise", "nominal_target", b"nominal_target", "objective", b"objective", "paths", b"paths", "problem", b"problem", "reading", b"reading", "replicates", b"replicates", "response", b"response", "seed", b"seed", "solvers", b"solvers", "stop", b"stop", "target", b"target", "tune", b"tune"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cores: _TypeAlias = _typing.Literal["cores"]  # noqa: Y015
     _WhichOneofArgType__cores: _TypeAlias = _typing.Literal["_cores", b"_cores"]  # noqa: Y015
@@ -205,6 +237,45 @@ class Definition(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType_target) -> _WhichOneofReturnType_target | None: ...
 
 Global___Definition: _TypeAlias = Definition  # noqa: Y015
+
+@_typing.final
+class Problem(_message.Message):
+    """Any problem but the job shop. The instances may be patterns, such as "routes/*.vrp"."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CHECK_FIELD_NUMBER: _builtins.int
+    TIMEOUT_FIELD_NUMBER: _builtins.int
+    FOLDER_FIELD_NUMBER: _builtins.int
+    timeout: _builtins.float
+    """The seconds that it may take."""
+    folder: _builtins.str
+    """Where it runs, and where the names of the instances start."""
+    @_builtins.property
+    def check(self) -> _containers.RepeatedCompositeFieldContainer[Global___Command.Arguments]:
+        """A program that judges "{solution}" for "{instance}". The number that it prints last is the result."""
+
+    def __init__(
+        self,
+        *,
+        check: _abc.Iterable[Global___Command.Arguments] | None = ...,
+        timeout: _builtins.float | None = ...,
+        folder: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_folder", b"_folder", "_timeout", b"_timeout", "folder", b"folder", "timeout", b"timeout"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_folder", b"_folder", "_timeout", b"_timeout", "check", b"check", "folder", b"folder", "timeout", b"timeout"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__folder: _TypeAlias = _typing.Literal["folder"]  # noqa: Y015
+    _WhichOneofArgType__folder: _TypeAlias = _typing.Literal["_folder", b"_folder"]  # noqa: Y015
+    _WhichOneofReturnType__timeout: _TypeAlias = _typing.Literal["timeout"]  # noqa: Y015
+    _WhichOneofArgType__timeout: _TypeAlias = _typing.Literal["_timeout", b"_timeout"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__folder) -> _WhichOneofReturnType__folder | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__timeout) -> _WhichOneofReturnType__timeout | None: ...
+
+Global___Problem: _TypeAlias = Problem  # noqa: Y015
 
 @_typing.final
 class Reading(_message.Message):
@@ -292,10 +363,16 @@ class Solver(_message.Message):
     FOLDER_FIELD_NUMBER: _builtins.int
     SETTINGS_FIELD_NUMBER: _builtins.int
     VERSION_FIELD_NUMBER: _builtins.int
+    TIMEOUT_FIELD_NUMBER: _builtins.int
+    SUCCESS_FIELD_NUMBER: _builtins.int
+    PATTERN_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     algorithm: _builtins.str
     """"memetic", "ga" or "cpsat". Default: the solver's name, unless it runs something else."""
     folder: _builtins.str
+    timeout: _builtins.float
+    """As in Command."""
+    pattern: _builtins.str
     @_builtins.property
     def run(self) -> _containers.RepeatedCompositeFieldContainer[Global___Command.Arguments]:
         """As in Command. "{seconds}" and "{cores}" are replaced too. Needs --allow-commands."""
@@ -308,6 +385,8 @@ class Solver(_message.Message):
     def version(self) -> Global___Value:
         """Any value. Trials of another version are not reused."""
 
+    @_builtins.property
+    def success(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
     def __init__(
         self,
         *,
@@ -318,19 +397,30 @@ class Solver(_message.Message):
         folder: _builtins.str | None = ...,
         settings: _abc.Iterable[Global___Setting] | None = ...,
         version: Global___Value | None = ...,
+        timeout: _builtins.float | None = ...,
+        success: _abc.Iterable[_builtins.int] | None = ...,
+        pattern: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_algorithm", b"_algorithm", "_folder", b"_folder", "algorithm", b"algorithm", "folder", b"folder", "function", b"function", "version", b"version"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_algorithm", b"_algorithm", "_folder", b"_folder", "_pattern", b"_pattern", "_timeout", b"_timeout", "algorithm", b"algorithm", "folder", b"folder", "function", b"function", "pattern", b"pattern", "timeout", b"timeout", "version", b"version"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_algorithm", b"_algorithm", "_folder", b"_folder", "algorithm", b"algorithm", "folder", b"folder", "function", b"function", "name", b"name", "run", b"run", "settings", b"settings", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_algorithm", b"_algorithm", "_folder", b"_folder", "_pattern", b"_pattern", "_timeout", b"_timeout", "algorithm", b"algorithm", "folder", b"folder", "function", b"function", "name", b"name", "pattern", b"pattern", "run", b"run", "settings", b"settings", "success", b"success", "timeout", b"timeout", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__algorithm: _TypeAlias = _typing.Literal["algorithm"]  # noqa: Y015
     _WhichOneofArgType__algorithm: _TypeAlias = _typing.Literal["_algorithm", b"_algorithm"]  # noqa: Y015
     _WhichOneofReturnType__folder: _TypeAlias = _typing.Literal["folder"]  # noqa: Y015
     _WhichOneofArgType__folder: _TypeAlias = _typing.Literal["_folder", b"_folder"]  # noqa: Y015
+    _WhichOneofReturnType__pattern: _TypeAlias = _typing.Literal["pattern"]  # noqa: Y015
+    _WhichOneofArgType__pattern: _TypeAlias = _typing.Literal["_pattern", b"_pattern"]  # noqa: Y015
+    _WhichOneofReturnType__timeout: _TypeAlias = _typing.Literal["timeout"]  # noqa: Y015
+    _WhichOneofArgType__timeout: _TypeAlias = _typing.Literal["_timeout", b"_timeout"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__algorithm) -> _WhichOneofReturnType__algorithm | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__folder) -> _WhichOneofReturnType__folder | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pattern) -> _WhichOneofReturnType__pattern | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__timeout) -> _WhichOneofReturnType__timeout | None: ...
 
 Global___Solver: _TypeAlias = Solver  # noqa: Y015
 
@@ -371,12 +461,15 @@ class Command(_message.Message):
     FUNCTION_FIELD_NUMBER: _builtins.int
     SUCCESS_FIELD_NUMBER: _builtins.int
     IRACE_FIELD_NUMBER: _builtins.int
+    PATTERN_FIELD_NUMBER: _builtins.int
     timeout: _builtins.float
     """Seconds after which a trial is ended and recorded as failed."""
     folder: _builtins.str
     """The working folder, on the machine that runs the trial."""
     irace: _builtins.bool
     """Write and split the values as irace does, and give the same settings the same "{run}"."""
+    pattern: _builtins.str
+    """A regular expression whose first group is a result."""
     @_builtins.property
     def run(self) -> _containers.RepeatedCompositeFieldContainer[Global___Command.Arguments]:
         """The program and its arguments. No shell is involved. "{seed}", "{instance}" and the name of
@@ -405,17 +498,22 @@ class Command(_message.Message):
         function: Global___Function | None = ...,
         success: _abc.Iterable[_builtins.int] | None = ...,
         irace: _builtins.bool = ...,
+        pattern: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_folder", b"_folder", "_timeout", b"_timeout", "folder", b"folder", "function", b"function", "timeout", b"timeout"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_folder", b"_folder", "_pattern", b"_pattern", "_timeout", b"_timeout", "folder", b"folder", "function", b"function", "pattern", b"pattern", "timeout", b"timeout"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_folder", b"_folder", "_timeout", b"_timeout", "folder", b"folder", "function", b"function", "irace", b"irace", "prints", b"prints", "run", b"run", "success", b"success", "timeout", b"timeout"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_folder", b"_folder", "_pattern", b"_pattern", "_timeout", b"_timeout", "folder", b"folder", "function", b"function", "irace", b"irace", "pattern", b"pattern", "prints", b"prints", "run", b"run", "success", b"success", "timeout", b"timeout"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__folder: _TypeAlias = _typing.Literal["folder"]  # noqa: Y015
     _WhichOneofArgType__folder: _TypeAlias = _typing.Literal["_folder", b"_folder"]  # noqa: Y015
+    _WhichOneofReturnType__pattern: _TypeAlias = _typing.Literal["pattern"]  # noqa: Y015
+    _WhichOneofArgType__pattern: _TypeAlias = _typing.Literal["_pattern", b"_pattern"]  # noqa: Y015
     _WhichOneofReturnType__timeout: _TypeAlias = _typing.Literal["timeout"]  # noqa: Y015
     _WhichOneofArgType__timeout: _TypeAlias = _typing.Literal["_timeout", b"_timeout"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__folder) -> _WhichOneofReturnType__folder | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pattern) -> _WhichOneofReturnType__pattern | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__timeout) -> _WhichOneofReturnType__timeout | None: ...
 
@@ -433,10 +531,13 @@ class Function(_message.Message):
     TAKES_FIELD_NUMBER: _builtins.int
     NEEDS_FIELD_NUMBER: _builtins.int
     TAKES_ANY_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     pickled: _builtins.str
     """By cloudpickle, in base64."""
     takes_any: _builtins.bool
+    source: _builtins.str
+    """The file of its module, which must not change during a study."""
     @_builtins.property
     def import_path(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Where to import its modules from."""
@@ -456,18 +557,21 @@ class Function(_message.Message):
         takes: _abc.Iterable[_builtins.str] | None = ...,
         needs: _abc.Iterable[_builtins.str] | None = ...,
         takes_any: _builtins.bool = ...,
+        source: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_source", b"_source", "source", b"source"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["import_path", b"import_path", "name", b"name", "needs", b"needs", "pickled", b"pickled", "takes", b"takes", "takes_any", b"takes_any"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_source", b"_source", "import_path", b"import_path", "name", b"name", "needs", b"needs", "pickled", b"pickled", "source", b"source", "takes", b"takes", "takes_any", b"takes_any"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__source: _TypeAlias = _typing.Literal["source"]  # noqa: Y015
+    _WhichOneofArgType__source: _TypeAlias = _typing.Literal["_source", b"_source"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__source) -> _WhichOneofReturnType__source | None: ...
 
 Global___Function: _TypeAlias = Function  # noqa: Y015
 
 @_typing.final
 class Stop(_message.Message):
-    """Whichever comes first. At least one of the two budgets is needed."""
+    """Whichever comes first. A built-in algorithm needs at least one of the two budgets."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -476,16 +580,19 @@ class Stop(_message.Message):
     EVALUATIONS_FIELD_NUMBER: _builtins.int
     SECONDS_FIELD_NUMBER: _builtins.int
     GRACE_FIELD_NUMBER: _builtins.int
+    MEMORY_FIELD_NUMBER: _builtins.int
     makespan: _builtins.float
-    """End at this value of the objective or a better one, in the shop's unit."""
+    """End at this value of the objective or a better one, in its own unit."""
     best_known: _builtins.bool
-    """If true, end at each shop's best known value."""
+    """If true, end at each instance's best known value."""
     evaluations: _builtins.int
     """Under this budget alone, a seed gives the same result on any machine."""
     seconds: _builtins.float
     """Wall-clock seconds."""
     grace: _builtins.float
-    """In a comparison, how many seconds more a program may take to end by itself."""
+    """How many seconds more a program may take to end by itself."""
+    memory: _builtins.str
+    """The most memory that a program may hold with all its processes, such as "4 GB"."""
     def __init__(
         self,
         *,
@@ -494,15 +601,18 @@ class Stop(_message.Message):
         evaluations: _builtins.int | None = ...,
         seconds: _builtins.float | None = ...,
         grace: _builtins.float | None = ...,
+        memory: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_evaluations", b"_evaluations", "_grace", b"_grace", "_seconds", b"_seconds", "best_known", b"best_known", "evaluations", b"evaluations", "grace", b"grace", "makespan", b"makespan", "seconds", b"seconds", "target", b"target"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_evaluations", b"_evaluations", "_grace", b"_grace", "_memory", b"_memory", "_seconds", b"_seconds", "best_known", b"best_known", "evaluations", b"evaluations", "grace", b"grace", "makespan", b"makespan", "memory", b"memory", "seconds", b"seconds", "target", b"target"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_evaluations", b"_evaluations", "_grace", b"_grace", "_seconds", b"_seconds", "best_known", b"best_known", "evaluations", b"evaluations", "grace", b"grace", "makespan", b"makespan", "seconds", b"seconds", "target", b"target"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_evaluations", b"_evaluations", "_grace", b"_grace", "_memory", b"_memory", "_seconds", b"_seconds", "best_known", b"best_known", "evaluations", b"evaluations", "grace", b"grace", "makespan", b"makespan", "memory", b"memory", "seconds", b"seconds", "target", b"target"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__evaluations: _TypeAlias = _typing.Literal["evaluations"]  # noqa: Y015
     _WhichOneofArgType__evaluations: _TypeAlias = _typing.Literal["_evaluations", b"_evaluations"]  # noqa: Y015
     _WhichOneofReturnType__grace: _TypeAlias = _typing.Literal["grace"]  # noqa: Y015
     _WhichOneofArgType__grace: _TypeAlias = _typing.Literal["_grace", b"_grace"]  # noqa: Y015
+    _WhichOneofReturnType__memory: _TypeAlias = _typing.Literal["memory"]  # noqa: Y015
+    _WhichOneofArgType__memory: _TypeAlias = _typing.Literal["_memory", b"_memory"]  # noqa: Y015
     _WhichOneofReturnType__seconds: _TypeAlias = _typing.Literal["seconds"]  # noqa: Y015
     _WhichOneofArgType__seconds: _TypeAlias = _typing.Literal["_seconds", b"_seconds"]  # noqa: Y015
     _WhichOneofReturnType_target: _TypeAlias = _typing.Literal["makespan", "best_known"]  # noqa: Y015
@@ -511,6 +621,8 @@ class Stop(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__evaluations) -> _WhichOneofReturnType__evaluations | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__grace) -> _WhichOneofReturnType__grace | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__memory) -> _WhichOneofReturnType__memory | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__seconds) -> _WhichOneofReturnType__seconds | None: ...
     @_typing.overload

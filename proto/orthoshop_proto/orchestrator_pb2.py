@@ -26,7 +26,7 @@ from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__
 from orthoshop_proto import definition_pb2 as orthoshop__proto_dot_definition__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"orthoshop_proto/orchestrator.proto\x12\x0corthoshop.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a orthoshop_proto/definition.proto\"\x92\x01\n\rSubmitRequest\x12,\n\ndefinition\x18\x01 \x01(\x0b\x32\x18.orthoshop.v1.Definition\x12!\n\x05shops\x18\x02 \x03(\x0b\x32\x12.orthoshop.v1.Shop\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x12\n\x05reuse\x18\x04 \x01(\rH\x00\x88\x01\x01\x42\x08\n\x06_reuse\"S\n\x0cStudyRequest\x12\r\n\x05study\x18\x01 \x01(\r\x12\x13\n\x06\x62udget\x18\x02 \x01(\rH\x00\x88\x01\x01\x12\x14\n\x0cretry_failed\x18\x03 \x01(\x08\x42\t\n\x07_budget\"\r\n\x0bListRequest\"f\n\x0cListResponse\x12%\n\x07studies\x18\x01 \x03(\x0b\x32\x14.orthoshop.v1.Status\x12\x10\n\x08\x64\x61tabase\x18\x02 \x01(\t\x12\x0e\n\x06\x65ngine\x18\x03 \x01(\t\x12\r\n\x05\x63ores\x18\x04 \x01(\r\"\x96\x03\n\x06Status\x12\r\n\x05study\x18\x01 \x01(\r\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\"\n\x05state\x18\x03 \x01(\x0e\x32\x13.orthoshop.v1.State\x12\x0e\n\x06trials\x18\x04 \x01(\r\x12\x0f\n\x07planned\x18\x05 \x01(\r\x12\x0e\n\x06\x66\x61iled\x18\x06 \x01(\r\x12\x0e\n\x06missed\x18\x07 \x01(\r\x12\x1b\n\x13\x63onfirmation_trials\x18\x08 \x01(\r\x12\x1c\n\x14\x63onfirmation_planned\x18\t \x01(\r\x12\x14\n\x0cwall_seconds\x18\n \x01(\x01\x12\x12\n\x05\x65rror\x18\x0b \x01(\tH\x00\x88\x01\x01\x12+\n\x07\x63reated\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x13\n\x06parent\x18\r \x01(\rH\x01\x88\x01\x01\x12\x12\n\x05round\x18\x0e \x01(\rH\x02\x88\x01\x01\x12\x0e\n\x06\x65ngine\x18\x0f \x01(\t\x12\x14\n\x07waiting\x18\x10 \x01(\tH\x03\x88\x01\x01\x42\x08\n\x06_errorB\t\n\x07_parentB\x08\n\x06_roundB\n\n\x08_waiting\"|\n\x05Study\x12$\n\x06status\x18\x01 \x01(\x0b\x32\x14.orthoshop.v1.Status\x12,\n\ndefinition\x18\x02 \x01(\x0b\x32\x18.orthoshop.v1.Definition\x12\x1f\n\x04runs\x18\x03 \x03(\x0b\x32\x11.orthoshop.v1.Run\"I\n\x03Run\x12\x0b\n\x03run\x18\x01 \x01(\r\x12\x0c\n\x04role\x18\x02 \x01(\t\x12\'\n\x08settings\x18\x03 \x03(\x0b\x32\x15.orthoshop.v1.Setting\"\xa4\x01\n\x0cQueryRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12>\n\nparameters\x18\x02 \x03(\x0b\x32*.orthoshop.v1.QueryRequest.ParametersEntry\x1a\x46\n\x0fParametersEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\"\n\x05value\x18\x02 \x01(\x0b\x32\x13.orthoshop.v1.Value:\x02\x38\x01\".\n\x05\x42\x61tch\x12%\n\x07\x63olumns\x18\x01 \x03(\x0b\x32\x14.orthoshop.v1.Column\"\xd2\x02\n\x06\x43olumn\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x31\n\x08integers\x18\x02 \x01(\x0b\x32\x1d.orthoshop.v1.Column.IntegersH\x00\x12+\n\x05reals\x18\x03 \x01(\x0b\x32\x1a.orthoshop.v1.Column.RealsH\x00\x12+\n\x05texts\x18\x04 \x01(\x0b\x32\x1a.orthoshop.v1.Column.TextsH\x00\x12+\n\x05\x66lags\x18\x05 \x01(\x0b\x32\x1a.orthoshop.v1.Column.FlagsH\x00\x12\x0f\n\x07missing\x18\x06 \x03(\r\x1a\x1a\n\x08Integers\x12\x0e\n\x06values\x18\x01 \x03(\x12\x1a\x17\n\x05Reals\x12\x0e\n\x06values\x18\x01 \x03(\x01\x1a\x17\n\x05Texts\x12\x0e\n\x06values\x18\x01 \x03(\t\x1a\x17\n\x05\x46lags\x12\x0e\n\x06values\x18\x01 \x03(\x08\x42\x08\n\x06values*\x83\x01\n\x05State\x12\x15\n\x11STATE_UNSPECIFIED\x10\x00\x12\x11\n\rSTATE_RUNNING\x10\x01\x12\x12\n\x0eSTATE_FINISHED\x10\x02\x12\x13\n\x0fSTATE_CANCELLED\x10\x03\x12\x15\n\x11STATE_INTERRUPTED\x10\x04\x12\x10\n\x0cSTATE_FAILED\x10\x05\x32\xb3\x03\n\x0cOrchestrator\x12;\n\x06Submit\x12\x1b.orthoshop.v1.SubmitRequest\x1a\x14.orthoshop.v1.Status\x12;\n\x05Watch\x12\x1a.orthoshop.v1.StudyRequest\x1a\x14.orthoshop.v1.Status0\x01\x12=\n\x04List\x12\x19.orthoshop.v1.ListRequest\x1a\x1a.orthoshop.v1.ListResponse\x12\x36\n\x03Get\x12\x1a.orthoshop.v1.StudyRequest\x1a\x13.orthoshop.v1.Study\x12:\n\x06\x43\x61ncel\x12\x1a.orthoshop.v1.StudyRequest\x1a\x14.orthoshop.v1.Status\x12:\n\x06Resume\x12\x1a.orthoshop.v1.StudyRequest\x1a\x14.orthoshop.v1.Status\x12:\n\x05Query\x12\x1a.orthoshop.v1.QueryRequest\x1a\x13.orthoshop.v1.Batch0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"orthoshop_proto/orchestrator.proto\x12\x0corthoshop.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a orthoshop_proto/definition.proto\"\x92\x01\n\rSubmitRequest\x12,\n\ndefinition\x18\x01 \x01(\x0b\x32\x18.orthoshop.v1.Definition\x12!\n\x05shops\x18\x02 \x03(\x0b\x32\x12.orthoshop.v1.Shop\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x12\n\x05reuse\x18\x04 \x01(\rH\x00\x88\x01\x01\x42\x08\n\x06_reuse\"S\n\x0cStudyRequest\x12\r\n\x05study\x18\x01 \x01(\r\x12\x13\n\x06\x62udget\x18\x02 \x01(\rH\x00\x88\x01\x01\x12\x14\n\x0cretry_failed\x18\x03 \x01(\x08\x42\t\n\x07_budget\"\r\n\x0bListRequest\"f\n\x0cListResponse\x12%\n\x07studies\x18\x01 \x03(\x0b\x32\x14.orthoshop.v1.Status\x12\x10\n\x08\x64\x61tabase\x18\x02 \x01(\t\x12\x0e\n\x06\x65ngine\x18\x03 \x01(\t\x12\r\n\x05\x63ores\x18\x04 \x01(\r\"\xa9\x03\n\x06Status\x12\r\n\x05study\x18\x01 \x01(\r\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\"\n\x05state\x18\x03 \x01(\x0e\x32\x13.orthoshop.v1.State\x12\x0e\n\x06trials\x18\x04 \x01(\r\x12\x0f\n\x07planned\x18\x05 \x01(\r\x12\x0e\n\x06\x66\x61iled\x18\x06 \x01(\r\x12\x0e\n\x06missed\x18\x07 \x01(\r\x12\x1b\n\x13\x63onfirmation_trials\x18\x08 \x01(\r\x12\x1c\n\x14\x63onfirmation_planned\x18\t \x01(\r\x12\x14\n\x0cwall_seconds\x18\n \x01(\x01\x12\x12\n\x05\x65rror\x18\x0b \x01(\tH\x00\x88\x01\x01\x12+\n\x07\x63reated\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x13\n\x06parent\x18\r \x01(\rH\x01\x88\x01\x01\x12\x12\n\x05round\x18\x0e \x01(\rH\x02\x88\x01\x01\x12\x0e\n\x06\x65ngine\x18\x0f \x01(\t\x12\x14\n\x07waiting\x18\x10 \x01(\tH\x03\x88\x01\x01\x12\x11\n\tdisturbed\x18\x11 \x01(\rB\x08\n\x06_errorB\t\n\x07_parentB\x08\n\x06_roundB\n\n\x08_waiting\"|\n\x05Study\x12$\n\x06status\x18\x01 \x01(\x0b\x32\x14.orthoshop.v1.Status\x12,\n\ndefinition\x18\x02 \x01(\x0b\x32\x18.orthoshop.v1.Definition\x12\x1f\n\x04runs\x18\x03 \x03(\x0b\x32\x11.orthoshop.v1.Run\"I\n\x03Run\x12\x0b\n\x03run\x18\x01 \x01(\r\x12\x0c\n\x04role\x18\x02 \x01(\t\x12\'\n\x08settings\x18\x03 \x03(\x0b\x32\x15.orthoshop.v1.Setting\"\xa4\x01\n\x0cQueryRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12>\n\nparameters\x18\x02 \x03(\x0b\x32*.orthoshop.v1.QueryRequest.ParametersEntry\x1a\x46\n\x0fParametersEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\"\n\x05value\x18\x02 \x01(\x0b\x32\x13.orthoshop.v1.Value:\x02\x38\x01\".\n\x05\x42\x61tch\x12%\n\x07\x63olumns\x18\x01 \x03(\x0b\x32\x14.orthoshop.v1.Column\"\xd2\x02\n\x06\x43olumn\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x31\n\x08integers\x18\x02 \x01(\x0b\x32\x1d.orthoshop.v1.Column.IntegersH\x00\x12+\n\x05reals\x18\x03 \x01(\x0b\x32\x1a.orthoshop.v1.Column.RealsH\x00\x12+\n\x05texts\x18\x04 \x01(\x0b\x32\x1a.orthoshop.v1.Column.TextsH\x00\x12+\n\x05\x66lags\x18\x05 \x01(\x0b\x32\x1a.orthoshop.v1.Column.FlagsH\x00\x12\x0f\n\x07missing\x18\x06 \x03(\r\x1a\x1a\n\x08Integers\x12\x0e\n\x06values\x18\x01 \x03(\x12\x1a\x17\n\x05Reals\x12\x0e\n\x06values\x18\x01 \x03(\x01\x1a\x17\n\x05Texts\x12\x0e\n\x06values\x18\x01 \x03(\t\x1a\x17\n\x05\x46lags\x12\x0e\n\x06values\x18\x01 \x03(\x08\x42\x08\n\x06values*\x83\x01\n\x05State\x12\x15\n\x11STATE_UNSPECIFIED\x10\x00\x12\x11\n\rSTATE_RUNNING\x10\x01\x12\x12\n\x0eSTATE_FINISHED\x10\x02\x12\x13\n\x0fSTATE_CANCELLED\x10\x03\x12\x15\n\x11STATE_INTERRUPTED\x10\x04\x12\x10\n\x0cSTATE_FAILED\x10\x05\x32\xb3\x03\n\x0cOrchestrator\x12;\n\x06Submit\x12\x1b.orthoshop.v1.SubmitRequest\x1a\x14.orthoshop.v1.Status\x12;\n\x05Watch\x12\x1a.orthoshop.v1.StudyRequest\x1a\x14.orthoshop.v1.Status0\x01\x12=\n\x04List\x12\x19.orthoshop.v1.ListRequest\x1a\x1a.orthoshop.v1.ListResponse\x12\x36\n\x03Get\x12\x1a.orthoshop.v1.StudyRequest\x1a\x13.orthoshop.v1.Study\x12:\n\x06\x43\x61ncel\x12\x1a.orthoshop.v1.StudyRequest\x1a\x14.orthoshop.v1.Status\x12:\n\x06Resume\x12\x1a.orthoshop.v1.StudyRequest\x1a\x14.orthoshop.v1.Status\x12:\n\x05Query\x12\x1a.orthoshop.v1.QueryRequest\x1a\x13.orthoshop.v1.Batch0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,8 +35,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_QUERYREQUEST_PARAMETERSENTRY']._loaded_options = None
   _globals['_QUERYREQUEST_PARAMETERSENTRY']._serialized_options = b'8\001'
-  _globals['_STATE']._serialized_start=1639
-  _globals['_STATE']._serialized_end=1770
+  _globals['_STATE']._serialized_start=1658
+  _globals['_STATE']._serialized_end=1789
   _globals['_SUBMITREQUEST']._serialized_start=120
   _globals['_SUBMITREQUEST']._serialized_end=266
   _globals['_STUDYREQUEST']._serialized_start=268
@@ -46,27 +46,27 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_LISTRESPONSE']._serialized_start=368
   _globals['_LISTRESPONSE']._serialized_end=470
   _globals['_STATUS']._serialized_start=473
-  _globals['_STATUS']._serialized_end=879
-  _globals['_STUDY']._serialized_start=881
-  _globals['_STUDY']._serialized_end=1005
-  _globals['_RUN']._serialized_start=1007
-  _globals['_RUN']._serialized_end=1080
-  _globals['_QUERYREQUEST']._serialized_start=1083
-  _globals['_QUERYREQUEST']._serialized_end=1247
-  _globals['_QUERYREQUEST_PARAMETERSENTRY']._serialized_start=1177
-  _globals['_QUERYREQUEST_PARAMETERSENTRY']._serialized_end=1247
-  _globals['_BATCH']._serialized_start=1249
-  _globals['_BATCH']._serialized_end=1295
-  _globals['_COLUMN']._serialized_start=1298
-  _globals['_COLUMN']._serialized_end=1636
-  _globals['_COLUMN_INTEGERS']._serialized_start=1525
-  _globals['_COLUMN_INTEGERS']._serialized_end=1551
-  _globals['_COLUMN_REALS']._serialized_start=1553
-  _globals['_COLUMN_REALS']._serialized_end=1576
-  _globals['_COLUMN_TEXTS']._serialized_start=1578
-  _globals['_COLUMN_TEXTS']._serialized_end=1601
-  _globals['_COLUMN_FLAGS']._serialized_start=1603
-  _globals['_COLUMN_FLAGS']._serialized_end=1626
-  _globals['_ORCHESTRATOR']._serialized_start=1773
-  _globals['_ORCHESTRATOR']._serialized_end=2208
+  _globals['_STATUS']._serialized_end=898
+  _globals['_STUDY']._serialized_start=900
+  _globals['_STUDY']._serialized_end=1024
+  _globals['_RUN']._serialized_start=1026
+  _globals['_RUN']._serialized_end=1099
+  _globals['_QUERYREQUEST']._serialized_start=1102
+  _globals['_QUERYREQUEST']._serialized_end=1266
+  _globals['_QUERYREQUEST_PARAMETERSENTRY']._serialized_start=1196
+  _globals['_QUERYREQUEST_PARAMETERSENTRY']._serialized_end=1266
+  _globals['_BATCH']._serialized_start=1268
+  _globals['_BATCH']._serialized_end=1314
+  _globals['_COLUMN']._serialized_start=1317
+  _globals['_COLUMN']._serialized_end=1655
+  _globals['_COLUMN_INTEGERS']._serialized_start=1544
+  _globals['_COLUMN_INTEGERS']._serialized_end=1570
+  _globals['_COLUMN_REALS']._serialized_start=1572
+  _globals['_COLUMN_REALS']._serialized_end=1595
+  _globals['_COLUMN_TEXTS']._serialized_start=1597
+  _globals['_COLUMN_TEXTS']._serialized_end=1620
+  _globals['_COLUMN_FLAGS']._serialized_start=1622
+  _globals['_COLUMN_FLAGS']._serialized_end=1645
+  _globals['_ORCHESTRATOR']._serialized_start=1792
+  _globals['_ORCHESTRATOR']._serialized_end=2227
 # @@protoc_insertion_point(module_scope)

@@ -83,12 +83,12 @@ class SubmitRequest(_message.Message):
     then answers with the first study, and starts no second one.
     """
     reuse: _builtins.int
-    """For a comparison: an earlier one, whose trials are taken over where nothing has changed."""
+    """An earlier study, whose trials are taken over where nothing has changed."""
     @_builtins.property
     def definition(self) -> _definition_pb2.Definition: ...
     @_builtins.property
     def shops(self) -> _containers.RepeatedCompositeFieldContainer[_definition_pb2.Shop]:
-        """One for each instance that the definition names, unless its target is a command."""
+        """One for each instance that the definition names, unless it has a command or a problem."""
 
     def __init__(
         self,
@@ -205,6 +205,7 @@ class Status(_message.Message):
     ROUND_FIELD_NUMBER: _builtins.int
     ENGINE_FIELD_NUMBER: _builtins.int
     WAITING_FIELD_NUMBER: _builtins.int
+    DISTURBED_FIELD_NUMBER: _builtins.int
     study: _builtins.int
     """The study's id, from 1."""
     name: _builtins.str
@@ -231,7 +232,9 @@ class Status(_message.Message):
     engine: _builtins.str
     """"ray" or "local": the engine that ran the study last."""
     waiting: _builtins.str
-    """What a running study waits for, while it has no cores."""
+    """What holds up a running study: a lack of cores, or a file that its trials share."""
+    disturbed: _builtins.int
+    """Trials of the design that other work kept from their cores, twice. Resume runs them again."""
     @_builtins.property
     def created(self) -> _timestamp_pb2.Timestamp: ...
     def __init__(
@@ -253,10 +256,11 @@ class Status(_message.Message):
         round: _builtins.int | None = ...,
         engine: _builtins.str = ...,
         waiting: _builtins.str | None = ...,
+        disturbed: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_error", b"_error", "_parent", b"_parent", "_round", b"_round", "_waiting", b"_waiting", "created", b"created", "error", b"error", "parent", b"parent", "round", b"round", "waiting", b"waiting"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_error", b"_error", "_parent", b"_parent", "_round", b"_round", "_waiting", b"_waiting", "confirmation_planned", b"confirmation_planned", "confirmation_trials", b"confirmation_trials", "created", b"created", "engine", b"engine", "error", b"error", "failed", b"failed", "missed", b"missed", "name", b"name", "parent", b"parent", "planned", b"planned", "round", b"round", "state", b"state", "study", b"study", "trials", b"trials", "waiting", b"waiting", "wall_seconds", b"wall_seconds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_error", b"_error", "_parent", b"_parent", "_round", b"_round", "_waiting", b"_waiting", "confirmation_planned", b"confirmation_planned", "confirmation_trials", b"confirmation_trials", "created", b"created", "disturbed", b"disturbed", "engine", b"engine", "error", b"error", "failed", b"failed", "missed", b"missed", "name", b"name", "parent", b"parent", "planned", b"planned", "round", b"round", "state", b"state", "study", b"study", "trials", b"trials", "waiting", b"waiting", "wall_seconds", b"wall_seconds"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__error: _TypeAlias = _typing.Literal["error"]  # noqa: Y015
     _WhichOneofArgType__error: _TypeAlias = _typing.Literal["_error", b"_error"]  # noqa: Y015
@@ -351,7 +355,7 @@ class QueryRequest(_message.Message):
       curves(study, axis)         quartiles of each run's best makespan over "evaluations",
                                   "cpu_seconds" or "wall_seconds"
       anytime(study)              the mean of each run's best makespan, at times common to all
-      notes(study)                what a comparison reused, as JSON
+      notes(study)                the digests of its programs, and what it reused, as JSON
       sessions(study)             the versions and the machine, for each start of the study
       definition(study)           the definition as JSON
       rounds(study)               the rounds of a tuning

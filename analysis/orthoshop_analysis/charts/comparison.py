@@ -1,6 +1,6 @@
 """The pictures of a comparison of solvers."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import altair as alt
 import numpy as np
@@ -15,6 +15,9 @@ from orthoshop_analysis.wording import counted
 
 _MOST_STEPS = 200
 _MOST_SIZE_TICKS = 8
+_MOST_POINTS = 60
+# A logarithmic axis has no place for a time of 0.
+_SHORTEST = 1e-4
 
 
 def comparison_figures(
@@ -22,6 +25,8 @@ def comparison_figures(
 ) -> list[Figure]:
     """`anytime` has the mean `value` so far for each `solver`, `instance` and time in `seconds`."""
     scores = comparison.scores
+    if scores.run_times:
+        return [_cactus(scores, dark), _scatter(scores, dark), _profile(scores, dark)]
     figures = [
         Figure(
             "critical-difference",
@@ -39,13 +44,67 @@ def comparison_figures(
     return figures
 
 
+def _cactus(scores: Scores, dark: bool) -> Figure:
+    assert scores.run_times
+    rows = []
+    for solver in _drawn(scores):
+        times = scores.run_times.solved[solver]
+        places = np.unique(np.linspace(0, len(times) - 1, min(len(times), _MOST_STEPS)).round())
+        rows += [(solver, at + 1, max(times[at], _SHORTEST)) for at in places.astype(int)]
+    frame, trials = pd.DataFrame(rows, columns=["solver", "x", "y"]), scores.trials.sum(axis=0)
+    scale = alt.Scale(domain=[0, int(trials.max())], nice=False)
+    x = alt.X("x:Q", title="trials solved", scale=scale, axis=alt.Axis(format="d", tickMinStep=1))
+    y = alt.Y("y:Q", title=scores.response, **_time_axis(frame["y"], scores.run_times.limit))
+    chart = _lines(scores, frame, x, y, dark, points=trials.max() <= _MOST_POINTS)
+    caption = (
+        "Each solver's solved trials, from its quickest to its slowest. A line that lies lower and "
+        "reaches further right is better."
+    )
+    return Figure("cactus", "Cactus plot", chart, caption + _left_out(scores))
+
+
+def _scatter(scores: Scores, dark: bool) -> Figure:
+    """The first two solvers, instance by instance."""
+    times = np.fmax(scores.penalised_times[:, :2], _SHORTEST)
+    points = pd.DataFrame(times, columns=["x", "y"]).assign(instance=scores.instances)
+    axis = _time_axis(pd.Series(times.ravel()), None)
+    first, second = (f"{name}, {scores.response}" for name in scores.solvers[:2])
+    base = alt.Chart().encode(
+        x=alt.X("x:Q", title=first, **axis), y=alt.Y("y:Q", title=second, **axis)
+    )
+    ends = axis["scale"].domain
+    diagonal = base.mark_line(strokeWidth=1, strokeDash=[4, 4], color="gray")
+    dots = base.mark_circle(size=45, opacity=0.7, color=PALETTE[0]).encode(tooltip="instance:N")
+    chart = alt.layer(
+        diagonal.properties(data=pd.DataFrame({"x": ends, "y": ends})), dots.properties(data=points)
+    )
+    penalty = "the limit" if scores.par2 is not None else "the longest time"
+    caption = (
+        f"A point is an instance, with each solver's mean time. Above the line, "
+        f"{scores.solvers[0]} is quicker. An unsolved trial counts twice {penalty}."
+    )
+    themed_chart = themed(chart.properties(width=300, height=300), dark)
+    return Figure("scatter", "Two solvers, instance by instance", themed_chart, caption)
+
+
+def _time_axis(times: pd.Series, limit: float | None) -> dict[str, Any]:
+    ends = [float(times.min()) / 1.3, max(float(times.max()), limit or 0) * 1.3]
+    scale = alt.Scale(type="log", domain=ends, nice=False)
+    return {"scale": scale, "axis": alt.Axis(format="~g", tickCount=4)}
+
+
 def _profile(scores: Scores, dark: bool) -> Figure:
     """Dolan and Moré, "Benchmarking optimization software with performance profiles" (2002)."""
-    best = scores.leading(scores.mean)[:, None]
+    # The few results of a solver that mostly fails are no measure for the others.
+    best = scores.leading(np.where(scores.winners, scores.mean, np.nan))[:, None]
     if scores.positive:
-        behind, start, title = (scores.mean / best) ** scores.sign, 1, "factor from the best solver"
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios = np.where(scores.mean == best, 1, (scores.mean / best) ** scores.sign)
+        behind = np.where(np.isinf(ratios), np.nan, ratios.clip(1))
+        start, title = 1, "factor from the best solver"
     else:
-        behind, start, title = abs(scores.mean - best), 0, "difference from the best solver"
+        behind = (scores.sign * (scores.mean - best)).clip(0)
+        start, title = 0, "difference from the best solver"
     end = start + 1.05 * (np.nanmax(behind) - start or 0.01)
     rows = []
     for at, solver in enumerate(_drawn(scores)):
@@ -104,7 +163,7 @@ def _gap_against_time(scores: Scores, anytime: pd.DataFrame, dark: bool) -> list
 
 def _gap_by_size(scores: Scores, dark: bool) -> list[Figure]:
     sizes = np.array([scores.sizes[x].amount if x in scores.sizes else 0 for x in scores.instances])
-    kept = (sizes > 0) & (scores.reference > 0)
+    kept = (sizes > 0) & scores.has_reference
     if not kept.any():
         return []
     means = (

@@ -11,12 +11,12 @@ from orthoshop_analysis.comparing.scores import Scores
 from orthoshop_analysis.stats.model import ALPHA
 from orthoshop_analysis.stats.observations import Floats
 
-# Differences are scaled to at most 2, so this makes a failure the largest loss.
+# Differences are scaled to at most 1, so this makes a failure the largest loss.
 _FAILURE = 3
 
 
 class Pair(NamedTuple):
-    """`a` has the better mean rank, and the counts are its. `p` is after Holm's correction."""
+    """`a` stands higher, and the counts are its. `p` is after Holm's correction."""
 
     a: str
     b: str
@@ -77,6 +77,12 @@ class Comparison:
         }
         if scores.is_known.any():
             figures["mean_gap"] = scores.mean_gaps
+        if scores.run_times:
+            unknown = np.full(len(scores.solvers), np.nan)
+            figures |= {
+                "solved": scores.solved,
+                "par2": unknown if scores.par2 is None else scores.par2,
+            }
         return {
             "instances": len(scores.instances),
             "solvers": {
@@ -85,7 +91,7 @@ class Comparison:
             },
             "friedman": self.friedman._asdict() if self.friedman else None,
             "pairs": [pair._asdict() for pair in self.pairs],
-            "best": self.best,
+            "best": None if scores.withheld else self.best,
         }
 
 
@@ -93,7 +99,7 @@ def compare(scores: Scores) -> Comparison:
     scores = scores.best_first()
     overall = friedman(scores.ranks) if len(scores.solvers) > 2 else None
     # If either kind of test could claim a difference alone, their false alarms would add up.
-    may_differ = overall is None or overall.p < ALPHA
+    may_differ = (overall is None or overall.p < ALPHA) and not scores.withheld
     places = list(combinations(range(len(scores.solvers)), 2))
     leads = [_leads(scores, *place) for place in places]
     tests = list(map(signed_ranks, leads))
@@ -110,7 +116,8 @@ def compare(scores: Scores) -> Comparison:
 def _leads(scores: Scores, a: int, b: int) -> Floats:
     """By how much solver `a` is ahead of `b`, on each instance."""
     first, second = scores.mean[:, a], scores.mean[:, b]
-    scale = first + second if scores.positive else scores.largest or 1
+    # Relative to the instance's own results, so that no other instance can change the weight.
+    scale = np.fmax(abs(first) + abs(second), np.finfo(float).tiny)
     # Rounded, so that 0.3 - 0.2 is as much as 0.2 - 0.1.
     size = np.fmax((abs(first - second) / scale).round(13), 1e-14)
     failures = abs(scores.failed_share[:, a] - scores.failed_share[:, b]).round(13)

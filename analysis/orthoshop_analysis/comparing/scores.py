@@ -22,6 +22,13 @@ class Size(NamedTuple):
     amount: float
 
 
+class RunTimes(NamedTuple):
+    """For each solver, the times of its solved trials. An unsolved one met `limit`, or failed."""
+
+    solved: Mapping[str, Floats]
+    limit: float | None
+
+
 @dataclass(frozen=True, eq=False)
 class Scores:
     """The tables have a row an instance and a column a solver. NaN stands for no result."""
@@ -37,19 +44,46 @@ class Scores:
     best: Floats
     best_known: Floats
     sizes: Mapping[str, Size]
-    # Whether all results are above zero, so that ratios make sense.
+    # Whether no result is below zero, so that ratios make sense.
     positive: bool
     # The decimals that the results have, if they have few.
     decimals: int | None
+    run_times: RunTimes | None = None
+    # Why no solver may be called the best, whatever the figures say.
+    withheld: str | None = None
 
     @property
     def sign(self) -> int:
         """Times this, smaller is better."""
         return 1 if self.goal == "min" else -1
 
+    @property
+    def solved(self) -> Integers:
+        return (self.trials - self.failed).sum(axis=0)
+
     @cached_property
-    def largest(self) -> float:
-        return float(np.nanmax(abs(self.mean)))
+    def penalised_times(self) -> Floats:
+        """The mean times, where an unsolved trial counts twice the limit, or the longest time."""
+        assert self.run_times
+        times, limit = self.run_times
+        penalty = 2 * (limit or max(each.max(initial=0) for each in times.values()))
+        return np.nan_to_num(self.mean) * (1 - self.failed_share) + penalty * self.failed_share
+
+    @property
+    def par2(self) -> Floats | None:
+        """Each solver's penalised average run time, as SAT competitions rank by it."""
+        if not (self.run_times and self.run_times.limit):
+            return None
+        return (self.penalised_times * self.trials).sum(axis=0) / self.trials.sum(axis=0)
+
+    @property
+    def standings(self) -> Floats:
+        """What the solvers are ordered by: PAR2, or else the unsolved trials, or the mean rank."""
+        if (par2 := self.par2) is not None:
+            return par2
+        ranks = self.ranks.mean(axis=0)
+        # A mean rank is at most the number of solvers, so it decides only between equal counts.
+        return ranks + len(self.solvers) * self.failed.sum(axis=0) if self.run_times else ranks
 
     @cached_property
     def failed_share(self) -> Floats:
@@ -70,18 +104,23 @@ class Scores:
 
     @property
     def is_known(self) -> Booleans:
-        return self.best_known > 0
+        return abs(self.best_known) > 0
 
     @cached_property
     def reference(self) -> Floats:
         """What gaps are taken to: the best known values or, without any, the best results."""
         if self.is_known.any():
             return np.where(self.is_known, self.best_known, np.nan)
-        return self.leading(self.best) if self.positive else np.full(len(self.instances), np.nan)
+        best = self.leading(self.best)
+        return np.where((best > 0) & self.positive & (self.run_times is None), best, np.nan)
+
+    @property
+    def has_reference(self) -> Booleans:
+        return ~np.isnan(self.reference)
 
     @property
     def has_gaps(self) -> bool:
-        return bool((self.reference > 0).any())
+        return bool(self.has_reference.any())
 
     @property
     def gaps_to(self) -> str:
@@ -96,22 +135,20 @@ class Scores:
         """Over the instances with a reference. NaN for a solver that has no result on one."""
         if not self.has_gaps:
             return np.full(len(self.solvers), np.nan)
-        return self.gaps[self.reference > 0].mean(axis=0)
+        return self.gaps[self.has_reference].mean(axis=0)
 
     def gap_of(self, values: Floats, reference: Floats) -> Floats:
         """By how many percent the values are worse."""
-        return 100 * self.sign * (values - reference) / reference + 0.0
+        return 100 * self.sign * (values - reference) / abs(reference) + 0.0
 
     def leading(self, table: Floats) -> Floats:
         """The best of each row."""
         return self.sign * np.fmin.reduce(self.sign * table, axis=1)
 
     def best_first(self) -> "Scores":
-        """By mean rank. Of two that are level, the one with the better mean goes first."""
+        """By their standings. Of two that are level, the one with the better mean goes first."""
         behind = np.nan_to_num(self.sign * (self.mean - self.leading(self.mean)[:, None]))
-        order = np.lexsort(
-            [behind.sum(axis=0), self.failed_share.sum(axis=0), self.ranks.sum(axis=0)]
-        )
+        order = np.lexsort([behind.sum(axis=0), self.failed_share.sum(axis=0), self.standings])
         tables = {
             name: getattr(self, name)[:, order] for name in ("trials", "failed", "mean", "best")
         }
@@ -153,6 +190,20 @@ def score(
         best=best,
         best_known=np.array([(best_known or {}).get(name) for name in instances], float),
         sizes=sizes or {},
-        positive=bool(values.min() > 0),
+        positive=bool(values.min() >= 0),
         decimals=next((d for d in range(5) if (values.round(d) == values).all()), None),
     )
+
+
+def score_run_times(
+    results: pd.DataFrame,
+    response: str,
+    limit: float | None,
+    sizes: Mapping[str, Size] | None = None,
+) -> Scores:
+    """As `score`, where a `value` is the time of a solved trial, and NaN if it is unsolved."""
+    if results["value"].isna().all():
+        raise InputError("no trial has been solved.")
+    times = results.groupby("solver", sort=False)["value"]
+    solved = {str(name): np.sort(each.dropna().to_numpy(float)) for name, each in times}
+    return replace(score(results, response, sizes=sizes), run_times=RunTimes(solved, limit))

@@ -50,6 +50,8 @@ def _results(scores: Scores) -> Table:
                 groups.append(solver)
     columns["winner"] = [*(" = ".join(np.array(scores.solvers)[row]) for row in scores.winners), ""]
     note = "The best of each row is in bold."
+    if scores.run_times:
+        note += " Times are those of the solved trials."
     if scores.has_gaps:
         note += f" A gap is the percentage by which the mean is worse than {scores.gaps_to}."
     return Table(
@@ -117,20 +119,29 @@ def _solvers(comparison: Comparison) -> Table:
         "failed": scores.failed.sum(axis=0),
     }
     note = "On each instance the best solver has rank 1. "
-    note += "A dash: it has no result on some instance. " * bool(np.isnan(scores.mean).any())
+    if scores.run_times:
+        par2 = {} if scores.par2 is None else {"PAR2": scores.par2}
+        kept = {name: columns[name] for name in ("mean rank", "trials")}
+        columns = {"solver": scores.solvers, "solved": scores.solved, **par2, **kept}
+        if par2:
+            limit = f"twice the limit of {scores.run_times.limit:g} s"
+            note = f"PAR2 is the mean time, where an unsolved trial counts {limit}. {note}"
+    elif np.isnan(scores.mean).any():
+        note += "A dash: it has no result on some instance. "
     if test := comparison.friedman:
         note += (
             f"Friedman's test, corrected for ties: χ² = {test.statistic:.2f}, {p_phrase(test.p)}."
         )
     formats = {"mean rank": _fixed(2), "mean": _format(scores, 1), "mean gap %": _fixed(2)}
-    return Table("solvers", "Solvers, the best first", pd.DataFrame(columns), note.strip(), formats)
+    formats["PAR2"] = lambda value: number(value, 4)
+    title = "Solvers, as measured" if scores.withheld else "Solvers, the best first"
+    return Table("solvers", title, pd.DataFrame(columns), note.strip(), formats)
 
 
 def _pairs(comparison: Comparison) -> Table:
     frame = pd.DataFrame(comparison.pairs, columns=Pair._fields)
     frame["better"] = frame["better"].fillna("cannot tell")
-    differences = "relative differences" if comparison.scores.positive else "differences"
-    note = f"Wilcoxon's signed-rank test of the {differences} on each instance, two-sided"
+    note = "Wilcoxon's signed-rank test of the relative differences on each instance, two-sided"
     note += ", after Holm's correction." if comparison.pairs[1:] else "."
     frame = frame.rename(columns={"a": "solver", "b": "against"})
     return Table("pairs", "Wins, ties and losses", frame, note, {"p": p_value})

@@ -5,15 +5,18 @@ import numpy as np
 from orthoshop_analysis.comparing.comparison import Comparison, Pair
 from orthoshop_analysis.comparing.scores import Scores
 from orthoshop_analysis.stats.model import ALPHA
-from orthoshop_analysis.wording import counted, listing, p_phrase, some_of
+from orthoshop_analysis.wording import counted, listing, number, p_phrase, some_of
 
 _MOST_NAMED = 5
 
 
 def verdict_of(comparison: Comparison, conditions: str = "") -> str:
     """One paragraph: who is best, who cannot be told from it, and on what evidence."""
+    if withheld := comparison.scores.withheld:
+        return withheld
     sentences = [
         *_answer(comparison),
+        _solved(comparison.scores),
         _ranks(comparison.scores),
         _overall(comparison),
         _head_to_head(comparison),
@@ -26,9 +29,12 @@ def verdict_of(comparison: Comparison, conditions: str = "") -> str:
 def answer_of(comparison: Comparison) -> list[str]:
     """Who is best, and how clearly it leads the next."""
     scores, nearest = comparison.scores, comparison.pairs[0]
+    if scores.withheld:
+        return [scores.withheld]
     rival = nearest.b + ", the next in rank," * bool(comparison.pairs[1:])
     return [
         " ".join(_answer(comparison)),
+        *filter(None, [_solved(scores)]),
         f"{_by(scores)}, {nearest.a} beat {rival} on {counted(nearest.wins, 'instance')}, tied on "
         f"{nearest.ties:,} and lost on {nearest.losses:,} ({p_phrase(nearest.p)}).",
     ]
@@ -36,10 +42,11 @@ def answer_of(comparison: Comparison) -> list[str]:
 
 def cautions_of(comparison: Comparison) -> list[str]:
     scores, cautions = comparison.scores, []
+    lacking = "Trials are unsolved" if scores.run_times else "Results are failed or missing"
     totals = zip(scores.solvers, scores.failed.sum(axis=0), scores.trials.sum(axis=0), strict=True)
     if counts := [f"{lost:,} of {trials:,} for {name}" for name, lost, trials in totals if lost]:
         cautions.append(
-            f"Results are failed or missing: {some_of(counts, 'other')}. On each instance, the "
+            f"{lacking}: {some_of(counts, 'other')}. On each instance, the "
             "solver with the larger share of those ranks lower, whatever its other results."
         )
     if scores.is_known.any() and not scores.is_known.all():
@@ -50,7 +57,8 @@ def cautions_of(comparison: Comparison) -> list[str]:
     beaten = scores.sign * (scores.best - scores.best_known[:, None]) < 0
     if records := [f"{scores.solvers[j]} on {scores.instances[i]}" for i, j in np.argwhere(beaten)]:
         cautions.append(f"Better than the best known value: {some_of(records, 'other')}.")
-    if held := [f"{x.a} against {x.b}" for x in comparison.pairs if x.p < ALPHA and not x.better]:
+    held = [f"{x.a} against {x.b}" for x in comparison.pairs if x.p < ALPHA and not x.better]
+    if held and not scores.withheld:
         cautions.append(
             f"The p value of {some_of(held, 'other pair')} is small, but is not claimed, because "
             "Friedman's test finds no difference."
@@ -63,8 +71,8 @@ def _answer(comparison: Comparison) -> list[str]:
     count, where = len(scores.solvers), f"on {counted(len(scores.instances), 'instance')}"
     leaders = [
         x
-        for x, rank in zip(scores.solvers, comparison.mean_ranks, strict=True)
-        if rank == comparison.mean_ranks[0]
+        for x, standing in zip(scores.solvers, scores.standings, strict=True)
+        if standing == scores.standings[0]
     ]
     beaten = [pair.b for pair in pairs if pair.better == best]
     level = [pair.b for pair in pairs if pair.better is None]
@@ -79,6 +87,8 @@ def _answer(comparison: Comparison) -> list[str]:
         ]
     first = f"{_names(leaders)} share the first rank" if leaders[1:] else f"{best} ranks first"
     first += f" of {count} solvers {where}"
+    if scores.par2 is not None:
+        first += " by PAR2"
     if len(scores.instances) < comparison.fewest_instances:
         these, fewest = "these" if scores.instances[1:] else "this one", comparison.fewest_instances
         return [
@@ -97,6 +107,18 @@ def _answer(comparison: Comparison) -> list[str]:
             f"Head to head, by the size of the differences, it is worse than {_names(ahead)}."
         )
     return sentences
+
+
+def _solved(scores: Scores) -> str:
+    if not scores.run_times:
+        return ""
+    counts = []
+    for at, name in enumerate(scores.solvers[:_MOST_NAMED]):
+        par2 = "" if scores.par2 is None else f" (PAR2 {number(scores.par2[at], 3)} s)"
+        counts.append(f"{name} solved {scores.solved[at]:,}{par2}")
+    trials = scores.trials.sum(axis=0)
+    each = f"Of {counted(int(trials[0]), 'trial')} each, " if np.ptp(trials) == 0 else "In all, "
+    return f"{each}{listing(counts)}."
 
 
 def _ranks(scores: Scores) -> str:

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from orthoshop_analysis.reading.export import export_factors
 from orthoshop_analysis.reading.extent import find_end, find_header, is_data
 from orthoshop_analysis.reading.labels import are_labels, stay_apart
-from orthoshop_analysis.reading.vocabulary import export_factors
 from orthoshop_core.errors import InputError, InstanceNeeded
 from orthoshop_core.files import read_file
 from orthoshop_core.phrases import quote, quote_all

@@ -8,8 +8,9 @@ import pandas as pd
 from orthoshop_analysis.reading import bookkeeping
 from orthoshop_analysis.reading.contents import Column
 from orthoshop_analysis.reading.endings import read_statuses, without_failure_words
+from orthoshop_analysis.reading.export import Export
 from orthoshop_analysis.reading.responses import usual_responses
-from orthoshop_analysis.reading.vocabulary import export_factors, says
+from orthoshop_analysis.reading.vocabulary import says
 from orthoshop_analysis.stats.observations import refuse, require_columns
 from orthoshop_analysis.terms import term_name
 from orthoshop_analysis.wording import listing
@@ -62,6 +63,9 @@ class Reading:
         self.table, self.roles = table, replace(said)
         self.reasons: dict[str, str] = {}
         self.remarks: list[str] = []
+        self.export, self.cutoff = Export.of(table), cutoff
+        if self.export and self.export.response in table and not said.responses:
+            self.roles.responses = [str(self.export.response)]
         self._find_responses()
         if goal == "min" and any(says(name, "ratio") for name in self.roles.responses):
             self.remarks.append("Is the response an S/N ratio? Then add --goal max.")
@@ -69,9 +73,8 @@ class Reading:
             self.remarks.append(
                 f"A smaller {_quoted(merits[:1])} is taken as better. If not, add --goal max."
             )
-        settings = export_factors(list(table))
-        if settings is not None and (table["phase"] == "design").any():
-            self._read_export(settings)
+        if self.export:
+            self._read_export(self.export, goal)
         elif self.roles.responses and len(table):
             self._read_statuses(goal, cutoff)
             self._columns = {name: Column(self.table[name]) for name in table}
@@ -132,7 +135,7 @@ class Reading:
         self.table, _, remarks = without_failure_words(self.table, roles.responses)
         self.remarks += remarks
 
-    def _read_export(self, settings: list[str]) -> None:
+    def _read_export(self, export: Export, goal: str) -> None:
         table, roles, free = self.table[self.table["phase"] == "design"], self.roles, self._free
         self.remarks.append("This is a study's export, so only its design phase is analysed.")
         if "failure" in table:
@@ -140,6 +143,12 @@ class Reading:
             table = table.assign(
                 **{x: table[x].mask(failed) for x in [*roles.responses, "reached"]}
             )
+        ended = export.solved(roles.responses[0]) if goal == "min" else None
+        if ended is not None and not ended.all():
+            table = table.assign(
+                reached=ended, **{x: table[x].where(ended) for x in roles.responses}
+            )
+            self.cutoff = self.cutoff or export.time_limit
         solved = table["reached"].astype(str).str.casefold().isin(["true", "1"]).any()
         if "reached" in free and set(roles.responses) <= _EFFORTS and solved:
             roles.reached = roles.reached or "reached"
@@ -147,7 +156,7 @@ class Reading:
             roles.block = roles.block or "instance"
         if "seed" in free and table["seed"].duplicated().any():
             roles.seed = roles.seed or "seed"
-        varied = [name for name in settings if name in free and table[name].nunique() > 1]
+        varied = [name for name in export.factors if name in free and table[name].nunique() > 1]
         roles.factors, roles.readings = roles.factors or varied, bool(roles.readings)
         self.table = table
 

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from orthoshop_analysis.reading.contents import Column, combinations_in, determines
+from orthoshop_analysis.reading.export import export_factors
 from orthoshop_analysis.reading.responses import siblings
-from orthoshop_analysis.reading.vocabulary import ENDINGS, Kind, export_factors, says
+from orthoshop_analysis.reading.vocabulary import ENDINGS, Kind, says
 from orthoshop_analysis.stats.observations import refuse, require_columns
 from orthoshop_core.phrases import quote, quote_all
 from orthoshop_core.tables import fold, words

@@ -2,20 +2,23 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from orthoshop_analysis.comparing import Scores, Size, score
+from orthoshop_analysis.comparing import Scores, Size, score, score_run_times
 from orthoshop_analysis.comparing.scores import Goal
 from orthoshop_analysis.reading.contents import Column, determines
 from orthoshop_analysis.reading.endings import read_statuses
+from orthoshop_analysis.reading.export import CLOCKS, Export, export_factors
 from orthoshop_analysis.reading.roles import spelled
 from orthoshop_analysis.reading.solver_cells import code_among, totals_among, with_plain_numbers
 from orthoshop_analysis.reading.solver_columns import SolverColumns, find_columns
-from orthoshop_analysis.reading.vocabulary import Kind, export_factors, says
-from orthoshop_analysis.stats.observations import Floats, read_numbers, refuse
+from orthoshop_analysis.reading.vocabulary import Kind, says
+from orthoshop_analysis.stats.observations import Floats, read_numbers, refuse, require_columns
+from orthoshop_analysis.stats.validity import disturbance
 from orthoshop_core.errors import located
 from orthoshop_core.phrases import quote, quote_all
 
@@ -46,11 +49,13 @@ def read_solver_table(
         x and spelled(table, x) for x in (instance, response, best_known)
     )
     solvers = [spelled(table, name) for name in solvers]
-    if (settings := export_factors(list(table))) and (table["phase"] == "design").any():
-        table = table[table["phase"] == "design"]
+    if (export := Export.of(table)) and (settings := export.factors):
+        table = export.trials
         if not solvers and settings[1:] and "solver" not in settings:
             refuse(table, f"this study varied {quote_all(settings)}. Name one with --solver.")
         solvers = solvers or ["solver" if settings[1:] else settings[0]]
+        if export.response:
+            return _read_export(export, solvers[0], response or export.response, best_known, goal)
     table, blanked = with_plain_numbers(table, [instance, *([] if solvers[1:] else solvers)])
     failed = [name for name in blanked if blanked[name]]
     taken = [best_known] if best_known else []
@@ -92,6 +97,41 @@ def read_solver_table(
             "A solver has more rows on some instances than on others. If the absent ones are "
             "failures, add them with an empty result."
         )
+    return SolverTable(scores, columns, best_known, remarks)
+
+
+def _read_export(
+    export: Export, solver: str, response: str, best_known: str | None, goal: Goal | None
+) -> SolverTable:
+    """It gives what its study gave."""
+    table, is_own = export.trials, response == export.response
+    require_columns(table, [solver, "instance", response])
+    names, solved = table["instance"].fillna("").map(str), export.solved(response)
+    values = pd.Series(_numbers(table, response), table.index).where(table["failure"].isna())
+    if is_race := response in CLOCKS and solved is None and table["reached"].notna().any():
+        solved = table["reached"].astype(str).str.casefold().isin(["true", "1"])
+        if response == "wall_seconds" and "found_seconds" in table:
+            values = table["found_seconds"].astype(float)
+    results = pd.DataFrame({"solver": _names(table, solver), "instance": names, "value": values})
+    # The best known values are those of the objective, which has the gaps beside it.
+    if not best_known and response not in (*CLOCKS, "gap", "peak_mb") and is_own:
+        best_known = "best_known" if table["best_known"].notna().any() else None
+    known = dict(zip(names, _numbers(table, best_known), strict=True)) if best_known else {}
+    remarks: list[str] = []
+    if goal is None and is_own:
+        goal = "max" if export.goal == "max" else "min"
+    elif goal is None:
+        goal, remarks = _usual_goal(response)
+    with located(table.attrs.get("source") or "the table"):
+        if solved is None or goal == "max":
+            scores = score(results, response, goal, known)
+        else:
+            name = f"{response} to the target" if is_race else response
+            scores = score_run_times(
+                results.assign(value=values.where(solved)), name, export.time_limit
+            )
+    scores = replace(scores, withheld=disturbance(table, response))
+    columns = SolverColumns(solver, "instance", {response: ""}, response)
     return SolverTable(scores, columns, best_known, remarks)
 
 

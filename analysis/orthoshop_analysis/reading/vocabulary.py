@@ -103,7 +103,6 @@ _PATTERNS: dict[Kind, str] = {
 ENDINGS: tuple[Kind, ...] = ("success", "outcome", "failure", "timeout")
 _COMPILED = {kind: re.compile(pattern) for kind, pattern in _PATTERNS.items()}
 _COUNTER = re.compile(r"\d+(st|nd|rd|th)?|\b[ivx]{1,4}\b|[一二三四五六七八九十]")
-_EXPORT_MARKS = {"phase", "run", "replicate", "seed", "reached"}
 
 
 def says(header: str, *kinds: Kind) -> bool:
@@ -120,11 +119,3 @@ def family(header: str) -> str | None:
         return ""
     stem, count = _COUNTER.subn("", words(header))
     return "".join(stem.split()) if count else None
-
-
-def export_factors(headers: list[str]) -> list[str] | None:
-    """For a study's export, the columns between the seed and the results. Else None."""
-    if not set(headers) >= _EXPORT_MARKS:
-        return None
-    end = headers.index("makespan" if "makespan" in headers else "reached")
-    return headers[headers.index("seed") + 1 : end]

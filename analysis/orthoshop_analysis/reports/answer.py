@@ -8,7 +8,7 @@ import pandas as pd
 
 from orthoshop_analysis.reports.conclusion import conclusion_of, failures_of, with_restarts
 from orthoshop_analysis.reports.outlook import interval, off_target, predicted_figure, quantity
-from orthoshop_analysis.reports.scope import scope_of
+from orthoshop_analysis.reports.scope import gaps_of, scope_of
 from orthoshop_analysis.stats.confirmation import Confirmation
 from orthoshop_analysis.stats.results import Analysis
 from orthoshop_analysis.stats.standing import idle_factors, partners_of, standing_of
@@ -31,7 +31,8 @@ def answer_of(analysis: Analysis) -> list[str]:
     if not analysis.has_best:
         return conclusion_of(analysis)
     exceptions = (" ".join(part(analysis)) for part in (failures_of, off_target, with_restarts))
-    return [_choice(analysis), _certainty(analysis), *filter(None, exceptions)]
+    certainty = " ".join([_certainty(analysis), *gaps_of(analysis)])
+    return [_choice(analysis), certainty, *filter(None, exceptions)]
 
 
 def best_levels_table(analysis: Analysis) -> Table | None:

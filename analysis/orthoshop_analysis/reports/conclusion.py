@@ -26,6 +26,8 @@ STABLE = 0.8
 def conclusion_of(analysis: Analysis) -> list[str]:
     """Short paragraphs: what matters, the best levels, how sure that is, and what to expect."""
     data = analysis.data
+    if analysis.withheld:
+        return [analysis.withheld]
     if not data.reached.any():
         return [
             f"None of the {counted(len(data.values), 'trial')} reached the target, so the expected "

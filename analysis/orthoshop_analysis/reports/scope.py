@@ -7,7 +7,7 @@ from orthoshop_analysis.wording import counted
 
 
 def scope_of(analysis: Analysis) -> Iterator[str]:
-    """One sentence."""
+    """One sentence, and another for gaps."""
     data, layout = analysis.data, analysis.layout
     parts = ["the levels that were tried"]
     if data.instance:
@@ -29,3 +29,14 @@ def scope_of(analysis: Analysis) -> Iterator[str]:
     if analysis.failed:
         parts.append("among the trials that gave a result")
     yield f"This holds for {', '.join(parts)}."
+    yield from gaps_of(analysis)
+
+
+def gaps_of(analysis: Analysis) -> Iterator[str]:
+    """What a gap is a gap to, if the response is one."""
+    if not analysis.references:
+        return
+    count, known = len(analysis.references), analysis.known_references
+    reference = "the best known value" if known else "the best result"
+    others = f" on {known:,} of {count:,} instances, and else to the best result"
+    yield f"Gaps are to {reference}{others if 0 < known < count else ' of each instance'}."

@@ -50,7 +50,7 @@ def to_json(analysis: Analysis) -> dict[str, Any]:
         "anova": list(map(asdict, table.rows)),
         "lack_of_fit": parts and asdict(parts.lack_of_fit),
         "pure_error": parts and asdict(parts.pure_error),
-        "best": analysis.best,
+        "best": None if analysis.withheld else analysis.best,
         "within_noise": {
             name: [data.levels[name][code] for code in codes]
             for name, codes in analysis.recommendation.ties.items()

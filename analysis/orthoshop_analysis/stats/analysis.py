@@ -117,6 +117,7 @@ def analyze(
         target=target,
         meanings=meanings or {},
         references=used,
+        known_references=sum((references or {}).get(name) is not None for name in used or ()),
         pooled=pooled,
         failed=failed,
         not_run=not_run,

@@ -38,6 +38,8 @@ class Analysis:
     target: float | None
     meanings: Mapping[str, str]
     references: dict[str, float] | None
+    # How many of them are best known values. The others are the best results.
+    known_references: int
     pooled: list[Term]
     # The trials that have no result, and those of the design that were never started.
     failed: int
@@ -66,6 +68,8 @@ class Analysis:
     confirmation: Confirmation | None = None
     # For a user's table: why a column has its role, where that is not plain.
     reasons: Mapping[str, str] | None = None
+    # Why no level may be called the best, whatever the figures say.
+    withheld: str | None = None
 
     @property
     def label(self) -> str:
@@ -79,9 +83,10 @@ class Analysis:
 
     @property
     def has_best(self) -> bool:
-        """False if no trial reached its target, or nothing tells one level from another."""
+        """False if it is withheld, no trial reached its target, or all levels tie."""
         data = self.data
-        return bool(data.reached.any() and (np.ptp(data.values) or self.failures.bars))
+        differ = data.reached.any() and (np.ptp(data.values) or self.failures.bars)
+        return bool(differ and not self.withheld)
 
     @property
     def best(self) -> dict[str, Level]:

@@ -53,11 +53,13 @@ class TuningSummary:
     fixed: Mapping[str, Value]
     instances: Sequence[str] = ("",)
     deterministic: bool = False
+    # Why no settings may be called the best, whatever the figures say.
+    withheld: str | None = None
 
     @property
     def best(self) -> Settings | None:
         """None until the search has ended, and if no setting was found that does not fail."""
-        if not self._ending:
+        if self.withheld or not self._ending:
             return None
         return self._reserve if self._fatal_failures else self._ending[0].plan.runs[0]
 
@@ -85,6 +87,8 @@ class TuningSummary:
         return [found, *(verdicts or ["They have not yet been confirmed with fresh seeds."])]
 
     def verdicts(self) -> list[str]:
+        if self.withheld:
+            return [self.withheld]
         if not self._ending or not self._ending[0].is_complete:
             return []
         found = [each.sentence(self.response) for each in self.confirmations()]

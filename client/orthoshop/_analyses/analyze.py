@@ -12,7 +12,7 @@ import pandas as pd
 from orthoshop._shown import Shown
 from orthoshop_analysis import reports, stats
 from orthoshop_analysis.design import Level, term_name
-from orthoshop_analysis.reading import Reading, Roles, read_table, spelled, spelled_term
+from orthoshop_analysis.reading import Export, Reading, Roles, read_table, spelled, spelled_term
 from orthoshop_analysis.reports import Section, Table
 from orthoshop_core.outputs import write_file, write_folder
 from orthoshop_core.phrases import as_argument
@@ -144,7 +144,7 @@ def analyze(
     response: str | Sequence[str] = (),
     *,
     factors: Sequence[str] | None = None,
-    goal: Literal["min", "max", "nominal"] = "min",
+    goal: Literal["min", "max", "nominal"] | None = None,
     interactions: Sequence[str] = (),
     pool: Sequence[str] = (),
     block: str | None = None,
@@ -164,6 +164,8 @@ def analyze(
     `pool` join the error. `block` names a column of instances, and with `gap` each result becomes
     its percent gap to the best of its block. For run times, give `reached`, a column that is false
     where the budget cut a trial off, or `cutoff`, the budget itself.
+
+    The `goal` is "min", unless the table is the export of a study that had "max".
 
     `noise` names the factors of an outer array, `seed_column` the seeds that runs share, and
     `target` the aim of the goal "nominal". `readings` says whether a run's responses are repeated
@@ -186,6 +188,9 @@ def analyze(
         reached=reached and spelled(frame, reached),
         readings=readings,
     )
+    export = Export.of(frame)
+    is_own = export and said.responses in ([], [export.response])
+    goal = goal or ("max" if export and is_own and export.goal == "max" else "min")
     reading = Reading(frame, said, goal, cutoff)
     reading.check()
     roles = reading.roles
@@ -204,8 +209,10 @@ def analyze(
         specimen=roles.specimen,
         references={} if gap else None,
         reached=roles.reached,
-        cutoff=cutoff,
+        cutoff=reading.cutoff,
     )
+    if export:
+        analysis = replace(analysis, withheld=stats.disturbance(export.trials, roles.responses[0]))
     remarks = [*frame.attrs.get("warnings", ()), *reading.remarks]
     return Analysis(
         replace(analysis, reasons=reading.reasons), frame.attrs.get("source", ""), remarks

@@ -53,9 +53,12 @@ class Comparison(Shown):
         return [*self._remarks, *comparing.cautions_of(self._comparison)]
 
     @property
-    def best(self) -> str:
-        """The solver with the best mean rank. The conclusion says if that may be chance."""
-        return self._comparison.best
+    def best(self) -> str | None:
+        """The solver that ranks first, or None if the machine was disturbed.
+
+        The conclusion says if its lead may be chance.
+        """
+        return None if self._comparison.scores.withheld else self._comparison.best
 
     def to_frame(self) -> pd.DataFrame:
         """A row a solver, the best first."""

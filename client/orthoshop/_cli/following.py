@@ -15,9 +15,9 @@ from orthoshop._cli.results_output import print_results
 from orthoshop._cli.study_options import Place
 from orthoshop._console import err, tell
 from orthoshop._studies.client import Client
-from orthoshop._studies.comparison_results import ComparisonResults
 from orthoshop._studies.results import Results
 from orthoshop_core.errors import RunError, UnavailableError
+from orthoshop_orchestrator.results import machine_cautions
 from orthoshop_orchestrator.studies import Status
 
 # In a log file, progress is a line this often.
@@ -88,9 +88,8 @@ def _telling_of_waits(update: Callable[[Status], None]) -> Callable[[Status], No
 
 def tell_reuse(results: Results) -> None:
     """Before the new trials run, so that there is time to stop them."""
-    if isinstance(results, ComparisonResults):
-        for remark in (*results.reused, *results._record.machine_cautions()):
-            tell(remark)
+    for remark in (*results.reused, *machine_cautions(results._sessions)):
+        tell(remark)
 
 
 @contextmanager

@@ -44,6 +44,8 @@ def _next_steps(results: Results, place: Place, details: bool) -> Iterator[Step]
         yield Step(place.command("resume"), "follows the study to its end")
     elif status.state != "finished":
         yield Step(place.command("resume"), "runs the trials that are missing")
+    elif status.disturbed:
+        yield Step(place.command("resume"), "runs the disturbed trials again")
     elif status.failed:
         yield Step(place.command("resume", "--retry-failed"), "runs the failed trials again")
     if isinstance(results._found(), str) and not isinstance(results, TuningResults):

@@ -1,30 +1,29 @@
 """The files that a study takes as its input, which no command may replace."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 from orthoshop._studies import DEFAULT_DATABASE
 from orthoshop._studies.client import Client
+from orthoshop._studies.study import with_folders
 from orthoshop_core.errors import InputError
 from orthoshop_core.files import files_read
 from orthoshop_core.outputs import holds_users_work
-from orthoshop_orchestrator.studies import Definition
+from orthoshop_core.tables import BEST_KNOWN_FILES
+from orthoshop_orchestrator.studies import Definition, with_files
 from orthoshop_solver.instances import file_of, find_instance, select_instances
 from orthoshop_solver.shops import Shop
-
-# An argument with many placeholders has more forms than could be listed.
-_MOST_WORDS = 10_000
 
 
 def inputs_of_study_file(definition: Definition, folder: Path) -> Iterator[Path]:
     """The inputs of a study whose file is in `folder`."""
+    with suppress(InputError):
+        definition = with_files(with_folders(definition, folder), folder)
     yield from _given_to_programs(definition, folder)
-    for entry in () if definition.command else definition.all_instances:
+    for entry in definition.all_instances if definition.on_shops else ():
         with suppress(InputError):
             for name in select_instances([entry], folder):
                 yield from _read(name, folder)[1]
@@ -67,32 +66,17 @@ def _read(name: str, folder: Path, **how: Any) -> tuple[Shop | None, list[Path]]
 
 def _given_to_programs(definition: Definition, folder: Path) -> Iterator[Path]:
     """Every word that a user's program can get, since any may name a file."""
-    values = defaultdict(list, instance=list(definition.all_instances))
+    values: dict[str, list[Any]] = defaultdict(list, instance=list(definition.all_instances))
     for name, levels in (definition.levels | definition.noise).items():
-        values[name] += map(str, levels)
+        values[name] += levels
     own_settings = [solver.settings for solver in definition.solvers.values()]
     for settings in [definition.fixed, *definition.design.runs, *own_settings]:
         for name, level in settings.items():
-            values[name].append(str(level))
-    commands = [definition.command, *(solver.command for solver in definition.solvers.values())]
-    for command in filter(None, commands):
-        groups = ([each] if isinstance(each, str) else each for each in command.run)
-        templates = [*chain(*groups), *(f"{{{name}}}" for name in values)]
-        for template in _words(templates):
-            for word in _words(_filled(template, values)):
-                yield folder / command.folder / word
-
-
-def _words(texts: Iterable[str]) -> set[str]:
-    """The texts as they are, and split as a shell or a program's options would split them."""
-    return {word for text in texts for word in [text, *re.split(r"[\s=;&|<'\"]+", text)]}
-
-
-def _filled(template: str, values: Mapping[str, list[str]]) -> set[str]:
-    """What the template can become when its placeholders are filled in."""
-    texts = {template}
-    for name, choices in values.items():
-        if (placeholder := f"{{{name}}}") in template:
-            filled = (text.replace(placeholder, each) for text in texts for each in set(choices))
-            texts = set(islice(filled, _MOST_WORDS))
-    return texts
+            values[name].append(level)
+    for command in definition.commands:
+        yield from (folder / command.folder / word for word in command.words(values))
+    if not definition.on_shops:
+        yield from map(Path, definition.paths.values())
+        start = folder / definition.folder_of_instances
+        places = {start, *((start / name).parent for name in definition.all_instances)}
+        yield from (place / name for place in places for name in BEST_KNOWN_FILES)

@@ -51,6 +51,10 @@ StudySource = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, or the built-in `paper`.")
 ]
 InPlace = Annotated[int | None, typer.Option(metavar="N", help="In place of the study's own.")]
+Reuse = Annotated[
+    int | None,
+    typer.Option(metavar="ID", help="An earlier study, whose trials need not be run again."),
+]
 Port = Annotated[
     int, typer.Option(metavar="N", min=0, max=65535, help="The port. 0 is any free one.")
 ]

@@ -18,6 +18,7 @@ from orthoshop_orchestrator.results import (
     Findings,
     TuningRecord,
     load_definition,
+    load_notes,
     load_plan,
     load_schedule,
 )
@@ -100,7 +101,7 @@ class Client:
     ) -> int:
         """Start a study and return its id. The same `request_id` never starts a second one.
 
-        A comparison takes over from the one with the id `reuse` the trials that it would repeat.
+        It takes over from the study with the id `reuse` the trials that it would repeat.
         """
         definition, shops = study._plan.definition, study._shops
         self.check(study)
@@ -161,6 +162,11 @@ class Client:
         """The trials so far and their analysis, for the study's own response or another."""
 
         def read(source: Studies) -> Results:
+            results = of_its_kind(source)
+            results.reused = load_notes(source, study).get("reuse", [])
+            return results
+
+        def of_its_kind(source: Studies) -> Results:
             status, findings = source.status(study), Findings.load(source, study)
             sessions = source.query("sessions", study=study)
             if findings.definition.budget:

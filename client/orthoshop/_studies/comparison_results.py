@@ -30,11 +30,6 @@ class ComparisonResults(Results):
         return self._comparison if isinstance(self._comparison, str) else None
 
     @property
-    def reused(self) -> list[str]:
-        """For each solver, what it took over from an earlier study, or why it took nothing."""
-        return list(self._record.reuse)
-
-    @property
     def failures(self) -> Table | None:
         return failures_among(self.trials, by_solver=True)
 
@@ -47,7 +42,7 @@ class ComparisonResults(Results):
 
     def to_json(self) -> dict[str, Any]:
         comparison = self.comparison.to_json() if self.comparison else None
-        return super().to_json() | {"comparison": comparison, "reused": self.reused}
+        return super().to_json() | {"comparison": comparison}
 
     def to_html(self) -> str:
         if isinstance(self._comparison, str):

@@ -36,6 +36,8 @@ class Results(Shown):
         self.response = response or findings.definition.measured
         self._findings = findings
         self._sessions = sessions
+        # For each solver, what it took over from an earlier study, or why it took nothing.
+        self.reused: list[str] = []
         if response:
             check_response(response, findings.responses)
 
@@ -109,16 +111,18 @@ class Results(Shown):
             "response": self.response,
             "analysis": self.analysis.to_json() if self.analysis else None,
             "confirmation": confirmation.to_json() if confirmation else None,
+            "reused": self.reused,
         }
 
     def to_csv(self) -> bytes:
         """The trials, as a file."""
-        cells = self.trials.astype(object).where(self.trials.notna(), None)
+        table = self._findings.exported(self.trials)
+        cells = table.astype(object).where(table.notna(), None)
         return write_csv([list(cells.columns), *cells.to_numpy().tolist()])
 
     def to_parquet(self) -> bytes:
         """The trials, as a file."""
-        table = self.trials.copy()
+        table = self._findings.exported(self.trials)
         for name in self.definition.varied:
             # A Parquet column has one type, and a factor's levels need not.
             if pd.api.types.infer_dtype(table[name]) in ("mixed", "mixed-integer"):

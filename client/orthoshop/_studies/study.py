@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 
@@ -16,23 +16,24 @@ from orthoshop._studies.pickling import dumps
 from orthoshop_core.errors import ChoiceNeeded, FormatNeeded, InputError, InstanceNeeded, located
 from orthoshop_core.phrases import quote, quote_all
 from orthoshop_orchestrator.studies import (
-    MAX_INSTANCES,
     Command,
     Definition,
     Function,
     Plan,
+    ProblemTable,
     ReadingTable,
     SolverTable,
+    check_count,
     check_files,
     check_runnable,
-    check_searches,
     check_settings,
+    check_trials,
     make_definition,
     make_plan,
-    not_taken,
     parse_keys,
     plan_design,
     read_keys,
+    with_files,
     write_definition,
 )
 from orthoshop_solver.instances import (
@@ -43,9 +44,9 @@ from orthoshop_solver.instances import (
     select_instances,
 )
 from orthoshop_solver.search import idle_settings
-from orthoshop_solver.shops import Shop, essence
+from orthoshop_solver.shops import Shop, essence, with_objective
 
-_Table = TypeVar("_Table", Command, SolverTable)
+_Table = TypeVar("_Table", bound=Command | SolverTable | ProblemTable)
 
 
 class Study:
@@ -81,10 +82,15 @@ class Study:
         return cls._from(read_keys(source) | changes, source)
 
     @classmethod
-    def parse(cls, content: bytes, filename: str, shops: Mapping[str, Instance]) -> Self:
-        """The study in a file's content. Its instances are `shops` or names, never paths."""
+    def parse(
+        cls, content: bytes, filename: str, shops: Mapping[str, Instance], has_files: bool = False
+    ) -> Self:
+        """The study in a file's content.
+
+        Its instances are `shops` or names. Only if it `has_files` are they looked for on the disk.
+        """
         study = cls.__new__(cls)
-        study._resolve(parse_keys(content, filename), filename, Path(), shops)
+        study._resolve(parse_keys(content, filename), filename, Path(), shops, has_files)
         return study
 
     @classmethod
@@ -142,19 +148,20 @@ class Study:
         )
         settings = [*definition.varied, *definition.fixed, *solvers]
         warnings += [
-            text for x in self._plan.shops.values() for text in idle_settings(x.shop, settings)
+            text
+            for x in self._plan.shops.values()
+            for text in idle_settings(with_objective(x.shop, definition.aim), settings)
         ]
-        if command := definition.command:
-            passed = [
-                *definition.varied,
-                *definition.fixed,
-                *["instance"] * bool(definition.instances),
-            ]
+        if (command := definition.command) and not command.function:
+            passed = [*definition.varied, *definition.fixed]
+            passed += ["instance"] if definition.instances else []
             warnings += [
-                f"[command] run does not use {{{name}}}." for name in command.unused(passed)
+                f"[command] run does not use {{{name}}}."
+                for name in passed
+                if not command.takes(name)
             ]
         for name, solver in definition.solvers.items():
-            if solver.command and not_taken(solver.command, ["instance"]):
+            if solver.command and not solver.command.takes("instance"):
                 warnings.append(f"[solvers.{name}] is not given the instance.")
         return warnings + (_repeated(self._plan.shops) if definition.solvers else [])
 
@@ -176,7 +183,7 @@ class Study:
     def _plan(self) -> Plan:
         with located(self._source):
             plan = make_plan(self._definition, self._shops)
-            check_searches(plan)
+            check_trials(plan)
         return plan
 
     def _resolve(
@@ -185,6 +192,7 @@ class Study:
         source: str,
         folder: Path,
         shops: Mapping[str, Instance] | None = None,
+        has_files: bool = True,
     ) -> None:
         known = dict(shops or {})
         self._source = source
@@ -194,21 +202,21 @@ class Study:
             definition = make_definition(_plain(keys, known))
             check_settings(definition)
             self._shops = {}
-            if command := definition.command:
-                definition = definition.model_copy(update={"command": _settled(command, folder)})
-            else:
-                definition = _with_names(definition, known, folder if shops is None else None)
+            definition = with_folders(definition, folder)
+            if definition.on_shops:
+                definition = _with_names(definition, known, folder if has_files else None)
                 for name in definition.all_instances:
-                    if shops is not None and name not in (*known, *instance_names()):
+                    if not has_files and name not in (*known, *instance_names()):
                         raise InputError(f'instances: "{name}" is not built in. Upload it too.')
                     table = definition.reading_of(name)
                     self._shops[name] = known.get(name) or _find(
                         name, folder, table, definition.aim
                     )
-            check_files(definition.reading, self._shops)
-            if definition.solvers:
                 named = [name for name in self._shops if name not in known]
-                definition = _with_places(definition, named, folder)
+                definition = _with_paths(definition, named, folder)
+            elif has_files:
+                definition = with_files(definition, folder)
+            check_files(definition.reading, self._shops)
             self._definition = definition
             check_runnable(definition, self._shops)
         if not definition.needs_tuning:
@@ -229,26 +237,30 @@ def _repeated(shops: Mapping[str, Instance]) -> list[str]:
 def _with_names(definition: Definition, known: Collection[str], folder: Path | None) -> Definition:
     """With a name for each instance, in place of ranges, patterns, folders and sets."""
     names = select_instances(definition.instances, folder, given=known)
-    if len(names) > MAX_INSTANCES:
-        raise InputError(
-            f"there are {len(names):,} instances, and a study may have {MAX_INSTANCES:,}."
-        )
+    check_count(names)
     return definition.model_copy(update={"instances": names})
 
 
-def _with_places(definition: Definition, names: Sequence[str], folder: Path) -> Definition:
-    """With the folders in which a comparison's programs run, and the files that they get."""
+def with_folders(definition: Definition, folder: Path) -> Definition:
+    """With the whole path of each folder in which a program runs."""
     solvers = {
         name: _settled(solver, folder) if solver.command else solver
         for name, solver in definition.solvers.items()
     }
+    tables = {"command": definition.command, "problem": definition.problem}
+    settled = {name: table and _settled(table, folder) for name, table in tables.items()}
+    return definition.model_copy(update={"solvers": solvers, **settled})
+
+
+def _with_paths(definition: Definition, names: Sequence[str], folder: Path) -> Definition:
+    """With the user's own file of each shop, for programs."""
     files = {name: file_of(name, folder) for name in sorted(names) if definition.runs_code}
     paths = {name: str(file.absolute()) for name, file in files.items() if file}
-    return definition.model_copy(update={"solvers": solvers, "paths": paths})
+    return definition.model_copy(update={"paths": paths})
 
 
 def _settled(table: _Table, folder: Path) -> _Table:
-    return table.model_copy(update={"folder": str((folder / table.folder).resolve())})
+    return cast(_Table, table.model_copy(update={"folder": str((folder / table.folder).resolve())}))
 
 
 def _packed(solver: Any) -> Any:

@@ -23,16 +23,18 @@ def tune(
     budget: int | None = None,
     *,
     on_progress: Callable[[Status], None] | None = None,
+    reuse: int | None = None,
     **client_options: Any,
 ) -> TuningResults:
     """Search for a study's best settings in at most `budget` trials, confirmation included.
 
     `study` may be irace's scenario file. What is not carried over from it is a warning.
+    Trials that the tuning with the id `reuse` has made are not run again.
     `client_options`, such as `db`, `server` and `engine`, are those of `Client`.
     """
     tuning = as_tuning(study, budget)
     with Client(**client_options) as client:
-        results = client.run(tuning, on_progress)
+        results = client.run(tuning, on_progress, reuse=reuse)
     if results.status.state != "finished":
         raise RunError(results.status.summary())
     return cast(TuningResults, results)

@@ -18,6 +18,8 @@ from orthoshop_orchestrator.studies import TRIAL_NAMES, Status
 if TYPE_CHECKING:
     from orthoshop_analysis.charts import Figure
 
+_OTHER_NAMES = ("solution", "scratch", "seconds", "evaluations", "target", "cores")
+
 
 class TuningResults(Results):
     """Results with the `best` settings. The `trials` are those of all rounds."""
@@ -96,8 +98,8 @@ class TuningResults(Results):
         if not settings:
             return ""
         if definition.command:
-            unfilled = {name: name.upper() for name in TRIAL_NAMES}
-            words = definition.command.arguments(settings | unfilled)
+            unfilled = {name: name.upper() for name in (*TRIAL_NAMES, *_OTHER_NAMES)}
+            words = definition.command.arguments(unfilled | settings)
         else:
             words = ["orthoshop", "solve", "INSTANCE", "--algorithm", str(definition.algorithm)]
             words += [

@@ -1,5 +1,6 @@
 """Tables as people save them. What a table means is for its reader to say."""
 
+from orthoshop_core.tables.best_known import BEST_KNOWN_FILES, BestKnown, names_of_file
 from orthoshop_core.tables.dates import WrittenDate, parse_date, parse_time_of_day
 from orthoshop_core.tables.delimited import split_text, write_csv
 from orthoshop_core.tables.frames import frame_grid, with_columns_only
@@ -28,10 +29,12 @@ from orthoshop_core.tables.workbook import is_workbook, read_sheets
 from orthoshop_core.tables.workbook_writer import Cell, Sheet, write_workbook
 
 __all__ = [
+    "BEST_KNOWN_FILES",
     "UNIT_NAMES",
     "UNIT_SECONDS",
     "UNIT_SYMBOLS",
     "AmbiguousNumber",
+    "BestKnown",
     "Cell",
     "Grid",
     "Label",
@@ -52,6 +55,7 @@ __all__ = [
     "is_unit",
     "is_workbook",
     "label",
+    "names_of_file",
     "natural",
     "parse_date",
     "parse_number",

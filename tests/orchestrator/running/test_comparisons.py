@@ -10,7 +10,7 @@ import pytest
 import orthoshop
 from orthoshop import Client, Study
 from orthoshop_core.errors import ForbiddenError, InputError
-from orthoshop_orchestrator.targets import ready_made
+from orthoshop_orchestrator.problems.job_shop import ready_made
 
 ROOT = Path(__file__).parents[3]
 # One job after another, from a file in the standard layout. An argument shifts each start.

@@ -2,7 +2,10 @@ import json
 
 import pytest
 
-from orthoshop_orchestrator.targets.claims import Claims
+from orthoshop_orchestrator.monitor.orders import STDOUT, Output
+from orthoshop_orchestrator.problems.job_shop.claims import ShopJudge
+from orthoshop_orchestrator.studies import Command
+from orthoshop_orchestrator.targets.output import Transcript
 from orthoshop_solver.formats import read_shop
 
 SHOP = read_shop(b"2 2\n0 3 1 2\n1 4 0 1\n", "two.txt")
@@ -17,27 +20,27 @@ def line(slots, **keys):
 
 def heard(*outputs):
     """A piece of output each second, with a budget of three."""
-    claims = Claims(SHOP, 3)
+    claims = Transcript(Command(), ShopJudge("makespan", SHOP), anytime=True, budget=3)
     for second, output in enumerate(outputs, start=1):
-        claims.hear(output, second)
+        claims.hear(Output(STDOUT, second, output))
     return claims
 
 
 def test_each_improvement_is_stamped_when_its_line_ends():
     claims = heard(b"reading 2 jobs\n12\n1", b"0\r\n10\n", b'{"makespan": 8}\n', b"7\n6")
     assert claims.latest.steps == ((1, 12), (2, 10), (3, 8), (4, 7))
-    assert (claims.in_time.value, claims.latest.schedule, claims.fault) == (8, None, None)
+    assert (claims.in_time.claim.value, claims.fault) == (8, None)
 
 
 def test_the_last_line_is_the_result_even_if_it_is_worse():
     claims = heard(b"12\n", line(RIGHT), b"9\n")
-    assert (claims.latest.steps, claims.latest.schedule) == (((1, 12), (3, 9)), None)
+    assert (claims.latest.steps, claims.latest.claim.is_verified) == (((1, 12), (3, 9)), False)
 
 
 def test_a_true_schedule_is_kept_in_any_order():
     claims = heard(b"6\n", line(RIGHT[::-1], makespan=6.0000000001), b"6\n")
     assert claims.latest.steps == ((1, 6),)
-    assert claims.latest.schedule.makespan == 6
+    assert claims.latest.claim.solution["ends"].tolist() == [3, 6, 4, 5]
 
 
 @pytest.mark.parametrize(

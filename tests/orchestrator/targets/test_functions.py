@@ -2,36 +2,28 @@ import os
 import threading
 import time
 
+import numpy as np
 import pytest
 
 from orthoshop._studies.pickling import dumps
 from orthoshop_core.errors import InputError
 from orthoshop_orchestrator.studies import Command, Function
-from orthoshop_orchestrator.targets.trial import CommandTrial
+from orthoshop_orchestrator.targets.attempt import Limits
 
 
-def command_of(function, timeout=None):
-    return Command(function=Function.of(function, dumps), timeout=timeout)
+def command_of(function):
+    return Command(function=Function.of(function, dumps))
 
 
-def call(command, **settings):
-    running = CommandTrial(command, settings, instance="abc", seed=7)()
-    while (result := running.poll(0.05)) is None:
-        pass
-    return result
-
-
-def test_a_function_gets_what_it_asks_for():
-    offset = 100
-
-    def target(a, unused, seed, instance, b=5):
+def test_a_function_may_print_and_return_much_else(start):
+    def target(a, b=5):
         print("chatter")
-        return {"cost": offset + a + b + seed + len(instance), "unset": unused is None}
+        return {"cost": np.float32(a + b), "proved": np.True_, "tour": np.arange(50_000)}
 
-    assert call(command_of(target), a=1).measures == {"cost": 116, "unset": 1}
+    assert start(command_of(target), {"a": 1}).finish().measures == {"cost": 6, "proved": 1}
 
 
-def test_a_process_serves_many_trials_and_is_replaced_after_a_fault():
+def test_a_process_serves_many_trials_and_is_replaced_after_a_fault(start):
     def target(fault):
         if fault == "raise":
             raise KeyError("no such thing")
@@ -41,26 +33,28 @@ def test_a_process_serves_many_trials_and_is_replaced_after_a_fault():
             time.sleep(300)
         return "text" if fault == "text" else os.getpid()
 
-    command = command_of(target, timeout=2)
-    first = call(command, fault="").measures
-    assert first == call(command, fault="").measures != {"cost": os.getpid()}
+    def call(fault):
+        return start(command_of(target), {"fault": fault}, limits=Limits(timeout=2)).finish()
+
+    first = call(fault="").measures
+    assert first == call(fault="").measures != {"cost": os.getpid()}
     for fault, failure, words in [
         ("text", "unreadable", "text"),
         ("raise", "crash", "KeyError: 'no such thing'"),
         ("exit", "crash", "status 4"),
         ("hang", "timeout", "2 s"),
     ]:
-        result = call(command, fault=fault)
+        result = call(fault=fault)
         assert result.failure == failure and words in result.error
-    assert call(command, fault="").measures not in ({}, first)
+    assert call(fault="").measures not in ({}, first)
 
 
 def test_the_signature_is_checked():
     command = command_of(lambda alpha, beta: 0)
     with pytest.raises(InputError, match='Did you mean "alpha"'):
-        command.check(["alhpa", "beta"], has_instances=False)
+        command.check(["alhpa", "beta"], [], "")
     with pytest.raises(InputError, match='needs "beta"'):
-        command.check(["alpha"], has_instances=False)
+        command.check(["alpha"], [], "")
 
 
 def test_a_function_that_cannot_travel_is_refused():

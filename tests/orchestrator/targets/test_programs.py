@@ -9,23 +9,8 @@ from hypothesis import strategies as st
 
 from orthoshop_core.errors import InputError, SetUpError
 from orthoshop_orchestrator.studies import Command
-from orthoshop_orchestrator.targets.process import MAX_ERROR_BYTES
-from orthoshop_orchestrator.targets.trial import CommandTrial
-
-
-def finish(running):
-    while (result := running.poll(0.05)) is None:
-        pass
-    return result
-
-
-@pytest.fixture
-def shell(tmp_path):
-    def start(text, response="cost", **options):
-        command = Command(run=["sh", "-c", text], folder=str(tmp_path), **options)
-        return CommandTrial(command, {}, response=response)()
-
-    return start
+from orthoshop_orchestrator.targets.attempt import Limits
+from orthoshop_orchestrator.targets.output import MAX_ERROR_BYTES
 
 
 def is_gone(pid):
@@ -41,18 +26,18 @@ def test_a_value_stays_inside_its_argument(value):
     assert command.arguments({"a": value, "b": "{a}"}) == ["solver", f"--a={value}", value, "{a}"]
 
 
-def test_no_shell_sees_a_value(tmp_path):
+def test_no_shell_sees_a_value(start, tmp_path):
     value = "$(touch hit); `touch hit` > hit 'a  b'"
     code = "import sys, json; json.dump(sys.argv[1:], open('seen', 'w')); print(1)"
     command = Command(run=[sys.executable, "-c", code, "{a}", "{seed}"], folder=str(tmp_path))
-    assert finish(CommandTrial(command, {"a": value}, seed=7)()).measures == {"cost": 1}
+    assert start(command, {"a": value, "seed": 7}).finish().measures == {"cost": 1}
     assert json.loads((tmp_path / "seen").read_text()) == [value, "7"]
     assert not (tmp_path / "hit").exists()
 
 
 def test_other_braces_are_passed_on():
     command = Command(run=["awk", "{{print}}", '{"a": {a}}', "{}", "{on}"])
-    command.check(["a", "on"], has_instances=False)
+    command.check(["a", "on"], [], "")
     assert command.arguments({"a": 1, "on": True}) == ["awk", "{print}", '{"a": 1}', "{}", "true"]
 
 
@@ -73,14 +58,13 @@ def test_a_group_goes_with_its_factor():
     [
         (["x", "{alhpa}"], ["alpha"], 'Did you mean "alpha"'),
         (["x", "{instance}"], [], "no instances"),
-        (["x"], ["seed"], "Rename that factor"),
         ([], [], "needs a program"),
         (["x", "a\0"], [], "null character"),
     ],
 )
 def test_a_command_that_cannot_be_called_is_refused(run, names, message):
     with pytest.raises(InputError, match=message):
-        Command(run=run).check(names, has_instances=False)
+        Command(run=run).check(names, ["seed"], "")
 
 
 @pytest.mark.parametrize(
@@ -92,16 +76,16 @@ def test_a_command_that_cannot_be_called_is_refused(run, names, message):
     ],
 )
 def test_the_last_line_is_the_result(shell, text, measures):
-    result = finish(shell(text))
+    result = shell(text).finish()
     assert (result.measures, result.failure) == (measures, None)
 
 
 def test_plain_numbers_can_be_named(shell):
-    assert finish(shell("echo 4 5", prints=["cost", "time"])).measures == {"cost": 4, "time": 5}
+    assert shell("echo 4 5", prints=["cost", "time"]).finish().measures == {"cost": 4, "time": 5}
 
 
 def test_a_timed_program_need_not_print(shell):
-    result = finish(shell("sleep 0.05", response="wall_seconds"))
+    result = shell("sleep 0.05", response=None).finish()
     assert result.failure is None and result.wall_seconds >= 0.05
 
 
@@ -109,7 +93,8 @@ def test_a_timed_program_need_not_print(shell):
     "output",
     [
         "true",
-        "echo nan",
+        "echo 3; echo nan",
+        "echo 3; echo cost: 4",
         "echo 1e999",
         "echo 1 2",
         "echo 1,5",
@@ -120,29 +105,29 @@ def test_a_timed_program_need_not_print(shell):
     ],
 )
 def test_unreadable_output_is_a_failure(shell, output):
-    result = finish(shell(f"echo why >&2; {output}"))
+    result = shell(f"echo why >&2; {output}").finish()
     assert (result.failure, result.measures) == ("unreadable", {})
     assert result.error.endswith("\nwhy")
 
 
 @pytest.mark.parametrize(("end", "cause"), [("exit 3", "status 3"), ("kill -9 $$", "signal 9")])
 def test_a_crash_keeps_the_end_of_a_long_error_output(shell, end, cause):
-    result = finish(shell(f"seq 500000 >&2; printf '\\033[31mlast' >&2; echo 1; {end}"))
+    result = shell(f"seq 500000 >&2; printf '\\033[31mlast' >&2; echo 1; {end}").finish()
     assert result.failure == "crash" and cause in result.error
     assert result.error.endswith("500000\nlast") and len(result.error) < MAX_ERROR_BYTES + 100
 
 
 def test_a_result_is_found_after_a_flood(shell):
-    assert finish(shell("head -c 20000000 /dev/zero; echo; echo 5")).measures == {"cost": 5}
+    assert shell("head -c 20000000 /dev/zero; echo; echo 5").finish().measures == {"cost": 5}
 
 
-def test_a_missing_program_is_a_fault_of_the_set_up():
+def test_a_missing_program_is_a_fault_of_the_set_up(start):
     with pytest.raises(SetUpError, match=r"could not start.*no-such-solver"):
-        CommandTrial(Command(run=["./no-such-solver"]), {})()
+        start(Command(run=["./no-such-solver"])).finish()
 
 
 def test_a_timeout_ends_even_endless_output(shell):
-    result = finish(shell("echo stuck >&2; yes", timeout=0.5))
+    result = shell("echo stuck >&2; yes", limits=Limits(timeout=0.5)).finish()
     assert result.failure == "timeout" and result.error.endswith("stuck")
 
 
@@ -152,16 +137,17 @@ def test_the_whole_tree_is_killed(shell, tmp_path, until):
     own_session = "setsid sh -c 'echo $$ >> pids; exec sleep 300' &"
     orphan = "(sleep 300 & echo $! >> pids);"
     running = shell(f"trap '' TERM; {own_session} {orphan} echo $$ >> pids; wait")
-    until(lambda: len(pids.read_text().split()) == 3)
     assert running.poll(0) is None
+    until(lambda: len(pids.read_text().split()) == 3)
     running.kill()
     until(lambda: all(is_gone(int(pid)) for pid in pids.read_text().split()))
 
 
 def test_a_program_does_not_outlive_a_killed_owner(tmp_path, until):
     code = (
-        "import os, time; from orthoshop_orchestrator.targets.process import Process;"
-        "Process(['sh', '-c', 'sleep 300 & echo $$ $! > pids; wait'], '.', os.environ);"
+        "import time; from orthoshop_orchestrator.targets.supervisor import *;"
+        "run = ['sh', '-c', 'sleep 300 & echo $$ $! > pids; wait'];"
+        "trial = Supervisor(Attempt(Command(run=run), {})); trial.poll(0);"
         "print(flush=True); time.sleep(300)"
     )
     pids = tmp_path / "pids"
@@ -176,6 +162,6 @@ def test_a_program_does_not_outlive_a_killed_owner(tmp_path, until):
     until(lambda: all(map(is_gone, started)))
 
 
-def test_what_a_program_leaves_behind_is_ended(shell, until):
-    result = finish(shell("sleep 300 & echo $!"))
-    until(lambda: is_gone(int(result.measures["cost"])))
+@pytest.mark.parametrize("leaving", ["", "setsid"])
+def test_what_a_program_leaves_behind_is_ended(shell, leaving):
+    assert is_gone(int(shell(f"{leaving} sleep 300 & echo $!")).value).finish()

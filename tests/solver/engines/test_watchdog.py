@@ -6,16 +6,13 @@ from contextlib import ExitStack
 
 import pytest
 
-from orthoshop_solver.engines import Watchdog
-from orthoshop_solver.engines.watchdog import MARK_VARIABLE
+from orthoshop_solver.engines import MARK_VARIABLE
 
 OWNER = """
 import sys, time
-from orthoshop_solver.engines import Watchdog
+from orthoshop_solver.engines.watchdog import Watchdog
 
-watchdog = Watchdog()
-watchdog.watch(int(sys.argv[1]))
-watchdog.watch(sys.argv[2])
+watchdog = Watchdog(sys.argv[1])
 print(flush=True)
 time.sleep(300)
 """
@@ -25,7 +22,7 @@ time.sleep(300)
 def sleeper():
     with ExitStack() as stack:
 
-        def start(mark=""):
+        def start(mark):
             environment = os.environ | {MARK_VARIABLE: str(mark)}
             process = subprocess.Popen(["sleep", "300"], env=environment, start_new_session=True)
             stack.enter_context(process)
@@ -35,24 +32,14 @@ def sleeper():
         yield start
 
 
-def test_a_killed_owner_leaves_no_program_no_ray_and_no_folder(sleeper, tmp_path, until):
+def test_a_killed_owner_leaves_no_ray_and_no_folder(sleeper, tmp_path, until):
     (folder := tmp_path / "ray").mkdir()
-    program, marked, of_another_ray = sleeper(), sleeper(folder), sleeper(tmp_path)
-    command = [sys.executable, "-c", OWNER, str(program.pid), folder]
+    marked, of_another_ray = sleeper(folder), sleeper(tmp_path)
+    command = [sys.executable, "-c", OWNER, folder]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as owner:
         owner.stdout.readline()
-        assert (program.poll(), marked.poll()) == (None, None)
+        assert marked.poll() is None
         owner.kill()
-    assert (program.wait(), marked.wait()) == (-signal.SIGKILL, -signal.SIGKILL)
+    assert marked.wait() == -signal.SIGKILL
     until(lambda: not folder.exists())
     assert of_another_ray.poll() is None
-
-
-def test_closing_ends_only_what_is_still_watched(sleeper):
-    watched, forgotten = sleeper(), sleeper()
-    watchdog = Watchdog()
-    watchdog.watch(watched.pid)
-    watchdog.watch(forgotten.pid)
-    watchdog.forget(forgotten.pid)
-    watchdog.close()
-    assert (watched.wait(), forgotten.poll()) == (-signal.SIGKILL, None)

@@ -1,6 +1,5 @@
 """`orthoshop analyze`"""
 
-import sys
 from typing import Annotated, Literal
 
 import typer
@@ -25,11 +24,13 @@ def analyze(
         column("A factor. Repeat it. Default: the columns that look like settings."),
     ] = None,
     goal: Annotated[
-        Literal["min", "max", "nominal"],
+        Literal["min", "max", "nominal"] | None,
         typer.Option(
-            metavar="AIM", help="What is good: min, max, or nominal for a mean on target."
+            metavar="AIM",
+            help="What is good: min, max, or nominal for a mean on target.",
+            show_default="min, or that of an exported study",
         ),
-    ] = "min",
+    ] = None,
     target: Annotated[
         float | None,
         typer.Option(metavar="VALUE", help="With --goal nominal: the value to aim at."),
@@ -98,6 +99,6 @@ def analyze(
     else:
         print_analysis(results, details)
         # The direction is the likeliest thing to be wrong, and only the user knows it.
-        assumed = goal == "min" and "--goal" not in " ".join(sys.argv)
+        assumed = goal is None and results._analysis.goal == "min"
         turn = Step(again_with("--goal", "max"), "if a larger result is better")
         options.print_next_steps(details, out, [turn] * (assumed and not (reached or cutoff)))

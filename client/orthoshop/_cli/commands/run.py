@@ -1,7 +1,5 @@
 """`orthoshop run`."""
 
-from typing import Annotated
-
 import typer
 
 from orthoshop._cli import study_options as options
@@ -17,12 +15,7 @@ def run(
     seed: options.InPlace = None,
     replicates: options.InPlace = None,
     response: options.Response = None,
-    reuse: Annotated[
-        int | None,
-        typer.Option(
-            metavar="ID", help="An earlier comparison, whose trials need not be run again."
-        ),
-    ] = None,
+    reuse: options.Reuse = None,
     engine: options.EngineChoice = options.Engine.ray,
     ray_address: options.RayAddress = None,
     workers: options.Workers = None,

@@ -22,6 +22,7 @@ def tune(
     ] = None,
     seed: options.InPlace = None,
     response: options.Response = None,
+    reuse: options.Reuse = None,
     engine: options.EngineChoice = options.Engine.ray,
     ray_address: options.RayAddress = None,
     workers: options.Workers = None,
@@ -47,7 +48,7 @@ def tune(
     )
     follow(
         client,
-        lambda: client.submit(study),
+        lambda: client.submit(study, reuse=reuse),
         db=db,
         server=server,
         detach=detach,

@@ -2,28 +2,32 @@
 
 import json
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
-from orthoshop_orchestrator.studies.trials import Measurement, Trial
+from orthoshop_orchestrator.studies.trials import Trial
+from orthoshop_orchestrator.targets.measurement import Measurement
 
 _POINT = pa.struct(
     {
         "evaluations": pa.int64(),
         "cpu_seconds": pa.float64(),
         "wall_seconds": pa.float64(),
-        "ticks": pa.int64(),
+        "value": pa.float64(),
     }
 )
 _MEASURED = {
-    "makespan": pa.float64(),
+    "value": pa.float64(),
     "reached": pa.bool_(),
     "evaluations": pa.int64(),
     "generations": pa.int64(),
     "cpu_seconds": pa.float64(),
     "wall_seconds": pa.float64(),
+    "peak_mb": pa.float64(),
+    "delay_seconds": pa.float64(),
+    "disturbed": pa.bool_(),
     "failure": pa.string(),
     "error": pa.string(),
     "curve": pa.list_(_POINT),
@@ -33,7 +37,7 @@ _NOTHING = np.empty(0, dtype=np.int64)
 
 def trial_rows(study: int, finished: Sequence[tuple[Trial, Measurement]]) -> pa.Table:
     trials, measurements = zip(*finished, strict=True)
-    schedules = [each.schedule for each in measurements]
+    solutions = [each.solution for each in measurements]
     return pa.table(
         {
             "study": [study] * len(trials),
@@ -50,12 +54,17 @@ def trial_rows(study: int, finished: Sequence[tuple[Trial, Measurement]]) -> pa.
                 [json.dumps(each.measures) if each.measures else None for each in measurements],
                 pa.string(),
             ),
-            "machines": _lists([each.machine if each else _NOTHING for each in schedules]),
-            "starts": _lists([each.start if each else _NOTHING for each in schedules]),
-            "ends": _lists([each.end if each else _NOTHING for each in schedules]),
+            **{
+                name: _column([each.get(name) for each in solutions])
+                for name in {name for each in solutions for name in each}
+            },
         }
     )
 
 
-def _lists(arrays: Sequence[NDArray[np.int64]]) -> pa.LargeListArray:
+def _column(cells: Sequence[Any]) -> pa.Array:
+    """Of numbers, or of arrays of whole numbers."""
+    if not any(isinstance(cell, np.ndarray) for cell in cells):
+        return pa.array([cell and float(cell) for cell in cells], pa.float64())
+    arrays = [_NOTHING if cell is None else cell for cell in cells]
     return pa.LargeListArray.from_arrays(np.cumsum([0, *map(len, arrays)]), np.concatenate(arrays))

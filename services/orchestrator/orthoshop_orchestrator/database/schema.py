@@ -78,6 +78,55 @@ MIGRATIONS = [
         versions VARCHAR NOT NULL
     );
     """,
+    # Any problem: the objective has a column of its own, and a curve holds it as it is.
+    """
+    ALTER TABLE studies ADD COLUMN disturbed INTEGER DEFAULT 0;
+    CREATE TABLE new_trials (
+        study INTEGER NOT NULL,
+        trial INTEGER NOT NULL,
+        run INTEGER NOT NULL,
+        position INTEGER NOT NULL,
+        replicate INTEGER NOT NULL,
+        seed BIGINT NOT NULL,
+        value DOUBLE,
+        reached BOOLEAN,
+        evaluations BIGINT,
+        generations BIGINT,
+        cpu_seconds DOUBLE,
+        wall_seconds DOUBLE,
+        peak_mb DOUBLE,
+        delay_seconds DOUBLE,
+        disturbed BOOLEAN NOT NULL DEFAULT false,
+        measures VARCHAR,
+        failure VARCHAR,
+        error VARCHAR,
+        curve STRUCT(evaluations BIGINT, cpu_seconds DOUBLE, wall_seconds DOUBLE, value DOUBLE)[],
+        makespan DOUBLE,
+        machines INTEGER[],
+        starts BIGINT[],
+        ends BIGINT[],
+        PRIMARY KEY (study, trial)
+    );
+    INSERT INTO new_trials BY NAME
+    SELECT
+        trials.* EXCLUDE (curve),
+        CASE WHEN decimals IS NOT NULL
+            THEN coalesce((measures ->> 'value')::DOUBLE, makespan)
+        END AS value,
+        [
+            {
+                evaluations: point.evaluations,
+                cpu_seconds: point.cpu_seconds,
+                wall_seconds: point.wall_seconds,
+                value: point.ticks / 10 ^ decimals
+            }
+            FOR point IN curve
+        ] AS curve
+    FROM trials LEFT JOIN instances USING (study, position);
+    DROP TABLE trials;
+    ALTER TABLE new_trials RENAME TO trials;
+    ALTER TABLE instances DROP COLUMN decimals;
+    """,
 ]
 
 

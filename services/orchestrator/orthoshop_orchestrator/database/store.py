@@ -22,8 +22,8 @@ from orthoshop_orchestrator.database.rows import trial_rows
 from orthoshop_orchestrator.database.writer import Writer
 from orthoshop_orchestrator.studies.planning import Plan
 from orthoshop_orchestrator.studies.status import Status
-from orthoshop_orchestrator.studies.trials import Measurement, Run, Trial, curve_decimals
-from orthoshop_solver.formats import write_shop
+from orthoshop_orchestrator.studies.trials import Run, Trial
+from orthoshop_orchestrator.targets.measurement import Measurement
 
 _Connection = duckdb.DuckDBPyConnection
 _SPOOLED_IN_MEMORY = 8 * 2**20
@@ -149,25 +149,43 @@ class Store:
     def add_trials(self, status: Status, finished: Sequence[tuple[Trial, Measurement]]) -> None:
         self._add(status, "trials", trial_rows(status.study, finished))
 
-    def drop_failed(self, status: Status, only: Sequence[int] | None = None) -> Status:
-        """Drop a study's failed trials, or `only` those, so that they are run again."""
-        failed = "study = $study AND failure IS NOT NULL"
-        values: dict[str, object] = {"study": status.study}
+    def save_notes(self, study: int, notes: Mapping[str, object]) -> None:
+        change = "UPDATE studies SET notes = ? WHERE study = ?"
+        self._writer.transact(lambda database: database.execute(change, [json.dumps(notes), study]))
+
+    def runs_with_trials(self, study: int, failed_too: bool) -> set[int]:
+        """Those with a trial that is not disturbed and, unless `failed_too`, has not failed."""
+        found = (
+            "SELECT DISTINCT run FROM trials WHERE study = ? AND NOT disturbed "
+            "AND (failure IS NULL OR ?)"
+        )
+        return set(self._writer.look_up(found, study, failed_too)["run"].to_pylist())
+
+    def drop_trials(
+        self, status: Status, failed: bool = True, only: Sequence[int] | None = None
+    ) -> Status:
+        """Drop the disturbed and the `failed` trials, or `only` those, so that they run again."""
+        chosen = "study = $study AND (disturbed OR ($failed AND failure IS NOT NULL))"
+        values: dict[str, object] = {"study": status.study, "failed": failed}
         if only is not None:
-            failed, values["only"] = f"{failed} AND trial IN (SELECT unnest($only))", list(only)
+            chosen, values["only"] = f"{chosen} AND trial IN (SELECT unnest($only))", list(only)
 
         def drop(database: _Connection) -> Status:
-            [(design, confirming)] = database.execute(
-                "SELECT count() FILTER (role = 'design'), count() FILTER (role != 'design') "
-                f"FROM trials JOIN runs USING (study, run) WHERE {failed}",
+            [(design, failures, missed, disturbed, confirming)] = database.execute(
+                "SELECT count() FILTER (design), count(failure) FILTER (design), "
+                "count() FILTER (design AND NOT reached), count() FILTER (design AND disturbed), "
+                "count() FILTER (NOT design) FROM (SELECT *, role = 'design' AS design "
+                f"FROM trials JOIN runs USING (study, run) WHERE {chosen})",
                 values,
             ).fetchall()
-            database.execute(f"DELETE FROM trials WHERE {failed}", values)
+            database.execute(f"DELETE FROM trials WHERE {chosen}", values)
             rest = replace(
                 status,
                 state="running" if status.state == "running" else "interrupted",
                 trials=status.trials - design,
-                failed=status.failed - design,
+                failed=status.failed - failures,
+                missed=status.missed - missed,
+                disturbed=status.disturbed - disturbed,
                 confirmation_trials=status.confirmation_trials - confirming,
                 # What is to be confirmed is open again.
                 confirmation_planned=0 if design else status.confirmation_planned,
@@ -269,17 +287,11 @@ def _run_rows(study: int, runs: Sequence[Run]) -> pa.Table:
 
 
 def _instance_rows(study: int, plan: Plan) -> pa.Table:
-    rows = []
-    names = zip(plan.instance_names, plan.instance_labels, strict=True)
-    for position, (name, label) in enumerate(names, start=1):
-        row: dict[str, object] = {"study": study, "position": position, "instance": label}
-        if name in plan.shops:
-            shop, best_known = plan.shops[name].shop, plan.shops[name].best_known
-            row["shop"] = write_shop(shop, "json").decode()
-            row |= {
-                "best_known": best_known,
-                "decimals": curve_decimals(shop),
-                "job_of": shop.job_of,
-            }
-        rows.append(row)
-    return pa.Table.from_pylist(rows)
+    problem = plan.problem
+    return pa.Table.from_pylist(
+        [
+            {"study": study, "position": index + 1, "instance": label}
+            | {"best_known": problem.best_known[index], **problem.stored(index)}
+            for index, label in enumerate(problem.labels)
+        ]
+    )

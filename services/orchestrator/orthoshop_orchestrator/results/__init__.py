@@ -1,8 +1,13 @@
 """Stored studies as objects, read by named queries from a file or a server alike."""
 
-from orthoshop_orchestrator.results.comparison_record import ComparisonRecord
+from orthoshop_orchestrator.results.comparison_record import ComparisonRecord, machine_cautions
 from orthoshop_orchestrator.results.findings import Findings, failures_among, with_penalties_failed
-from orthoshop_orchestrator.results.stored import load_definition, load_plan, load_schedule
+from orthoshop_orchestrator.results.stored import (
+    load_definition,
+    load_notes,
+    load_plan,
+    load_schedule,
+)
 from orthoshop_orchestrator.results.tuning_record import TuningRecord
 
 __all__ = [
@@ -11,7 +16,9 @@ __all__ = [
     "TuningRecord",
     "failures_among",
     "load_definition",
+    "load_notes",
     "load_plan",
     "load_schedule",
+    "machine_cautions",
     "with_penalties_failed",
 ]

@@ -1,7 +1,7 @@
 """The trials of a stored study as one table, and what the analysis makes of them."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -10,9 +10,18 @@ import pandas as pd
 import pyarrow as pa
 
 from orthoshop_analysis.design import Level
+from orthoshop_analysis.reading import export_columns
 from orthoshop_analysis.reports import Table
-from orthoshop_analysis.stats import MAX_MAGNITUDE, Analysis, analyze, confirm
+from orthoshop_analysis.stats import (
+    MAX_MAGNITUDE,
+    Analysis,
+    analyze,
+    confirm,
+    disturbance,
+    solved_among,
+)
 from orthoshop_core.errors import InputError
+from orthoshop_orchestrator.problems.job_shop import settings_of
 from orthoshop_orchestrator.results.stored import Source, load_definition, load_runs
 from orthoshop_orchestrator.studies.checks import (
     TRIAL_COLUMNS,
@@ -22,14 +31,15 @@ from orthoshop_orchestrator.studies.checks import (
 from orthoshop_orchestrator.studies.definition import EFFORTS, Definition
 from orthoshop_orchestrator.studies.labels import Labels
 from orthoshop_orchestrator.studies.planning import outer_array
-from orthoshop_orchestrator.studies.trials import VALUE, Role, Run
-from orthoshop_solver.search import settings_of
+from orthoshop_orchestrator.studies.trials import Role, Run
+from orthoshop_orchestrator.targets.measurement import OWN_MEASURES
 
 _NULLABLE = {
     pa.bool_(): pd.BooleanDtype(),
     pa.int32(): pd.Int64Dtype(),
     pa.int64(): pd.Int64Dtype(),
 }
+_BOOK_KEEPING = ("delay_seconds", "disturbed", "verified", "stopped")
 _ALWAYS_SET = ["trial", "run", "replicate", "seed"]
 
 
@@ -61,20 +71,39 @@ class Findings:
             table.insert(offset, name, levels.loc[table["run"]].reset_index(drop=True))
         measures = table.pop("measures").dropna()
         outputs = pd.DataFrame(map(json.loads, measures), index=measures.index)
-        if self.definition.aim != "makespan":
-            values = outputs.pop(VALUE) if VALUE in outputs else float("nan")
-            table.insert(table.columns.get_loc("makespan"), self.definition.aim, values)
+        values, aim = table.pop("value"), self.definition.aim
+        if self.definition.on_shops and aim != "makespan":
+            outputs = outputs.drop(columns="value", errors="ignore")
+            table.insert(table.columns.get_loc("makespan"), aim, values)
         for name in outputs:
-            column = f"output.{name}" if name in (*TRIAL_COLUMNS, *varied) else name
-            table[column] = outputs[name]
+            is_taken = name in (*TRIAL_COLUMNS, *_BOOK_KEEPING[:2], *varied)
+            table[f"output.{name}" if is_taken else name] = outputs[name]
         return table
+
+    @cached_property
+    def prints_gap(self) -> bool:
+        """Whether a program gives a number of that name itself, which then goes before ours."""
+        measures = filter(None, self.rows["measures"].to_pylist())
+        return any('"gap":' in each for each in measures)
+
+    def exported(self, trials: pd.DataFrame) -> pd.DataFrame:
+        """These trials, with all that it takes to analyse them as the study does."""
+        definition, response = self.definition, self.definition.measured
+        if response == "gap" and not self.prints_gap:
+            response = definition.aim
+        limit = None if definition.algorithm else definition.time_limit
+        known = trials["instance"].map(self.best_known).astype(float)
+        described = export_columns(response, definition.goal_of(response), limit)
+        return trials.assign(
+            **({} if "best_known" in trials else {"best_known": known}), **described
+        )
 
     @property
     def responses(self) -> tuple[str, ...]:
         """What can be analysed."""
         if not self.definition.command:
             return responses_of(self.definition)
-        others = {*TRIAL_COLUMNS, *self.definition.varied}
+        others = {*TRIAL_COLUMNS, *_BOOK_KEEPING, *self.definition.varied}
         found = [name for name in self.trials.dropna(axis=1, how="all") if name not in others]
         return tuple(dict.fromkeys([self.definition.measured, *found]))
 
@@ -83,11 +112,21 @@ class Findings:
         definition = self.definition
         response = response or definition.measured
         check_response(response, self.responses)
-        column = definition.aim if response == "gap" and not definition.command else response
-        table = self._with_numbers_in(column)
+        column = definition.aim if response == "gap" and not self.prints_gap else response
+        table, goal = self._with_numbers_in(column), definition.goal_of(column)
         design = table[table["role"] == "design"]
         if design[column].isna().all():
-            raise InputError("no trial has given a result yet.")
+            nothing = "been solved" if definition.is_run_time(column) else "given a result"
+            raise InputError(f"no trial has {nothing} yet.")
+        references = self._references(response, column, design[column])
+        # A gap says by how much a result is worse, whichever way the objective points.
+        if is_mirrored := references is not None and goal == "max" and not definition.algorithm:
+            table, goal = table.assign(**{column: -table[column]}), "min"
+            design = table[table["role"] == "design"]
+            references = {name: x and -x for name, x in (references or {}).items()}
+        is_censored = (
+            definition.is_run_time(column) and goal == "min" and not table["reached"].all()
+        )
         design_runs = [run.number for run in self.runs if run.role == "design"]
         factors: dict[str, Any] = Labels(definition).of_lists(definition.levels) or {
             "run": design_runs
@@ -98,19 +137,21 @@ class Findings:
             design,
             column,
             factors,
-            goal=definition.goal if main else "min",
+            goal=goal,
             target=definition.target if main else None,
             interactions=definition.interactions,
             block="instance" if any(definition.instances) else None,
             seed="seed" if definition.design.shared_seeds else None,
             noise=list(definition.noise),
             readings=False,
-            references=self._references(response, design[column]),
-            reached="reached" if definition.is_timed(response) else None,
+            references=references,
+            reached="reached" if definition.is_timed(response) or is_censored else None,
+            cutoff=definition.time_limit if is_censored else None,
             meanings={name: settings[name].meaning for name in factors if name in settings},
             planned=len(design_runs) * len(definition.instances or [""]) * definition.replicates,
             resamples=resamples,
         )
+        analysis = replace(analysis, withheld=disturbance(design, column))
         recommended = table[table["role"] == "recommended"]
         # Another response may have another best run than the one that was run again.
         labelled = Labels(definition).of_settings
@@ -120,7 +161,10 @@ class Findings:
             for run in self.runs
             if run.role == "best_run" and best_run <= labelled(run.settings).items()
         ]
-        return confirm(analysis, recommended, table[table["run"].isin(again)])
+        analysis = confirm(analysis, recommended, table[table["run"].isin(again)])
+        if is_mirrored and analysis.references:
+            return replace(analysis, references={x: -y for x, y in analysis.references.items()})
+        return analysis
 
     def confirmation_runs(self) -> list[Run]:
         """The best levels and the design's best run. There are none if nothing can be analysed."""
@@ -129,6 +173,8 @@ class Findings:
         try:
             analysis = self.analyse(resamples=0)
         except InputError:
+            return []
+        if analysis.withheld:
             return []
         chosen: dict[Role, dict[str, Level]] = {"recommended": self.settings_with(analysis.best)}
         if analysis.best_run != analysis.best:
@@ -154,24 +200,34 @@ class Findings:
         )
         # A failed trial has a time too, but not that of solving anything.
         ended = table["failure"].isna()
-        values = table.reindex(columns=[column])[column].astype(float).where(ended)
+        values = table.reindex(columns=[column])[column].astype(float)
+        reached = table["reached"].fillna(False).where(ended)
+        if self.definition.is_run_time(column):
+            ended = reached = solved_among(table, self.definition.time_limit)
+        elif (
+            self.definition.is_timed(column)
+            and column == "wall_seconds"
+            and "found_seconds" in table
+        ):
+            # A program may go on after it has reached the target.
+            values = table["found_seconds"].where(reached.fillna(False), values)
         # Only which conditions agree matters, and a noise level may be an empty text.
         conditions = {name: pd.factorize(table[name])[0] for name in self.definition.noise}
-        reached = table["reached"].fillna(False).where(ended)
-        return table.assign(**{"reached": reached, column: values}, **conditions)
+        return table.assign(**{"reached": reached, column: values.where(ended)}, **conditions)
 
-    def _references(self, response: str, values: pd.Series) -> dict[str, float | None] | None:
+    def _references(
+        self, response: str, column: str, values: pd.Series
+    ) -> dict[str, float | None] | None:
         """What to take gaps to, where instances would not be comparable without."""
-        aimed = self.definition.goal == "nominal" and response == self.definition.measured
-        several = len(self.definition.instances) > 1 and not aimed
-        if self.definition.command:
-            is_cost = response not in EFFORTS and self.definition.goal == "min" and values.min() > 0
-            return self.best_known if several and is_cost else None
-        if response == "makespan" != self.definition.aim:
-            return dict.fromkeys(self.best_known) if several else None
+        definition, goal = self.definition, self.definition.goal_of(column)
+        if response != column:
+            return self.best_known
         # There is no gap to a value of 0, which a tardiness may well have.
-        is_relative = several and response == self.definition.aim and values.min() > 0
-        return self.best_known if response == "gap" or is_relative else None
+        is_cost = response not in (*EFFORTS, *OWN_MEASURES, "found_seconds") and values.min() > 0
+        if len(definition.instances) < 2 or goal == "nominal" or not is_cost:
+            return None
+        known = self.best_known if response == definition.aim else dict.fromkeys(self.best_known)
+        return known if goal == "min" or any(known.values()) else None
 
 
 def with_penalties_failed(trials: pd.DataFrame, definition: Definition) -> pd.DataFrame:

@@ -3,17 +3,14 @@
 import json
 from typing import Any, Protocol
 
-import numpy as np
 import pyarrow as pa
 
 from orthoshop_analysis.design import Level
 from orthoshop_core.errors import NotFoundError
+from orthoshop_orchestrator.problems.job_shop import StoredSchedule, read_stored, schedule_in
 from orthoshop_orchestrator.studies.definition import Definition, make_definition
 from orthoshop_orchestrator.studies.planning import Plan
 from orthoshop_orchestrator.studies.trials import Run
-from orthoshop_solver.formats import read_shop
-from orthoshop_solver.instances import Instance
-from orthoshop_solver.shops import Schedule, Shop
 
 
 class Source(Protocol):
@@ -35,26 +32,24 @@ def load_runs(source: Source, study: int) -> list[Run]:
     return [Run(row["run"], row["role"], json.loads(row["settings"])) for row in rows]
 
 
-def load_instance(source: Source, study: int, name: str) -> Instance:
-    for row in source.query("shop", study=study, instance=name).to_pylist():
-        shop = read_shop(row["shop"].encode(), "shop.json", format="json")
-        return Instance(shop, row["best_known"])
-    raise NotFoundError(f'study {study} has no shop called "{name}".')
-
-
 def load_plan(source: Source, study: int) -> Plan:
     definition = load_definition(source, study)
     shops = {}
-    if not definition.command:
+    if definition.on_shops:
         labels = source.query("instances", study=study)["instance"].to_pylist()
         for name, label in zip(definition.all_instances, labels, strict=True):
-            shops[name] = load_instance(source, study, label)
+            shops[name] = read_stored(**_stored_shop(source, study, label))
     return Plan(definition, shops, load_runs(source, study))
 
 
-def load_schedule(source: Source, study: int, trial: int) -> tuple[Shop, Schedule]:
+def load_schedule(source: Source, study: int, trial: int) -> StoredSchedule:
     rows = source.query("schedule", study=study, trial=trial)
     if not len(rows):
         raise NotFoundError(f"study {study} has no schedule for trial {trial}.")
-    columns = (np.array(rows[name], np.int64) for name in ("machine", "start_ticks", "end_ticks"))
-    return load_instance(source, study, rows["instance"][0].as_py()).shop, Schedule(*columns)
+    return schedule_in(rows, _stored_shop(source, study, rows["instance"][0].as_py())["shop"])
+
+
+def _stored_shop(source: Source, study: int, name: str) -> dict[str, Any]:
+    for row in source.query("shop", study=study, instance=name).to_pylist():
+        return dict(row)
+    raise NotFoundError(f'study {study} has no shop called "{name}".')

@@ -1,22 +1,26 @@
 """A stored tuning, read back from its rounds. It works on a file or a server."""
 
+import json
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from pydantic import TypeAdapter
 
+from orthoshop_analysis.stats import disturbance
 from orthoshop_analysis.tuning import Plan, Round, RoundRecord, TuningSummary
 from orthoshop_orchestrator.results.findings import Findings
 from orthoshop_orchestrator.results.stored import Source
-from orthoshop_orchestrator.studies.definition import EFFORTS, Definition
+from orthoshop_orchestrator.studies.definition import Definition
 from orthoshop_orchestrator.studies.tuning import instance_names, run_numbers, space_of
 
 _PLANS = TypeAdapter(Plan)
 
 
-def notes_of(plan: Plan) -> str:
-    return _PLANS.dump_json(plan).decode()
+def notes_of(plan: Plan) -> dict[str, Any]:
+    return dict(json.loads(_PLANS.dump_json(plan)))
 
 
 def stored_plans(source: Source, tuning: int) -> dict[int, Plan]:
@@ -25,23 +29,31 @@ def stored_plans(source: Source, tuning: int) -> dict[int, Plan]:
     return {row["study"]: _PLANS.validate_json(row["notes"]) for row in rows}
 
 
-def response_of(tuning: Findings) -> str:
+def response_of(tuning: Findings, rounds: Iterable[Findings]) -> str:
     """Without a best known value, each round would measure its gaps from another one."""
     definition = tuning.definition
-    unanchored = not definition.command and None in tuning.best_known.values()
-    return definition.aim if definition.measured == "gap" and unanchored else definition.measured
+    if definition.measured != "gap" or any(each.prints_gap for each in rounds):
+        return definition.measured
+    is_anchored = None not in tuning.best_known.values() and definition.goal == "min"
+    return "gap" if is_anchored else definition.aim
 
 
 def measured_round(plan: Plan, findings: Findings, response: str) -> Round:
     """A trial that has not run yet is NaN, like one that failed."""
-    definition = findings.definition
-    trials = findings.trials[findings.trials["failure"].isna()]
+    definition, trials = findings.definition, findings.trials
+    values, is_censored = trials.reindex(columns=[response])[response].astype(float), False
+    if definition.is_timed(response):
+        is_censored = ~trials["reached"].fillna(True).astype(bool)
+        if response == "wall_seconds" and "found_seconds" in trials:
+            values = values.where(is_censored, trials["found_seconds"])
+    values = values.where(trials["failure"].isna())
+    if definition.is_run_time(response) and (limit := definition.time_limit):
+        is_censored = trials["failure"] == "timeout"
+        values = values.mask(is_censored, limit)
     # Trials are numbered by run, then instance, then replicate.
     places = trials["trial"].to_numpy() - 1
     responses, censored = np.full(plan.trials, np.nan), np.zeros(plan.trials, dtype=bool)
-    responses[places] = trials.reindex(columns=[response])[response].astype(float)
-    if response in EFFORTS and definition.stop.target is not None:
-        censored[places] = ~trials["reached"].astype(bool)
+    responses[places], censored[places] = values, is_censored
     shape = (len(plan.runs), len(plan.instances), plan.replicates)
     return Round(plan, responses.reshape(shape), censored.reshape(shape))
 
@@ -63,7 +75,7 @@ class TuningRecord:
         return self.own.definition
 
     def summary(self) -> TuningSummary:
-        definition, response = self.definition, response_of(self.own)
+        definition, response = self.definition, response_of(self.own, self.findings.values())
         rounds = [
             RoundRecord(
                 study,
@@ -77,10 +89,11 @@ class TuningRecord:
             space_of(definition),
             rounds,
             response,
-            maximise=definition.goal == "max",
+            maximise=definition.goal_of(definition.measured) == "max",
             fixed=definition.fixed,
             instances=definition.instances or [""],
             deterministic=bool(definition.tune and definition.tune.deterministic),
+            withheld=disturbance(self.trials(), response),
         )
 
     def trials(self) -> pd.DataFrame:

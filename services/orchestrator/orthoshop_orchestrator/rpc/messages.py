@@ -1,6 +1,5 @@
 """Definitions and statuses as messages, and back."""
 
-import math
 from collections.abc import Iterable, Mapping
 from datetime import UTC
 from typing import Any
@@ -9,15 +8,13 @@ from google.protobuf.message import Message
 
 from orthoshop_analysis.design import Level
 from orthoshop_core.errors import InputError
+from orthoshop_orchestrator.problems.job_shop import ReadingTable, Shops, read_sent, write_sent
 from orthoshop_orchestrator.studies.definition import Definition, SolverTable, make_definition
-from orthoshop_orchestrator.studies.reading_table import ReadingTable
 from orthoshop_orchestrator.studies.status import Status
 from orthoshop_orchestrator.studies.tune_table import Range
 from orthoshop_orchestrator.targets.command import Arguments, Command
 from orthoshop_proto import definition_pb2 as pb
 from orthoshop_proto import orchestrator_pb2
-from orthoshop_solver.formats import read_shop, write_shop
-from orthoshop_solver.instances import Instance
 
 
 def to_value(level: Level) -> pb.Value:
@@ -64,6 +61,8 @@ def to_definition(definition: Definition) -> pb.Definition:
     target = keys["stop"].pop("target")
     keys["stop"] |= {"best_known": True} if target == "best_known" else {"makespan": target}
     keys["command"] = definition.command and _to_command(definition.command)
+    if problem := definition.problem:
+        keys["problem"]["check"] = _to_arguments(problem.check)
     keys["factors"] = [_to_factor(name, factor) for name, factor in definition.factors.items()]
     keys["noise"] = [_to_factor(name, levels) for name, levels in definition.noise.items()]
     keys["nominal_target"] = keys.pop("target", None)
@@ -92,6 +91,7 @@ def from_definition(message: pb.Definition) -> Definition:
         "solvers": _by_name((each.name, _from_solver(each)) for each in message.solvers),
         "reading": _by_name((each.instances, _from_reading(each)) for each in message.reading),
         "paths": dict(sorted(message.paths.items())),
+        "best_known": dict(sorted(message.best_known.items())),
         "fixed": _from_settings(message.fixed),
         "design": {
             **_set_fields(design),
@@ -102,6 +102,9 @@ def from_definition(message: pb.Definition) -> Definition:
     }
     if "command" in keys:
         keys["command"] = _from_command(message.command)
+    if "problem" in keys:
+        check = _from_arguments(message.problem.check)
+        keys["problem"] = _set_fields(message.problem) | {"check": check}
     if "tune" in keys:
         keys["tune"] = _set_fields(message.tune) | {
             "defaults": _from_settings(message.tune.defaults),
@@ -161,6 +164,13 @@ def _to_arguments(run: Arguments) -> list[dict[str, Any]]:
     ]
 
 
+def _from_arguments(run: Iterable[pb.Command.Arguments]) -> Arguments:
+    return [
+        each.arguments[:] if each.group or len(each.arguments) != 1 else each.arguments[0]
+        for each in run
+    ]
+
+
 def _from_solver(message: pb.Solver) -> dict[str, Any]:
     keys = _from_command(message) | {"settings": _from_settings(message.settings)}
     keys.pop("name", None)
@@ -168,42 +178,23 @@ def _from_solver(message: pb.Solver) -> dict[str, Any]:
 
 
 def _from_command(message: pb.Command | pb.Solver) -> dict[str, Any]:
-    keys = _set_fields(message)
-    keys["run"] = [
-        each.arguments[:] if each.group or len(each.arguments) != 1 else each.arguments[0]
-        for each in message.run
-    ]
+    keys = _set_fields(message) | {"run": _from_arguments(message.run)}
     if "function" in keys:
         unset = {"import_path": [], "takes": [], "needs": [], "takes_any": False}
         keys["function"] = unset | _set_fields(message.function)
     return keys
 
 
-def to_shops(shops: Mapping[str, Instance]) -> list[pb.Shop]:
-    return [
-        pb.Shop(
-            name=name,
-            content=write_shop(instance.shop, "json"),
-            format="json",
-            best_known=instance.best_known,
-        )
-        for name, instance in shops.items()
-    ]
+def to_shops(shops: Shops) -> list[pb.Shop]:
+    return [pb.Shop(name=name, **write_sent(instance)) for name, instance in shops.items()]
 
 
-def from_shops(messages: Iterable[pb.Shop], definition: Definition) -> dict[str, Instance]:
+def from_shops(messages: Iterable[pb.Shop], definition: Definition) -> Shops:
     return _by_name(
-        (message.name, _from_shop(message, definition.reading_of(message.name)))
-        for message in messages
+        (name, read_sent(name, each.content, each.format, best_known, definition.reading_of(name)))
+        for each in messages
+        for name, best_known in [(each.name, _set_fields(each).get("best_known"))]
     )
-
-
-def _from_shop(message: pb.Shop, table: ReadingTable) -> Instance:
-    if not 0 <= message.best_known < math.inf:
-        raise InputError(f"{message.name}: best_known must be a value of 0 or more.")
-    how: dict[str, Any] = table.model_dump() | {"format": message.format or table.format}
-    shop = read_shop(message.content, message.name, **how)
-    return Instance(shop, message.best_known if message.HasField("best_known") else None)
 
 
 def to_status(status: Status) -> orchestrator_pb2.Status:

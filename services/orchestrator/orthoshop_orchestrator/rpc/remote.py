@@ -1,6 +1,6 @@
 """An orchestrator's calls over gRPC, with Python values and Orthoshop's errors."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 import grpc
@@ -10,6 +10,7 @@ from orthoshop_analysis.design import Level
 from orthoshop_core.errors import InputError, RunError, UnavailableError
 from orthoshop_orchestrator.database.reader import no_such_study
 from orthoshop_orchestrator.limits import MAX_MESSAGE_BYTES
+from orthoshop_orchestrator.problems.job_shop import Shops
 from orthoshop_orchestrator.rpc import messages
 from orthoshop_orchestrator.rpc.batches import from_batches
 from orthoshop_orchestrator.rpc.codes import ERRORS
@@ -17,7 +18,6 @@ from orthoshop_orchestrator.studies.definition import Definition
 from orthoshop_orchestrator.studies.status import Status
 from orthoshop_proto import orchestrator_pb2 as pb
 from orthoshop_proto.orchestrator_pb2_grpc import OrchestratorStub
-from orthoshop_solver.instances import Instance
 
 _LOST = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED, grpc.StatusCode.DEADLINE_EXCEEDED)
 _TIMEOUT_SECONDS = 120
@@ -51,7 +51,7 @@ class Remote:
     def submit(
         self,
         definition: Definition,
-        shops: Mapping[str, Instance],
+        shops: Shops,
         request_id: str,
         reuse: int | None = None,
     ) -> Status:

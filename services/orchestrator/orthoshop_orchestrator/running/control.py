@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 from orthoshop_orchestrator.database.store import Store
 from orthoshop_orchestrator.studies.planning import Plan
-from orthoshop_orchestrator.studies.trials import Measurement, Trial
+from orthoshop_orchestrator.studies.trials import Trial
+from orthoshop_orchestrator.targets.measurement import Measurement
 
 # Unless it is sparing, a control follows so many crashes in a row, and then each fourfold.
 FIRST_CONTROL, _GROWTH = 16, 4

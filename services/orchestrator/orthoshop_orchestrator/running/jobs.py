@@ -1,153 +1,126 @@
-"""What a trial runs. The rest of the orchestrator does not know one kind from another."""
+"""A trial as a job for an engine, and what is stored of the job's result."""
 
+import math
 from dataclasses import replace
-from typing import Any, Protocol
+from functools import partial
+from typing import Any
 
-from orthoshop_core.errors import InputError
-from orthoshop_orchestrator.running.attempts import Attempts, measurement_of
-from orthoshop_orchestrator.studies.planning import Plan
-from orthoshop_orchestrator.studies.trials import VALUE, Measurement, Run, Trial, curve_decimals
+from orthoshop_analysis.stats import tolerated_delay
+from orthoshop_orchestrator.studies.planning import Plan, Solver
+from orthoshop_orchestrator.studies.solvers import offered
+from orthoshop_orchestrator.studies.trials import Trial
 from orthoshop_orchestrator.targets.allowance import Allowance
-from orthoshop_orchestrator.targets.attempt import Ending
+from orthoshop_orchestrator.targets.attempt import Attempt, Limits
 from orthoshop_orchestrator.targets.command import Command
-from orthoshop_orchestrator.targets.result import CommandResult
-from orthoshop_orchestrator.targets.trial import CommandTrial
-from orthoshop_solver.engines import Call, Engine
-from orthoshop_solver.search import Outcome, Parameters, Search
-from orthoshop_solver.shops import Shop, to_count, to_value, value_scale
-
-# Only a search with a time limit stamps its improvements by the clock on the wall.
-_FOREVER = 1e9
+from orthoshop_orchestrator.targets.measurement import OWN_MEASURES, Measurement
+from orthoshop_orchestrator.targets.supervisor import Supervisor
+from orthoshop_solver.engines import Call, Engine, Job
 
 
-class Target(Protocol):
-    def job(self, trial: Trial) -> Search | Call:
-        """What to hand to the engine."""
+class Jobs:
+    """The jobs of one study."""
+
+    def __init__(self, plan: Plan, engine: Engine) -> None:
+        self._plan, self._definition, self._problem = plan, plan.definition, plan.problem
+        definition, stop = self._definition, self._definition.stop
+        self.allowance = Allowance.on(engine, definition.cores, definition.is_against_the_clock)
+        self._sign = -1 if definition.goal == "max" else 1
+        # Where a solver has a budget or a rival, it may report each improvement.
+        self._anytime = bool(stop.seconds or stop.evaluations or definition.solvers)
+        self._anytime |= stop.target is not None
+        self._common = Attempt(
+            Command(),
+            {},
+            response=definition.measured if definition.needs_result else None,
+            sign=self._sign,
+            anytime=self._anytime,
+            is_compared=bool(definition.solvers),
+            allowance=self.allowance,
+            checker=definition.checker,
+        )
+
+    def of(self, trial: Trial) -> Job:
+        solver, index = self._plan.solver(trial.run), trial.instance - 1
+        attempt = replace(
+            self._common, values=self._offers(trial), limits=self._limits(solver), seed=trial.seed
+        )
+        job = (
+            self._of_command(solver.command, solver, index, attempt)
+            if solver.command
+            else self._problem.job(str(solver.algorithm), solver.settings, index, attempt)
+        )
+        return Call(partial(Supervisor, job)) if isinstance(job, Attempt) else job
 
     def measure(self, trial: Trial, result: Any) -> Measurement:
-        """What to store of the job's result."""
-
-
-def target_of(plan: Plan, engine: Engine) -> Target:
-    allowance = Allowance.on(engine, plan.definition.cores)
-    if plan.definition.solvers:
-        return ComparisonTarget(plan, allowance)
-    command = plan.definition.command
-    return CommandTarget(plan, command, allowance) if command else SearchTarget(plan)
-
-
-class SearchTarget:
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
-        self._shops = [instance.shop for instance in plan.shops.values()]
-        self._stops = plan.stops
-        self._parameters: dict[int, Parameters] = {}
-
-    def job(self, trial: Trial) -> Search:
         index = trial.instance - 1
-        parameters = self._parameters_of(trial.run)
-        return Search(self._shops[index], parameters, self._stops[index], trial.seed)
+        measured = (
+            result if isinstance(result, Measurement) else self._problem.measure(index, result)
+        )
+        measured = replace(measured, disturbed=self._is_disturbed(measured))
+        if measured.failure:
+            return measured
+        target, notes = self._problem.target(index), {}
+        if target is not None and measured.reached is None and measured.value is not None:
+            measured = replace(measured, reached=self._sign * (measured.value - target) <= 0)
+        if (self._anytime and not self._definition.algorithm) or self._common.checker:
+            notes = {"verified": int(measured.verified), "stopped": int(measured.stopped)}
+        if notes and measured.curve:
+            enough = max(self._sign * x for x in (measured.curve[-1][3], target) if x is not None)
+            times = (when for *_, when, value in measured.curve if self._sign * value <= enough)
+            notes = {"found_seconds": next(times), **notes}  # type: ignore[dict-item]
+        return replace(measured, measures={**measured.measures, **notes})
 
-    def measure(self, trial: Trial, result: Outcome) -> Measurement:
-        shop = self._shops[trial.instance - 1]
-        return _for_storing(_measurement_of_search(result, shop), shop)
+    def _of_command(self, command: Command, solver: Solver, index: int, given: Attempt) -> Attempt:
+        instance, content, judge = self._problem.hand_over(index)
+        offers = {**given.values, "instance": instance}
+        wanted = filter(command.takes, offered(self._definition, command))
+        values = {name: offers[name] for name in wanted if name in offers}
+        if command.function and not self._definition.solvers:
+            # A factor whose condition does not hold is None, unless it has a default of its own.
+            unset = {*self._definition.varied, *self._definition.design.unset}
+            values = dict.fromkeys(unset.intersection(command.function.needs)) | values
+        return replace(
+            given,
+            command=command,
+            values=values | solver.settings,
+            judge=judge,
+            anytime=given.anytime or bool(command.pattern),
+            instance=instance,
+            content=content if "instance" in values else None,
+        )
 
-    def _parameters_of(self, run: Run) -> Parameters:
-        if run.number not in self._parameters:
-            self._parameters[run.number] = self._plan.parameters(run)
-        return self._parameters[run.number]
-
-
-class ComparisonTarget:
-    def __init__(self, plan: Plan, allowance: Allowance) -> None:
-        self._plan = plan
-        self._shops, self._stops = [each.shop for each in plan.shops.values()], plan.stops
-        self._searches, self._attempts = SearchTarget(plan), Attempts(plan, allowance)
-
-    def job(self, trial: Trial) -> Search | Call:
-        solver = self._plan.solver(trial.run)
-        if solver and not solver.is_search:
-            return Call(self._attempts.of(solver, trial))
-        search = self._searches.job(trial)
-        if search.stop.seconds is None:
-            search.stop = replace(search.stop, seconds=_FOREVER)
-        return search
-
-    def measure(self, trial: Trial, result: Outcome | Ending) -> Measurement:
-        shop, target = self._shops[trial.instance - 1], self._stops[trial.instance - 1].target
-        if isinstance(result, Ending):
-            measurement = measurement_of(result, shop, target)
-        else:
-            measurement = _measurement_of_search(result, shop)
-        if measurement.failure:
-            return measurement
-        enough = max(measurement.curve[-1][3], 0 if target is None else to_count(shop, target))
-        measures = {
-            "found_seconds": next(when for *_, when, ticks in measurement.curve if ticks <= enough),
-            "verified": int(measurement.schedule is not None),
-            "stopped": int(isinstance(result, Ending) and result.stopped),
+    def _offers(self, trial: Trial) -> dict[str, Any]:
+        plan, stop = self._plan, self._definition.stop
+        run, instance = trial.run.number, trial.instance
+        offers = {
+            "seed": trial.seed,
+            "cores": self._definition.cores,
+            "seconds": stop.seconds,
+            "evaluations": stop.evaluations,
+            "target": self._problem.target(instance - 1),
+            "run": plan.run_numbers[run - 1] if plan.run_numbers else run,
+            "instance_number": (plan.instance_numbers[instance - 1 :] or [instance])[0],
         }
-        return _for_storing(replace(measurement, measures=measurement.measures | measures), shop)
+        # Many programs read 10, and not 10.0. A factor that is unset stays so.
+        unset = (*self._definition.varied, *self._definition.design.unset)
+        given = {name: x for name, x in offers.items() if x is not None and name not in unset}
+        return {name: int(x) if x == int(x) else x for name, x in given.items()}
 
+    def _limits(self, solver: Solver) -> Limits:
+        definition, stop = self._definition, self._definition.stop
+        if definition.measures_run_times:
+            limit = definition.time_limit_of(solver.command)
+            return Limits(timeout=limit or math.inf, memory=stop.memory_bytes)
+        timeout = solver.command.timeout if solver.command else None
+        budget = stop.seconds or math.inf
+        return Limits(budget, stop.seconds_of_grace, timeout or math.inf, stop.memory_bytes)
 
-class CommandTarget:
-    def __init__(self, plan: Plan, command: Command, allowance: Allowance) -> None:
-        self._allowance = allowance
-        self._definition = plan.definition
-        self._instances = plan.instance_names
-        self._command = command
-        self._run_numbers, self._instance_numbers = (
-            dict(enumerate(numbers, start=1))
-            for numbers in (plan.run_numbers, plan.instance_numbers)
-        )
-
-    def job(self, trial: Trial) -> Call:
-        return Call(
-            CommandTrial(
-                self._command,
-                self._definition.fixed | trial.run.settings,
-                instance=self._instances[trial.instance - 1],
-                instance_number=self._instance_numbers.get(trial.instance, trial.instance),
-                run=self._run_numbers.get(trial.run.number, trial.run.number),
-                seed=trial.seed,
-                response=self._definition.measured,
-                allowance=self._allowance,
-            )
-        )
-
-    def measure(self, trial: Trial, result: CommandResult) -> Measurement:
-        return Measurement(
-            cpu_seconds=result.cpu_seconds,
-            wall_seconds=result.wall_seconds,
-            measures=result.measures,
-            failure=result.failure,
-            error=result.error or None,
-        )
-
-
-def _measurement_of_search(outcome: Outcome, shop: Shop) -> Measurement:
-    clocks = Measurement(cpu_seconds=outcome.cpu_seconds, wall_seconds=outcome.wall_seconds)
-    try:
-        outcome.check(shop)
-    except InputError as error:
-        return replace(clocks, failure="infeasible", error=str(error))
-    is_other = shop.objective != "makespan"
-    return replace(
-        clocks,
-        makespan=shop.to_time(outcome.makespan),
-        reached=outcome.reached,
-        evaluations=outcome.evaluations,
-        generations=outcome.generations,
-        schedule=outcome.schedule,
-        curve=outcome.curve,
-        measures={VALUE: to_value(shop, outcome.schedule.value(shop))} if is_other else {},
-    )
-
-
-def _for_storing(measurement: Measurement, shop: Shop) -> Measurement:
-    if (scale := 10 ** curve_decimals(shop)) == value_scale(shop):
-        return measurement
-    curve = [
-        (a, b, c, round(count * scale / value_scale(shop))) for a, b, c, count in measurement.curve
-    ]
-    return replace(measurement, curve=curve)
+    def _is_disturbed(self, measured: Measurement) -> bool:
+        definition, seconds = self._definition, measured.wall_seconds or 0
+        is_timed = definition.is_against_the_clock and not measured.failure
+        if not (is_timed or measured.failure == "timeout"):
+            return False
+        if definition.measured not in OWN_MEASURES:
+            # A solver that ended early has lost only so much of its budget.
+            seconds = max(seconds, definition.stop.seconds or 0)
+        return (measured.delay_seconds or 0) > tolerated_delay(seconds)

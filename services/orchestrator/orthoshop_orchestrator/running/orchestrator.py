@@ -5,6 +5,7 @@ import threading
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
+from typing import Any
 
 from orthoshop_core.errors import (
     BusyError,
@@ -15,20 +16,22 @@ from orthoshop_core.errors import (
 )
 from orthoshop_orchestrator.database.store import Copies, Store
 from orthoshop_orchestrator.limits import MAX_RUNNING_STUDIES
+from orthoshop_orchestrator.problems.job_shop import Shops
 from orthoshop_orchestrator.results.stored import load_plan
 from orthoshop_orchestrator.running.board import Board
 from orthoshop_orchestrator.running.machine import describe_machine
 from orthoshop_orchestrator.running.reuse import plan_reuse
 from orthoshop_orchestrator.running.runner import Runner
 from orthoshop_orchestrator.running.tuning_runner import TuningRunner
+from orthoshop_orchestrator.running.versions import Versions, take_stock
 from orthoshop_orchestrator.studies.checks import check_allowed
 from orthoshop_orchestrator.studies.definition import Definition
-from orthoshop_orchestrator.studies.planning import Plan, check_searches, make_plan
-from orthoshop_orchestrator.studies.solvers import check_files, check_installed, fingerprints
+from orthoshop_orchestrator.studies.instances import with_files
+from orthoshop_orchestrator.studies.planning import Plan, check_trials, make_plan
+from orthoshop_orchestrator.studies.solvers import check_installed
 from orthoshop_orchestrator.studies.status import Status, is_settled
 from orthoshop_orchestrator.studies.tuning import with_budget
 from orthoshop_solver.engines import Engine
-from orthoshop_solver.instances import Instance
 
 
 class Orchestrator:
@@ -48,13 +51,13 @@ class Orchestrator:
     def submit(
         self,
         definition: Definition,
-        shops: Mapping[str, Instance],
+        shops: Shops,
         request_id: str = "",
         reuse: int | None = None,
     ) -> Status:
         check_allowed(definition, self._allow_commands)
-        plan = make_plan(definition, shops)
-        check_searches(plan)
+        plan = make_plan(with_files(definition), shops)
+        check_trials(plan)
         self._check_set_up(plan)
         notes, copies = self._take_stock(plan, reuse)
         with self._lock:
@@ -81,7 +84,7 @@ class Orchestrator:
         request_id: str | None = None,
         parent: int | None = None,
         round: int | None = None,
-        notes: str | None = None,
+        notes: Mapping[str, Any] | None = None,
         copies: Copies | None = None,
     ) -> Status:
         """Store a study without starting it."""
@@ -99,13 +102,14 @@ class Orchestrator:
                 status = replace(
                     status, trials=len(copies.pairs), failed=copies.failed, missed=copies.missed
                 )
-            self.store.add_study(status, plan, request_id, notes, copies)
+            self.store.add_study(status, plan, request_id, json.dumps(notes or {}), copies)
             self.board.post(status)
             return status
 
     def resume(self, study: int, budget: int | None = None, retry_failed: bool = False) -> Status:
         """Even a finished study goes on with `retry_failed`, and a tuning with a larger budget."""
-        study = (self.board.get(study).parent or study) if retry_failed else self._whole(study)
+        asked = self.board.get(study)
+        study = (asked.parent or study) if retry_failed or asked.disturbed else self._whole(study)
         with self._lock:
             status = self.board.get(study)
             if is_settled(status, budget) and not retry_failed:
@@ -116,13 +120,12 @@ class Orchestrator:
             plan = load_plan(self.store, study)
             check_allowed(plan.definition, self._allow_commands)
             self._check_set_up(plan)
+            self._check_versions(plan, status, retry_failed)
             if budget is not None and budget != status.planned:
                 plan = replace(plan, definition=with_budget(plan.definition, budget))
                 status = replace(status, state="interrupted", planned=plan.planned)
                 self.store.redefine(status, plan)
-            # Whoever resumes a study that failed has mended it.
-            if retry_failed or status.state == "failed":
-                status = self._without_failures(status, rounds_too=retry_failed)
+            status = self._without_spoilt_trials(status, retry_failed)
             self.board.post(status)
             return self._start(plan, status)
 
@@ -166,30 +169,52 @@ class Orchestrator:
                 runner.stop("interrupted")
             self._lock.wait_for(lambda: not self._running)
 
-    def _without_failures(self, status: Status, rounds_too: bool) -> Status:
-        status = self.store.drop_failed(status)
-        for each in self.board.all() if rounds_too else ():
-            if each.parent == status.study and each.failed:
-                self.board.post(self.store.drop_failed(each))
-        return replace(status, trials=status.trials - status.failed, failed=0)
+    def _check_versions(self, plan: Plan, status: Status, retrying: bool) -> None:
+        keeps_failed = not (retrying or status.state == "failed")
+        if plan.definition.budget:
+            kept = status.trials - (0 if keeps_failed else status.failed)
+            solvers = {""} if kept > 0 else set()
+        else:
+            runs = self.store.runs_with_trials(status.study, keeps_failed)
+            solvers = {plan.solver(run).name for run in plan.runs if run.number in runs}
+        Versions(self.store, status.study).check_before_resuming(plan, solvers)
+
+    def _without_spoilt_trials(self, status: Status, retrying: bool) -> Status:
+        """Without the disturbed trials, and the failed ones if those are to run again."""
+        rounds = [each for each in self.board.all() if each.parent == status.study]
+        for at, each in enumerate(rounds):
+            if each.disturbed or (retrying and each.failed):
+                rounds[at] = self.store.drop_trials(each, failed=retrying)
+                self.board.post(rounds[at])
+        # Whoever resumes a study that failed has mended it.
+        failed = retrying or status.state == "failed"
+        if not (failed or status.disturbed):
+            return status
+        status = self.store.drop_trials(status, failed)
+        if not rounds:
+            return status
+        failures = 0 if failed else sum(each.failed for each in rounds)
+        trials = sum(each.trials - (each.failed if failed else 0) for each in rounds)
+        return replace(status, trials=trials, failed=failures, disturbed=0)
 
     def _check_set_up(self, plan: Plan) -> None:
         """A fault of the set-up must not pass for a solver's."""
         check_installed(plan.definition)
-        check_files(plan.definition, plan.shops)
+        if plan.definition.runs_code:
+            plan.problem.check_files()
         cores, most = plan.definition.cores or 1, self.engine.largest_pool
         if cores > most > 0:
             advice = " With --engine local it can have all." * (self.engine.name == "ray")
             raise InputError(f"cores is {cores}, but a trial can have at most {most} here.{advice}")
 
-    def _take_stock(self, plan: Plan, reuse: int | None) -> tuple[str | None, Copies | None]:
-        """The notes of a comparison, and the trials that it takes over."""
-        digests = fingerprints(plan.definition)
+    def _take_stock(self, plan: Plan, reuse: int | None) -> tuple[dict[str, Any], Copies | None]:
+        """The notes of a new study, and the trials that it takes over."""
+        notes = take_stock(plan)
         if reuse is None:
-            return json.dumps({"fingerprints": digests}) if digests else None, None
-        reused = plan_reuse(self.store, reuse, plan, digests)
-        notes = {"reuse": reused.remarks, "reused_trials": len(reused.copies.pairs)}
-        return json.dumps({"fingerprints": digests, **notes}), reused.copies
+            return notes, None
+        reused = plan_reuse(self.store, reuse, plan, notes)
+        taken = {"reuse": reused.remarks, "reused_trials": len(reused.copies.pairs)}
+        return notes | taken | {"reuse_of": reuse}, reused.copies
 
     def _start(self, plan: Plan, status: Status) -> Status:
         status = replace(status, state="running", error=None, engine=self.engine.name)

@@ -1,23 +1,27 @@
 """Running one study: feed the engine, store what comes back, then confirm."""
 
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 from orthoshop_core.errors import InputError, RunError, SetUpError
 from orthoshop_orchestrator.database.store import Store
 from orthoshop_orchestrator.results.findings import Findings
 from orthoshop_orchestrator.running.control import Control, Controls, Precedents
-from orthoshop_orchestrator.running.jobs import Target, target_of
+from orthoshop_orchestrator.running.jobs import Jobs
+from orthoshop_orchestrator.running.turns import Turns
+from orthoshop_orchestrator.running.versions import Versions
 from orthoshop_orchestrator.studies.planning import Plan
 from orthoshop_orchestrator.studies.status import State, Status
-from orthoshop_orchestrator.studies.trials import Measurement, Run, Trial
+from orthoshop_orchestrator.studies.trials import Run, Trial
+from orthoshop_orchestrator.targets.measurement import Measurement
 from orthoshop_solver.engines import Engine
 
 # A commit waits for the disk, so trials that end this close together share one.
@@ -33,6 +37,19 @@ class _Ended(Exception):
         self.error = error
 
 
+class Guards(NamedTuple):
+    """What keeps trials apart, and to one version. The rounds of a tuning have these in common."""
+
+    turns: Turns
+    versions: Versions
+
+    @classmethod
+    @contextmanager
+    def of(cls, store: Store, engine: Engine, plan: Plan, study: int) -> Iterator[Self]:
+        with closing(Turns(plan, engine, store.path)) as turns:
+            yield cls(turns, Versions(store, study))
+
+
 class Runner:
     """Runs the trials that a study lacks. Only `stop` may be called from another thread."""
 
@@ -43,6 +60,7 @@ class Runner:
         plan: Plan,
         status: Status,
         publish: Callable[[Status], None],
+        guards: Guards | None = None,
         earlier_rounds: Precedents | None = None,
     ) -> None:
         self._store = store
@@ -50,13 +68,19 @@ class Runner:
         self._plan = plan
         self._status = status
         self._publish = publish
-        self._target = target_of(plan, engine)
+        self._given_guards = guards
+        self._jobs = Jobs(plan, engine)
         precedents = earlier_rounds or (lambda: [(status.study, plan)])
         self._controls = Controls(store, plan, precedents, sparing=bool(earlier_rounds))
         # Each records a job that has ended.
         self._arrivals: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
         self._unsaved: list[tuple[Trial, Measurement]] = []
         self._on_probation: set[int] = set()
+        # The trials that the engine has, those that must run again, and those that were disturbed.
+        self._submitted: dict[Future[Any], Trial] = {}
+        self._again: deque[Trial] = deque()
+        self._disturbed: set[int] = set()
+        self._controls_running = 0
         self._stop_as: State | None = None
         self._clock_zero = time.monotonic() - status.wall_seconds
         self._commit_due = 0.0
@@ -67,10 +91,14 @@ class Runner:
 
     def run(self) -> Status:
         """Run to the end, whichever end that is, and return the last status."""
+        work = self._store, self._engine, self._plan, self._status.study
+        given = self._given_guards
         try:
             try:
-                self._run_trials(self._plan.design_runs)
-                self._run_trials(self._confirmation_runs())
+                with nullcontext(given) if given else Guards.of(*work) as guards:
+                    self._turns, self._versions = guards
+                    self._run_trials(self._plan.design_runs)
+                    self._run_trials(self._confirmation_runs())
             finally:
                 for group in self._status.study, self._controls:
                     self._engine.cancel(group)
@@ -106,20 +134,24 @@ class Runner:
 
     def _run_trials(self, runs: Sequence[Run]) -> None:
         waiting = self._missing_trials(runs)
-        running = 0
         while True:
             if self._stop_as:
                 raise _Ended(self._stop_as)
-            for trial in islice(waiting, max(self._engine.capacity - running, not running)):
-                self._submit(self._target, trial, self._status.study, partial(self._record, trial))
-                running += 1
-            if not running or time.monotonic() >= self._commit_due:
+            room = self._turns.capacity - len(self._submitted) - self._controls_running
+            for _ in range(room):
+                # A disturbed trial goes last, when the disturbance may have passed.
+                if not (trial := next(waiting, None) or (self._again and self._again.popleft())):
+                    break
+                future = self._submit(self._jobs, trial, self._status.study)
+                self._submitted[future] = trial
+                self._when_done(future, partial(self._arrive, future))
+            if not self._submitted or time.monotonic() >= self._commit_due:
                 self._commit()
-                running += self._start_controls(ending=not running)
-            if not running:
+                self._start_controls(ending=not (self._submitted or self._controls_running))
+            if not (self._submitted or self._controls_running):
                 return
             self._tell_of_waiting()
-            running -= self._collect()
+            self._collect()
 
     def _missing_trials(self, runs: Sequence[Run]) -> Iterator[Trial]:
         status = self._status
@@ -133,40 +165,41 @@ class Runner:
         self._on_probation = {trial.number for trial in first}
         return chain(first, missing)
 
-    def _submit(
-        self, target: Target, trial: Trial, group: object, record: Callable[[Measurement], None]
-    ) -> None:
+    def _submit(self, jobs: Jobs, trial: Trial, group: object) -> Future[Any]:
         try:
-            job, cores = target.job(trial), self._plan.definition.cores
-            future = self._engine.submit(job, group, cores=cores)
+            return self._engine.submit(jobs.of(trial), group, cores=self._plan.definition.cores)
         except InputError as error:
             # The best levels may be a combination that no run had, and too large for memory.
-            future = Future()
+            future: Future[Any] = Future()
             future.set_exception(error)
-        future.add_done_callback(
-            lambda _: self._arrivals.put(lambda: record(_measure(target, trial, future)))
-        )
+            return future
 
-    def _start_controls(self, ending: bool) -> int:
-        controls = self._controls.due(ending)
-        for control in controls:
-            target = target_of(control.plan, self._engine)
+    def _when_done(self, future: Future[Any], record: Callable[[], None]) -> None:
+        future.add_done_callback(lambda _: self._arrivals.put(record))
+
+    def _start_controls(self, ending: bool) -> None:
+        for control in self._controls.due(ending):
+            jobs = Jobs(control.plan, self._engine)
             # A group of their own, or they would queue behind the trials that they are to judge.
-            self._submit(target, control.trial, self._controls, partial(self._judge, control))
-        return len(controls)
+            future = self._submit(jobs, control.trial, self._controls)
+            self._controls_running += 1
+            self._when_done(future, partial(self._judge, control, jobs, future))
 
-    def _judge(self, control: Control, again: Measurement) -> None:
+    def _judge(self, control: Control, jobs: Jobs, future: Future[Any]) -> None:
+        self._controls_running -= 1
+        again = _measure(jobs, control.trial, future)
         if self._controls.blames_the_set_up(control, again):
             self._commit()
-            self._saved(self._store.drop_failed(self._status, control.streak.trials))
+            self._saved(self._store.drop_trials(self._status, only=control.streak.trials))
             raise SetUpError(f"A trial that worked before now fails too. {again.error}")
 
     def _tell_of_waiting(self) -> None:
-        if (waiting := self._engine.waiting(self._plan.definition.cores)) != self._status.waiting:
+        waiting = self._engine.waiting(self._plan.definition.cores) or self._turns.remark
+        if waiting != self._status.waiting:
             self._saved(replace(self._status, waiting=waiting))
 
-    def _collect(self) -> int:
-        """Wait for trials to end, at most until a commit is due, and return how many did."""
+    def _collect(self) -> None:
+        """Wait for trials to end, at most until a commit is due."""
         # Even with nothing to commit, wake now and then: the cluster may have grown.
         wait = max(self._commit_due - time.monotonic(), 0) if self._unsaved else 1
         arrivals = []
@@ -182,12 +215,27 @@ class Runner:
                 faults.append(fault)
         if faults:
             raise faults[0]
-        return len(arrivals) - arrivals.count(None)
+
+    def _arrive(self, future: Future[Any]) -> None:
+        if (trial := self._submitted.pop(future, None)) is None:
+            return  # It was called back.
+        measurement = _measure(self._jobs, trial, future)
+        self._versions.check(self._plan.solver(trial.run).name)
+        if self._turns.spoils(measurement):
+            self._again += [trial, *self._submitted.values()]
+            self._submitted.clear()
+            self._engine.cancel(self._status.study)
+        elif measurement.disturbed and trial.number not in self._disturbed:
+            self._disturbed.add(trial.number)
+            self._again.append(trial)
+        else:
+            self._record(trial, measurement)
 
     def _record(self, trial: Trial, measurement: Measurement) -> None:
         self._controls.note(trial, measurement)
         self._unsaved.append((trial, measurement))
-        if not measurement.failure:
+        is_censored = measurement.failure == "timeout" and self._plan.definition.measures_run_times
+        if is_censored or not measurement.failure:
             self._on_probation.clear()
         elif trial.number in self._on_probation:
             self._on_probation.remove(trial.number)
@@ -204,6 +252,7 @@ class Runner:
             trials=before.trials + len(design),
             failed=before.failed + sum(each.failure is not None for each in design),
             missed=before.missed + sum(each.reached is False for each in design),
+            disturbed=before.disturbed + sum(each.disturbed for each in design),
             confirmation_trials=before.confirmation_trials + len(finished) - len(design),
         )
         self._store.add_trials(status, finished)
@@ -218,11 +267,11 @@ class Runner:
         self._publish(status)
 
 
-def _measure(target: Target, trial: Trial, future: Future[Any]) -> Measurement:
+def _measure(jobs: Jobs, trial: Trial, future: Future[Any]) -> Measurement:
     if future.cancelled():
         raise _Ended("interrupted", "the engine stopped.")
     try:
-        return target.measure(trial, future.result())
+        return jobs.measure(trial, future.result())
     except SetUpError:
         raise
     except Exception as error:  # One trial's fault must not end the others.

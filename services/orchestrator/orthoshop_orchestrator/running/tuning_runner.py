@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from orthoshop_analysis import tuning
 from orthoshop_orchestrator.database.store import Store
 from orthoshop_orchestrator.results.findings import Findings
-from orthoshop_orchestrator.results.stored import load_plan
+from orthoshop_orchestrator.results.stored import load_notes, load_plan
 from orthoshop_orchestrator.results.tuning_record import (
     measured_round,
     notes_of,
@@ -18,7 +18,9 @@ from orthoshop_orchestrator.results.tuning_record import (
     stored_plans,
 )
 from orthoshop_orchestrator.running.board import Board
-from orthoshop_orchestrator.running.runner import Runner, describe
+from orthoshop_orchestrator.running.reuse import plan_reuse
+from orthoshop_orchestrator.running.runner import Guards, Runner, describe
+from orthoshop_orchestrator.running.versions import fingerprints
 from orthoshop_orchestrator.studies.planning import Plan, make_plan
 from orthoshop_orchestrator.studies.status import State, Status
 from orthoshop_orchestrator.studies.tuning import (
@@ -70,14 +72,16 @@ class TuningRunner:
     def run(self) -> Status:
         """Run to the end, whichever end that is, and return the last status."""
         try:
-            state, error = self._run_rounds()
+            with Guards.of(self._store, self._engine, self._plan, self._status.study) as guards:
+                self._guards = guards
+                state, error = self._run_rounds()
         except Exception as fault:  # Whatever it is, the tuning must not be left as running.
             state, error = "interrupted", describe(fault)
         return self._store.end(replace(self._totals(), state=state, error=error))
 
     def _run_rounds(self) -> tuple[State, str | None]:
         problem = problem_of(self._plan.definition)
-        response = response_of(Findings.load(self._store, self._status.study))
+        own, found = Findings.load(self._store, self._status.study), []
         stored = stored_plans(self._store, self._status.study)
         self._round_studies = list(stored)
         plans = list(stored.values())
@@ -97,8 +101,8 @@ class TuningRunner:
             status = self._finish_round(study, plans[: len(rounds) + 1])
             if status.state != "finished":
                 return status.state, status.error
-            findings = Findings.load(self._store, study)
-            rounds.append(measured_round(plans[len(rounds)], findings, response))
+            found.append(Findings.load(self._store, study))
+            rounds.append(measured_round(plans[len(rounds)], found[-1], response_of(own, found)))
         return self._stop_as, None
 
     def _reason_to_give_up(self, next_plan: tuning.Plan) -> str | None:
@@ -119,7 +123,18 @@ class TuningRunner:
     def _add_round(self, plan: tuning.Plan) -> None:
         number = len(self._round_studies) + 1
         study = make_plan(round_definition(self._plan.definition, plan, number), self._plan.shops)
-        status = self._create(study, parent=self._status.study, round=number, notes=notes_of(plan))
+        tuning_notes, copies = load_notes(self._store, self._status.study), None
+        digests = tuning_notes.get("inputs", {})
+        instances = {name: digests[name] for name in study.problem.labels if name in digests}
+        notes = notes_of(plan) | {"fingerprints": fingerprints(study), "inputs": instances}
+        # With the same seed and results, a tuning takes the same path, round for round.
+        reused = tuning_notes.get("reuse_of")
+        for earlier in (
+            list(stored_plans(self._store, reused))[number - 1 : number] if reused else ()
+        ):
+            copies = plan_reuse(self._store, earlier, study, notes).copies
+        parent = self._status.study
+        status = self._create(study, parent=parent, round=number, notes=notes, copies=copies)
         self._round_studies.append(status.study)
 
     def _finish_round(self, study: int, plans: list[tuning.Plan]) -> Status:
@@ -128,7 +143,7 @@ class TuningRunner:
         if status.state == "finished":
             return status
         if status.state == "failed":
-            status = self._store.drop_failed(status)
+            status = self._store.drop_trials(status)
 
         def rounds_so_far() -> Iterator[tuple[int, Plan]]:
             for count in range(len(plans), 0, -1):
@@ -138,7 +153,9 @@ class TuningRunner:
         status = replace(status, state="running", error=None, engine=self._status.engine)
         self._store.add_session(status, self._machine)
         self._board.post(status)
-        self._runner = Runner(self._store, self._engine, plan, status, self._publish, rounds_so_far)
+        self._runner = Runner(
+            self._store, self._engine, plan, status, self._publish, self._guards, rounds_so_far
+        )
         if self._stop_as:
             self._runner.stop(self._stop_as)
         status = self._runner.run()
@@ -165,5 +182,6 @@ class TuningRunner:
             trials=sum(each.trials for each in rounds),
             failed=sum(each.failed for each in rounds),
             missed=sum(each.missed for each in rounds),
+            disturbed=sum(each.disturbed for each in rounds),
             wall_seconds=time.monotonic() - self._clock_zero,
         )

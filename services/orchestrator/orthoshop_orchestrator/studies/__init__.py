@@ -1,6 +1,8 @@
 """What a study is: its file, its checks, its plan of trials and its status."""
 
-from orthoshop_orchestrator.limits import MAX_INSTANCES, MAX_STUDY_FILE_BYTES
+from orthoshop_orchestrator.limits import MAX_STUDY_FILE_BYTES
+from orthoshop_orchestrator.problems.files import ProblemTable
+from orthoshop_orchestrator.problems.job_shop import ReadingTable, check_files
 from orthoshop_orchestrator.studies.checks import (
     RESPONSES,
     check_allowed,
@@ -9,16 +11,16 @@ from orthoshop_orchestrator.studies.checks import (
     check_settings,
 )
 from orthoshop_orchestrator.studies.definition import Definition, SolverTable, make_definition
+from orthoshop_orchestrator.studies.instances import check_count, with_files
 from orthoshop_orchestrator.studies.irace import import_irace, is_scenario, study_text
 from orthoshop_orchestrator.studies.planning import (
     Plan,
-    check_searches,
+    check_trials,
     make_plan,
     outer_array,
     plan_design,
 )
-from orthoshop_orchestrator.studies.reading_table import ReadingTable, check_files
-from orthoshop_orchestrator.studies.solvers import check_installed, not_taken
+from orthoshop_orchestrator.studies.solvers import check_installed
 from orthoshop_orchestrator.studies.status import Status, is_settled
 from orthoshop_orchestrator.studies.study_file import (
     parse_keys,
@@ -32,7 +34,6 @@ from orthoshop_orchestrator.targets.command import TRIAL_NAMES, Command
 from orthoshop_orchestrator.targets.function import Function
 
 __all__ = [
-    "MAX_INSTANCES",
     "MAX_STUDY_FILE_BYTES",
     "RESPONSES",
     "TRIAL_NAMES",
@@ -40,23 +41,24 @@ __all__ = [
     "Definition",
     "Function",
     "Plan",
+    "ProblemTable",
     "ReadingTable",
     "Run",
     "SolverTable",
     "Status",
     "check_allowed",
+    "check_count",
     "check_files",
     "check_installed",
     "check_response",
     "check_runnable",
-    "check_searches",
     "check_settings",
+    "check_trials",
     "import_irace",
     "is_scenario",
     "is_settled",
     "make_definition",
     "make_plan",
-    "not_taken",
     "outer_array",
     "parse_keys",
     "plan_design",
@@ -64,5 +66,6 @@ __all__ = [
     "read_keys",
     "study_text",
     "with_budget",
+    "with_files",
     "write_definition",
 ]

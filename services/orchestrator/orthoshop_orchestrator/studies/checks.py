@@ -1,15 +1,14 @@
 """Whether a definition makes sense, checked before any work starts."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection
 
 from orthoshop_core.errors import ForbiddenError, InputError
 from orthoshop_core.phrases import suggestion
-from orthoshop_orchestrator.studies.definition import EFFORTS, Definition, StopTable
-from orthoshop_orchestrator.studies.solvers import COMPARED, check_solvers
-from orthoshop_solver.instances import Instance
-from orthoshop_solver.search import Stop, check_classic, make_parameters
-from orthoshop_solver.shops import Shop, with_objective
+from orthoshop_orchestrator.problems.job_shop import make_parameters
+from orthoshop_orchestrator.studies.definition import EFFORTS, Definition
+from orthoshop_orchestrator.studies.solvers import check_programs
+from orthoshop_orchestrator.targets.measurement import CLOCKS, OWN_MEASURES
 
 RESPONSES = (*EFFORTS, "makespan", "gap")
 # The columns that say which trial a row is, and how it ended.
@@ -24,11 +23,12 @@ TRIAL_COLUMNS = (
     "failure",
     "error",
 )
+_RESULT_COLUMNS = ("reached", "total", "peak_mb", "delay_seconds", "disturbed")
 
 
 def check_settings(definition: Definition) -> None:
     """The factors and fixed settings against the target, if the definition names one."""
-    check_solvers(definition)
+    check_programs(definition)
     varied = definition.varied
     if definition.algorithm is not None and definition.command:
         raise InputError("give either an algorithm or a [command], not both.")
@@ -37,10 +37,8 @@ def check_settings(definition: Definition) -> None:
         raise InputError(f'"{both[0]}" is in both [{table}] and [fixed]. Remove one.')
     _check_robust_design(definition)
     if definition.command:
-        names = [*varied, *definition.fixed, *definition.design.unset]
-        definition.command.check(names, bool(definition.instances), bool(definition.cores))
         for name in varied:
-            if name in (*TRIAL_COLUMNS, *RESPONSES, "reached", "total", definition.measured):
+            if name in (*TRIAL_COLUMNS, *RESPONSES, *_RESULT_COLUMNS, definition.measured):
                 raise InputError(f'"{name}" has a meaning in the results. Rename that factor.')
     elif definition.algorithm is not None:
         make_parameters(definition.algorithm, definition.fixed, "fixed setting")
@@ -67,41 +65,36 @@ def _check_robust_design(definition: Definition) -> None:
             raise InputError(f"{what} needs [factors], each with a list of levels.")
 
 
-def check_runnable(definition: Definition, shops: Mapping[str, Instance]) -> None:
+def check_runnable(definition: Definition, shops: Collection[str]) -> None:
     """Everything that does not depend on the design."""
     check_settings(definition)
     for name, count in Counter(definition.instances).items():
         if count > 1:
             raise InputError(f'instances: "{name}" is listed {count} times.')
-    if definition.command:
-        if definition.stop != StopTable():
-            raise InputError("[stop] is for the built-in algorithms. Give [command] a timeout.")
-        if definition.objective:
-            raise InputError("objective is for shops. For a [command], name an output as response.")
-        if definition.measured in TRIAL_COLUMNS:
-            raise InputError(f'"{definition.measured}" cannot be a response. Rename that output.')
-        return
-    if definition.algorithm is None and not definition.solvers:
+    if not (definition.algorithm or definition.command or definition.solvers):
         raise InputError(
             'nothing to run. Add algorithm = "ga" or "memetic", a [command] table, or [solvers].'
         )
-    check_response(definition.measured, responses_of(definition))
-    if definition.goal != "min" and definition.is_timed(definition.measured):
+    if definition.objective and not definition.on_shops:
+        raise InputError("objective is for shops. For another problem, name a response.")
+    if definition.best_known and definition.on_shops:
+        raise InputError("[best_known] is not for shops. List them in a best_known.csv.")
+    if (
+        definition.goal != "min"
+        and definition.algorithm
+        and definition.is_timed(definition.measured)
+    ):
         raise InputError(f'goal cannot be "{definition.goal}" for the effort of reaching a target.')
-    if not definition.instances:
-        raise InputError('there are no instances. Add some, such as instances = ["ft06"].')
-    for name in definition.all_instances:
+    if definition.measured in TRIAL_COLUMNS:
+        raise InputError(f'"{definition.measured}" cannot be a response. Rename that output.')
+    if not definition.command:
+        check_response(definition.measured, responses_of(definition))
+    if not definition.instances and (definition.problem or not definition.command):
+        example = "ft06" if definition.on_shops else "instances/*"
+        raise InputError(f'there are no instances. Add some, such as instances = ["{example}"].')
+    for name in definition.all_instances if definition.on_shops else ():
         if name not in shops:
             raise InputError(f'instances: no shop called "{name}" came with the study.')
-        stop_for(definition.stop, name, shops[name].best_known)
-        _check_able(definition, with_objective(shops[name].shop, definition.aim))
-
-
-def _check_able(definition: Definition, shop: Shop) -> None:
-    """No solver may ignore a rule. What a program makes of them, the verifier will show."""
-    for algorithm in {definition.algorithm, *(x.algorithm for x in definition.solvers.values())}:
-        if algorithm not in (None, "memetic"):
-            check_classic(shop, f'algorithm "{algorithm}"')
 
 
 def check_allowed(definition: Definition, allow_commands: bool) -> None:
@@ -113,23 +106,15 @@ def check_allowed(definition: Definition, allow_commands: bool) -> None:
 
 
 def responses_of(definition: Definition) -> tuple[str, ...]:
-    """For a study of shops."""
-    return tuple(dict.fromkeys([*(COMPARED if definition.solvers else RESPONSES), definition.aim]))
+    """For any study but that of a [command], whose outputs are known only once it has run."""
+    if not definition.solvers:
+        return tuple(dict.fromkeys([*RESPONSES, definition.aim]))
+    are_programs = not definition.algorithms
+    first = ["makespan"] if definition.on_shops else []
+    measures = OWN_MEASURES if are_programs else CLOCKS
+    return tuple(dict.fromkeys([*first, definition.aim, "gap", *measures]))
 
 
 def check_response(response: str, known: tuple[str, ...]) -> None:
     if response not in known:
         raise InputError(f'unknown response "{response}". {suggestion(response, known)}')
-
-
-def stop_for(table: StopTable, instance: str, best_known: float | None) -> Stop:
-    if table.target == "best_known" and best_known is None:
-        raise InputError(
-            f'[stop] target is "best_known", but none is known for "{instance}". '
-            "Give a number, or list the instance in a bounds.csv beside it."
-        )
-    target = best_known if isinstance(table.target, str) else table.target
-    try:
-        return Stop(target=target, evaluations=table.evaluations, seconds=table.seconds)
-    except InputError as error:
-        raise InputError(f"[stop]: {error}") from None

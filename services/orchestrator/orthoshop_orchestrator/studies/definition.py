@@ -11,6 +11,7 @@ from pydantic import (
     ConfigDict,
     Discriminator,
     Field,
+    StrictStr,
     Tag,
     ValidationError,
 )
@@ -26,17 +27,19 @@ from orthoshop_orchestrator.limits import (
     MAX_SOLVERS,
     MAX_TRIALS,
 )
-from orthoshop_orchestrator.studies.reading_table import (
+from orthoshop_orchestrator.problems.files import ProblemTable
+from orthoshop_orchestrator.problems.job_shop import (
+    ALGORITHMS,
     EVERY_FILE,
+    OBJECTIVES,
     ReadingTable,
     by_file,
     table_for,
 )
+from orthoshop_orchestrator.problems.stop import StopTable, whole
 from orthoshop_orchestrator.studies.tune_table import Range, TuneTable
-from orthoshop_orchestrator.targets.command import Arguments, Command
-from orthoshop_orchestrator.targets.function import Function
-from orthoshop_solver.search import ALGORITHMS, MAX_EVALUATIONS
-from orthoshop_solver.shops import OBJECTIVES
+from orthoshop_orchestrator.targets.command import Command, Program
+from orthoshop_orchestrator.targets.measurement import CLOCKS, OWN_MEASURES
 
 EFFORTS = ("cpu_seconds", "wall_seconds", "evaluations", "generations")
 
@@ -46,17 +49,6 @@ def _level(value: object) -> object:
         raise ValueError(f"{_shown(value)} is not a finite number, a text, true or false")
     if isinstance(value, int) and not -(2**63) <= value < 2**63:
         raise ValueError(f"{value} does not fit in 64 bits")
-    return value
-
-
-def _whole(value: object) -> object:
-    # TOML reads 5e5 as a float.
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def _target(value: object) -> object:
-    if value not in (None, "best_known") and type(value) not in (int, float):
-        raise ValueError(f'{_shown(value)} is neither a number nor "best_known"')
     return value
 
 
@@ -91,7 +83,7 @@ def _kind_of_factor(value: object) -> str | None:
 
 
 Value = Annotated[Level, BeforeValidator(_level)]
-Whole = Annotated[int, BeforeValidator(_whole)]
+Whole = Annotated[int, BeforeValidator(whole)]
 Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
 Columns = Annotated[
     list[Annotated[int, Field(ge=1, le=10_000)]],
@@ -111,33 +103,18 @@ class _Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
 
 
-class StopTable(_Table):
-    target: Annotated[float | Literal["best_known"] | None, BeforeValidator(_target)] = None
-    evaluations: Whole | None = Field(default=None, ge=1, le=MAX_EVALUATIONS)
-    seconds: float | None = Field(default=None, gt=0, allow_inf_nan=False)
-    grace: float | None = Field(default=None, ge=0, allow_inf_nan=False)
-
-    @property
-    def seconds_of_grace(self) -> float:
-        """How long past its time a solver may take to start up and to end by itself."""
-        return max(0.5, (self.seconds or 0) / 20) if self.grace is None else self.grace
-
-
-class SolverTable(_Table):
+class SolverTable(Program):
     """One of the solvers of a comparison: an algorithm, a program or a function."""
 
-    algorithm: str | None = None
-    run: Arguments = []
-    function: Function | None = None
-    folder: str = "."
-    settings: dict[Name, Value] = {}
+    algorithm: StrictStr | None = None
+    settings: dict[Name, Value] = Field(default={})
     version: Value | None = None
 
     @property
     def command(self) -> Command | None:
         """The user's own code, if it is that."""
-        own = self.run or self.function
-        return Command(run=self.run, function=self.function, folder=self.folder) if own else None
+        keys = {name: getattr(self, name) for name in Program.model_fields}
+        return Command.model_construct(**keys) if self.run or self.function else None
 
     @property
     def is_search(self) -> bool:
@@ -168,6 +145,7 @@ class Definition(_Table):
     target: float | None = Field(default=None, allow_inf_nan=False)
     interactions: list[str] = Field(default=[], max_length=MAX_FACTORS**2)
     command: Command | None = None
+    problem: ProblemTable | None = None
     stop: StopTable = StopTable()
     factors: dict[Name, Factor] = Field(default={}, max_length=MAX_FACTORS)
     noise: dict[Name, list[Value]] = Field(default={}, max_length=MAX_FACTORS)
@@ -181,8 +159,12 @@ class Definition(_Table):
     reading: Annotated[dict[str, ReadingTable], BeforeValidator(by_file)] = Field(
         default={}, max_length=MAX_INSTANCES
     )
-    # Filled in by the client: the file that a solver's program gets for an instance.
-    paths: dict[str, str] = Field(default={}, max_length=MAX_INSTANCES)
+    # For instances that are no shops. What best_known.csv lists is added.
+    best_known: dict[str, Annotated[float, Field(allow_inf_nan=False)]] = Field(
+        default={}, max_length=2 * MAX_INSTANCES
+    )
+    # Filled in when the study is read: the file that a program gets for an instance.
+    paths: dict[str, str] = Field(default={}, max_length=2 * MAX_INSTANCES)
 
     @property
     def levels(self) -> dict[str, list[Level]]:
@@ -208,9 +190,30 @@ class Definition(_Table):
         return tuple(name for name in ALGORITHMS if name in named)
 
     @property
+    def commands(self) -> list[Command]:
+        """The user's programs and functions, with the checker."""
+        own = (solver.command for solver in self.solvers.values())
+        return list(filter(None, [self.command, *own, self.checker]))
+
+    @property
     def runs_code(self) -> bool:
-        """Whether it runs a user's program or function."""
-        return bool(self.command or any(solver.command for solver in self.solvers.values()))
+        """Whether it runs a user's code, or looks for files where it runs."""
+        return bool(self.commands or self.problem)
+
+    @property
+    def checker(self) -> Command | None:
+        return self.problem.checker(self.time_limit) if self.problem else None
+
+    @property
+    def on_shops(self) -> bool:
+        """Whether its instances are job shops."""
+        return not (self.command or self.problem)
+
+    @property
+    def folder_of_instances(self) -> str:
+        """Where the names of instances that are no shops start."""
+        table = self.problem or self.command
+        return table.folder if table else "."
 
     @property
     def budget(self) -> int | None:
@@ -224,18 +227,53 @@ class Definition(_Table):
 
     @property
     def aim(self) -> str:
-        """The objective of its searches. A response that is one needs no key beside it."""
-        named = self.response in OBJECTIVES and not self.command
-        return self.objective or (str(self.response) if named else "makespan")
+        """The objective: what a solver optimises, whatever is analysed."""
+        if self.command:
+            is_printed = self.response not in (None, "gap", *OWN_MEASURES)
+            return str(self.response) if is_printed else self.command.prints[0]
+        if self.problem:
+            return "cost"
+        # A response that is an objective needs no key beside it.
+        return self.objective or (self.response if self.response in OBJECTIVES else "makespan")
 
     @property
     def measured(self) -> str:
         """The response, or the natural one if none is named."""
-        if self.response:
-            return self.response
-        if self.command:
-            return self.command.prints[0]
-        return self.aim if self.stop.target is None or self.solvers else "cpu_seconds"
+        is_race = self.algorithm and self.stop.target is not None
+        return self.response or ("cpu_seconds" if is_race else self.aim)
+
+    @property
+    def needs_result(self) -> bool:
+        """Whether a program must give a number. Its time and its memory need none."""
+        return self.measured not in OWN_MEASURES or self.stop.target is not None
+
+    def goal_of(self, response: str) -> Literal["min", "max", "nominal"]:
+        """In a comparison, and in a race to a target, the goal is that of the objective."""
+        is_own = response == self.measured and not (self.solvers or self.is_timed(response))
+        return self.goal if is_own or (response == self.aim and not self.algorithm) else "min"
+
+    @property
+    def time_limit(self) -> float | None:
+        """The most seconds in which any solver's trial counts as solved."""
+        commands = [solver.command for solver in self.solvers.values()] or [self.command]
+        return max(filter(None, map(self.time_limit_of, commands)), default=None)
+
+    def time_limit_of(self, command: Command | None) -> float | None:
+        timeout = command.timeout if command else None
+        return min(filter(None, [self.stop.seconds, timeout]), default=None)
+
+    @property
+    def measures_run_times(self) -> bool:
+        return self.is_run_time(self.measured)
+
+    def is_run_time(self, response: str) -> bool:
+        """Whether `response` is the time that a solver takes to end by itself."""
+        return response in CLOCKS and self.stop.target is None and self.algorithm is None
+
+    @property
+    def is_against_the_clock(self) -> bool:
+        """Whether other work on the machine would change its results."""
+        return bool(self.stop.seconds) or (self.measured in CLOCKS and self.algorithm is None)
 
     def reading_of(self, instance: str) -> ReadingTable:
         return table_for(self.reading, instance)
@@ -248,6 +286,7 @@ class Definition(_Table):
 _TABLES: dict[str, type[BaseModel]] = {
     "": Definition,
     "command": Command,
+    "problem": ProblemTable,
     "stop": StopTable,
     "factors": Range,
     "design": DesignTable,
@@ -298,7 +337,11 @@ def _place(path: list[int | str]) -> str:
     first, *rest = path
     if first == "solvers" and rest:
         return " ".join([f"[solvers.{rest[0]}]", *([_place(rest[1:])] if rest[1:] else [])])
-    words = f"[{first}]" if first in _TABLES or first in ("fixed", "noise") else str(first)
+    words = (
+        f"[{first}]"
+        if first in _TABLES or first in ("fixed", "noise", "best_known")
+        else str(first)
+    )
     for step in rest:
         words += f", item {step + 1}" if isinstance(step, int) else f" {step}"
     return words

@@ -1,57 +1,67 @@
 """From a definition to the runs that a study will make."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from hashlib import sha256
+from typing import NamedTuple
 
 from orthoshop_analysis.design import Design, Level, parse_interactions
 from orthoshop_analysis.design import plan as plan_array
 from orthoshop_core.errors import InputError, located
 from orthoshop_orchestrator.limits import MAX_TRIALS
-from orthoshop_orchestrator.studies.checks import check_runnable, stop_for
-from orthoshop_orchestrator.studies.definition import Definition, SolverTable
+from orthoshop_orchestrator.problems.files import Files
+from orthoshop_orchestrator.problems.job_shop import JobShop, Shops, write_sent
+from orthoshop_orchestrator.problems.problem import Problem
+from orthoshop_orchestrator.studies.checks import check_runnable
+from orthoshop_orchestrator.studies.definition import Definition
 from orthoshop_orchestrator.studies.labels import Labels
 from orthoshop_orchestrator.studies.trials import Layout, Run, SideBySide
 from orthoshop_orchestrator.studies.tuning import check_tuning
-from orthoshop_solver.formats import write_shop
-from orthoshop_solver.instances import Instance
-from orthoshop_solver.search import Parameters, Search, Stop, make_parameters
-from orthoshop_solver.shops import with_objective
+from orthoshop_orchestrator.targets.command import Command
 
 # Other people's programs take an int32. A spreadsheet keeps 15 digits.
 _PROGRAM_SEED_BITS, _SEED_BITS = 31, 48
 
 
+class Solver(NamedTuple):
+    """What the trials of a run call: an algorithm or a command. Only compared ones have a name."""
+
+    name: str
+    algorithm: str | None
+    command: Command | None
+    settings: dict[str, Level]
+
+
 @dataclass(frozen=True)
 class Plan:
-    """All that is needed to run a study. `shops` is empty for a command.
+    """All that is needed to run a study. `shops` is empty for any other problem.
 
     In a round of a tuning, a program is told the numbers that its runs and instances have in the
     whole tuning.
     """
 
     definition: Definition
-    shops: Mapping[str, Instance]
+    shops: Shops
     runs: list[Run]
     run_numbers: Sequence[int] = ()
     instance_numbers: Sequence[int] = ()
 
-    @property
-    def instance_names(self) -> list[str]:
-        """By position. A command without instances has one, with no name."""
-        return self.definition.all_instances or [""]
-
-    @property
-    def instance_labels(self) -> list[str]:
-        """What results call the instances: the shops' own names, unless two share one."""
-        own = [instance.shop.name for instance in self.shops.values()]
-        return own if len(set(own)) == len(self.instance_names) else self.instance_names
+    @cached_property
+    def problem(self) -> Problem:
+        study = self.definition
+        if study.on_shops:
+            shops = {name: self.shops[name] for name in study.all_instances}
+            return JobShop(shops, study.aim, study.stop, study.paths, study.reading)
+        # A command without instances has one, with no name.
+        names, folder = study.all_instances or [""], study.folder_of_instances
+        return Files(names, study.best_known, study.stop, study.paths, folder, study.aim)
 
     @property
     def layout(self) -> Layout:
         definition = self.definition
         if definition.solvers:
-            labels = self.instance_labels
+            labels = self.problem.labels
             return SideBySide(
                 definition.seed,
                 len(labels),
@@ -76,34 +86,20 @@ class Plan:
     def planned(self) -> int:
         return self.definition.budget or len(self.design_runs) * self.layout.trials_per_run
 
-    @property
-    def stops(self) -> list[Stop]:
-        """When a search ends, for each shop."""
-        table = self.definition.stop
-        return [stop_for(table, name, each.best_known) for name, each in self.shops.items()]
-
-    def parameters(self, run: Run) -> Parameters:
-        """Those of a built-in algorithm."""
-        definition, solver = self.definition, self.solver(run)
-        algorithm = (solver or definition).algorithm
-        settings = solver.settings if solver else definition.fixed | run.settings
-        # As in `solve`, a search against the clock has an island for each of its cores.
-        if algorithm == "memetic" and definition.cores and definition.stop.evaluations is None:
-            settings = {"islands": definition.cores} | settings
-        return make_parameters(str(algorithm), settings)
-
-    def solver(self, run: Run) -> SolverTable | None:
-        """In a comparison, the solver that a run stands for."""
-        return self.definition.solvers.get(str(run.settings.get("solver")))
+    def solver(self, run: Run) -> Solver:
+        definition = self.definition
+        if table := definition.solvers.get(name := str(run.settings.get("solver"))):
+            return Solver(name, table.algorithm, table.command, table.settings)
+        return Solver("", definition.algorithm, definition.command, definition.fixed | run.settings)
 
     def fingerprint(self) -> str:
         digest = sha256(self.definition.model_dump_json(exclude_defaults=True).encode())
-        for instance in self.shops.values():
-            digest.update(write_shop(instance.shop, "json") + repr(instance.best_known).encode())
+        for sent in map(write_sent, self.shops.values()):
+            digest.update(sent["content"] + repr(sent["best_known"]).encode())
         return digest.hexdigest()
 
 
-def make_plan(definition: Definition, shops: Mapping[str, Instance]) -> Plan:
+def make_plan(definition: Definition, shops: Shops) -> Plan:
     """The plan of a new study, or InputError if there is any reason that it could not run."""
     check_runnable(definition, shops)
     rows, conditions = _rows(definition), outer_array(definition)
@@ -117,36 +113,26 @@ def make_plan(definition: Definition, shops: Mapping[str, Instance]) -> Plan:
         raise InputError('goal = "nominal" needs a spread. Add replicates, or a [noise] table.')
     rows = [row | condition for row in rows for condition in conditions]
     cores = (definition.cores or 1) if definition.solvers else definition.cores
-    objective = None if definition.aim == "makespan" else definition.aim
+    objective = definition.aim if definition.on_shops and definition.aim != "makespan" else None
     return Plan(
         definition.model_copy(
             update={"response": definition.measured, "cores": cores, "objective": objective}
         ),
-        {}
-        if definition.command
-        else {name: _aimed(shops[name], definition) for name in definition.all_instances},
+        {name: shops[name] for name in definition.all_instances if definition.on_shops},
         [Run(number, "design", row) for number, row in enumerate(rows, start=1)],
     )
 
 
-def _aimed(instance: Instance, definition: Definition) -> Instance:
-    return instance._replace(shop=with_objective(instance.shop, definition.aim))
-
-
-def check_searches(plan: Plan) -> None:
-    """Refuse a run whose islands would not fit in memory.
-
-    A program may exist on the cluster's nodes only, so its first trials are its check.
-    """
-    if plan.definition.command:
-        return
-    name, largest = max(plan.shops.items(), key=lambda item: item[1].shop.operations)
-    stop = stop_for(plan.definition.stop, name, largest.best_known)
-    for run in plan.runs:
-        solver = plan.solver(run)
-        if solver is None or solver.is_search:
-            with located(f"[solvers.{run.settings['solver']}]" if solver else f"run {run.number}"):
-                Search(largest.shop, plan.parameters(run), stop, seed=0)
+def check_trials(plan: Plan) -> None:
+    """Refuse a plan whose targets are unknown, or whose built-in algorithms could not run."""
+    definition, problem = plan.definition, plan.problem
+    for index in range(len(problem.names)):
+        problem.target(index)
+    # A tuning has no runs yet, and its fixed settings stand for them.
+    for run in plan.runs or [Run(1, "design", {})]:
+        if (solver := plan.solver(run)).algorithm is not None:
+            with located(f"[solvers.{solver.name}]" if solver.name else ""):
+                problem.check_algorithm(solver.algorithm, solver.settings, definition.cores)
 
 
 def plan_design(definition: Definition) -> Design:

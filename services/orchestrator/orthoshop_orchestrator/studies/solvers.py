@@ -1,137 +1,141 @@
-"""The `[solvers]` of a comparison: whether each makes sense, is installed, and is unchanged."""
+"""Whether the programs and solvers of a study make sense, and are installed."""
 
-import json
 import os
-from collections.abc import Mapping
-from hashlib import sha256
 from pathlib import Path
 
 from orthoshop_core.errors import InputError, located
 from orthoshop_core.phrases import quote, suggestion
+from orthoshop_orchestrator.problems.job_shop import (
+    ALGORITHMS,
+    CPSAT,
+    cpsat_parameters,
+    make_parameters,
+)
 from orthoshop_orchestrator.studies.definition import Definition, SolverTable
-from orthoshop_orchestrator.targets.command import Command
-from orthoshop_orchestrator.targets.program_files import program_files
-from orthoshop_orchestrator.targets.ready_made import CPSAT, cpsat_parameters
-from orthoshop_solver.instances import Instance, find_instance
-from orthoshop_solver.search import ALGORITHMS, make_parameters
+from orthoshop_orchestrator.targets.attempt import OWN_PLACES
+from orthoshop_orchestrator.targets.command import TRIAL_NAMES, Command, Value
+from orthoshop_orchestrator.targets.program_files import check_program
 
-COMPARED = ("makespan", "gap", "wall_seconds")
+BUDGETS = ("seconds", "evaluations", "target")
 
 _NOT_IN_COMPARISONS = (
     *("algorithm", "command", "factors", "noise", "fixed", "interactions"),
-    *("design", "tune", "goal", "target"),
+    *("design", "tune", "target"),
 )
-_BUDGETS = ("seconds", "evaluations", "target")
-_ALWAYS_OFFERED = ("instance", "seed", "cores")
+_FOR_CHECKERS = ("instance", "seed", *OWN_PLACES)
 
 
-def check_solvers(definition: Definition) -> None:
+def offered(definition: Definition, command: Command) -> list[str]:
+    """What each trial can tell a program or a function. A setting of the same name goes first."""
+    names = ["seed", *OWN_PLACES]
+    names += [name for name in BUDGETS if getattr(definition.stop, name) is not None]
+    if definition.instances or definition.solvers:
+        names.append("instance")
+    if definition.cores or definition.solvers:
+        names.append("cores")
+    return names if command.function else [*names, "instance_number", "run"]
+
+
+def check_programs(definition: Definition) -> None:
     """All that the definition alone can tell."""
-    if not definition.solvers:
-        if definition.paths or definition.stop.grace is not None:
-            raise InputError("[stop] grace is for a study with [solvers].")
-        return
+    if checker := definition.checker:
+        checker.check([], _FOR_CHECKERS, "[problem] check")
+    if command := definition.command:
+        settings = [*definition.varied, *definition.fixed, *definition.design.unset]
+        if taken := [name for name in settings if name in TRIAL_NAMES]:
+            raise InputError(f'"{taken[0]}" is filled in for each trial. Rename that factor.')
+        place = "" if command.function else "[command] run"
+        command.check(settings, offered(definition, command), place)
+        _check_told(definition, "[command]", command, settings)
+        if command.pattern and definition.aim != command.prints[0]:
+            raise InputError(
+                f'the pattern gives "{command.prints[0]}", but the response is '
+                f'"{definition.aim}". Add prints = ["{definition.aim}"] to [command].'
+            )
+    if definition.solvers:
+        _check_comparison(definition)
+
+
+def _check_comparison(definition: Definition) -> None:
     for key in _NOT_IN_COMPARISONS:
         if getattr(definition, key) != Definition.model_fields[key].default:
             raise InputError(
                 f'"{key}" cannot go with [solvers]. A comparison runs each solver with its own '
                 "settings, for the same objective."
             )
+    if definition.goal not in (("min",) if definition.on_shops else ("min", "max")):
+        raise InputError(f'goal cannot be "{definition.goal}" in this comparison.')
     for name, solver in definition.solvers.items():
         _check_solver(definition, f"[solvers.{name}]", solver)
     if len(definition.solvers) < 2:
         raise InputError("a comparison needs two solvers or more. Add one, as [solvers.memetic].")
-
-
-def offered(definition: Definition) -> list[str]:
-    """What each trial can tell a program or a function."""
-    budgets = [name for name in _BUDGETS if getattr(definition.stop, name) is not None]
-    return [*_ALWAYS_OFFERED, *budgets]
+    limits = {definition.time_limit_of(each.command) for each in definition.solvers.values()}
+    if definition.measures_run_times and len(limits) > 1:
+        raise InputError("run times need one limit for all solvers. Give it as [stop] seconds.")
 
 
 def _check_solver(definition: Definition, table: str, solver: SolverTable) -> None:
     if sum(map(bool, [solver.algorithm is not None, solver.run, solver.function])) != 1:
         raise InputError(f"{table}: give one of algorithm, run and function.")
     if command := solver.command:
-        _check_command(definition, table, command, list(solver.settings))
-    elif solver.is_search:
-        with located(table):
-            make_parameters(str(solver.algorithm), solver.settings)
-    elif solver.algorithm != CPSAT:
+        reserved = ("instance", "seed", "cores", *BUDGETS, "report")
+        if taken := [name for name in solver.settings if name in reserved]:
+            raise InputError(
+                f'{table}: "{taken[0]}" is filled in for each trial. Rename that setting.'
+            )
+        command.check(solver.settings, offered(definition, command), table)
+        if unused := [x for x in solver.settings if not (command.function or command.takes(x))]:
+            raise InputError(f"{table}: run does not use the setting {{{unused[0]}}}.")
+        _check_told(definition, table, command, [])
+    elif solver.algorithm not in (*ALGORITHMS, CPSAT):
         raise InputError(
             f"{table}: there is no algorithm {quote(solver.algorithm)}. "
             f"{suggestion(str(solver.algorithm), [*ALGORITHMS, CPSAT])} "
             'For your own program, add run = ["./solver", "{instance}"].'
         )
-    counts = solver.is_search or (command and not not_taken(command, ["evaluations"]))
-    if definition.stop.evaluations and not counts:
+    elif solver.timeout or solver.pattern or solver.success != [0]:
+        raise InputError(f"{table}: timeout, pattern and success are for a program of your own.")
+    elif solver.is_search:
+        with located(table):
+            make_parameters(str(solver.algorithm), solver.settings)
+    else:
+        _check_told(definition, table, Command(), [])
+
+
+def _check_told(definition: Definition, table: str, command: Command, settings: list[str]) -> None:
+    if definition.stop.evaluations and (
+        "evaluations" in settings or not command.takes("evaluations")
+    ):
         raise InputError(
             f"{table} is not told of [stop] evaluations, so the budgets would differ. "
-            "Give all solvers seconds instead."
+            "Pass {evaluations} to it, or give a budget in seconds."
         )
 
 
-def _check_command(
-    definition: Definition, table: str, command: Command, settings: list[str]
-) -> None:
-    if taken := [name for name in settings if name in (*_ALWAYS_OFFERED, *_BUDGETS, "report")]:
-        raise InputError(f'{table}: "{taken[0]}" is filled in for each trial. Rename that setting.')
-    if command.function:
-        with located(table):
-            command.function.check(settings, True, [*offered(definition), "report"])
-        return
-    command.check_arguments([*settings, *offered(definition)], table)
-    if unused := command.unused(settings):
-        raise InputError(f"{table}: run does not use the setting {{{unused[0]}}}.")
-
-
-def not_taken(command: Command, names: list[str]) -> list[str]:
-    """Those of a trial's `names` that a program or a function never gets."""
-    if function := command.function:
-        return [name for name in names if name not in function.takes]
-    return command.unused(names)
-
-
 def check_installed(definition: Definition) -> None:
-    """Refuses a comparison that lacks something on this machine."""
+    """Refuse a study that lacks something on this machine.
+
+    A [command] may exist on a cluster's nodes only, so its first trials are its check.
+    """
     for name, solver in definition.solvers.items():
         with located(f"[solvers.{name}]"):
             if solver.algorithm == CPSAT:
                 cpsat_parameters(solver.settings)
-            elif solver.command:
-                _files_of(solver)
+            elif command := solver.command:
+                _check_found(command, solver.settings)
+    if checker := definition.checker:
+        with located("[problem] check"):
+            _check_found(checker, {})
 
 
-def check_files(definition: Definition, shops: Mapping[str, Instance]) -> None:
-    """Programs get the user's own files, which must be here and hold the study's shops."""
-    for name in shops.keys() & definition.paths.keys() if definition.runs_code else ():
-        with located("instances"):
-            how = definition.reading_of(name).model_dump()
-            found = find_instance(path := definition.paths[name], **how)
-            if found.shop.routes() != shops[name].shop.routes():
-                raise InputError(f"{path} is no longer the shop of this study. Put that back.")
+def _check_found(command: Command, settings: dict[str, Value]) -> None:
+    if not os.path.isdir(command.folder):  # noqa: PTH112 (never raises)
+        raise InputError(f"there is no folder {command.folder}.")
+    if command.run:
+        check_program(unfilled_arguments(command, settings), Path(command.folder))
 
 
-def _files_of(solver: SolverTable) -> list[Path]:
-    if not os.path.isdir(solver.folder):  # noqa: PTH112 (never raises)
-        raise InputError(f"there is no folder {solver.folder}.")
-    if not (solver.run and solver.command):
-        return []
-    values = solver.settings | dict.fromkeys((*_ALWAYS_OFFERED, *_BUDGETS), "{}")
-    return program_files(solver.command.arguments(values), Path(solver.folder))
-
-
-def fingerprints(definition: Definition) -> dict[str, str]:
-    """For each solver, a digest of all that it is. Its name and its folder are no part of that."""
-    digests = {}
-    for name, solver in definition.solvers.items():
-        keys = solver.model_dump(exclude={"folder": True, "function": {"import_path"}})
-        if solver.is_search:
-            keys["settings"] = vars(make_parameters(str(solver.algorithm), solver.settings))
-            keys["own islands"] = "islands" in solver.settings
-        digest = sha256(json.dumps(keys, sort_keys=True).encode())
-        for file in _files_of(solver) if solver.run else ():
-            if os.access(file, os.R_OK):
-                digest.update(file.read_bytes())
-        digests[name] = digest.hexdigest()
-    return digests
+def unfilled_arguments(command: Command, settings: dict[str, Value]) -> list[str]:
+    """The command line as far as it is the same in every trial."""
+    names = (*TRIAL_NAMES, *OWN_PLACES, *BUDGETS, "cores")
+    return command.arguments(dict.fromkeys(names, "{}") | settings)

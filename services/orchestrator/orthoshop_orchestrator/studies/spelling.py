@@ -6,20 +6,21 @@ from typing import Any
 from pydantic import BaseModel
 
 from orthoshop_core.tables import fold
+from orthoshop_orchestrator.problems.files import ProblemTable
+from orthoshop_orchestrator.problems.job_shop import ALGORITHMS, CPSAT, settings_of
+from orthoshop_orchestrator.problems.stop import StopTable
 from orthoshop_orchestrator.studies.checks import RESPONSES
 from orthoshop_orchestrator.studies.definition import (
     Definition,
     DesignTable,
     SolverTable,
-    StopTable,
 )
 from orthoshop_orchestrator.studies.tune_table import TuneTable
 from orthoshop_orchestrator.targets.command import Command
-from orthoshop_orchestrator.targets.ready_made import CPSAT
-from orthoshop_solver.search import ALGORITHMS, settings_of
 
 _TABLES: dict[str, type[BaseModel]] = {
     "command": Command,
+    "problem": ProblemTable,
     "stop": StopTable,
     "design": DesignTable,
     "tune": TuneTable,

@@ -13,7 +13,7 @@ class Status:
 
     `trials` of `planned` are those of the design. Among them, `failed` ended with an error and
     `missed` did not reach the target. `parent` and `round` are set for a round of a tuning.
-    `waiting` says what a running study waits for, while it has no cores.
+    `disturbed` were kept from their cores twice. `waiting` says what holds up a running study.
     """
 
     study: int
@@ -31,6 +31,7 @@ class Status:
     error: str | None = None
     parent: int | None = None
     round: int | None = None
+    disturbed: int = 0
     waiting: str | None = None
 
     def summary(self) -> str:
@@ -44,6 +45,8 @@ class Status:
             text += f"; {self.missed:,} missed the target"
         if self.failed:
             text += f"; {self.failed:,} failed"
+        if self.disturbed:
+            text += f"; {self.disturbed:,} disturbed"
         if self.waiting:
             return f"{text}. {self.waiting}"
         return f"{text}. Cause: {self.error}" if self.error else f"{text}."
@@ -54,4 +57,5 @@ class Status:
 
 def is_settled(status: Status, budget: int | None) -> bool:
     """Whether resuming a study, with this budget or its own, leaves nothing to start."""
-    return status.state in ("running", "finished") and budget in (None, status.planned)
+    is_complete = status.state == "finished" and not status.disturbed
+    return (is_complete or status.state == "running") and budget in (None, status.planned)

@@ -2,12 +2,11 @@
 
 import random
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from hashlib import blake2b
 from typing import Literal, NamedTuple
 
 from orthoshop_analysis.design import Level
-from orthoshop_solver.shops import Schedule, Shop, value_scale
 
 Role = Literal["design", "recommended", "best_run"]
 
@@ -28,35 +27,6 @@ class Trial(NamedTuple):
     instance: int
     replicate: int
     seed: int
-
-
-VALUE = "value"
-
-
-def curve_decimals(shop: Shop) -> int:
-    """A stored curve has the objective in whole numbers, with so many decimals."""
-    return shop.decimals if value_scale(shop) == 10**shop.decimals else 4
-
-
-@dataclass(frozen=True)
-class Measurement:
-    """What a trial gave. `makespan` is in the shop's unit, and the schedule in ticks.
-
-    An objective other than the makespan is among the `measures`, as `VALUE`.
-    """
-
-    makespan: float | None = None
-    reached: bool | None = None
-    evaluations: int | None = None
-    generations: int | None = None
-    cpu_seconds: float | None = None
-    wall_seconds: float | None = None
-    schedule: Schedule | None = None
-    # Evaluations, CPU seconds, wall seconds and the objective. A program has only the last two.
-    curve: Sequence[tuple[int | None, float | None, float, int]] = ()
-    measures: dict[str, float] = field(default_factory=dict)
-    failure: str | None = None
-    error: str | None = None
 
 
 @dataclass(frozen=True)

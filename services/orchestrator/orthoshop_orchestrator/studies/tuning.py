@@ -19,10 +19,10 @@ from orthoshop_analysis.tuning import (
 )
 from orthoshop_core.errors import InputError
 from orthoshop_orchestrator.limits import MAX_NAME_LENGTH
+from orthoshop_orchestrator.problems.job_shop import Setting, make_parameters, settings_of
 from orthoshop_orchestrator.studies.definition import Definition, DesignTable
 from orthoshop_orchestrator.studies.labels import Labels
 from orthoshop_orchestrator.studies.tune_table import MAX_BUDGET, Range, TuneTable
-from orthoshop_solver.search import Setting, make_parameters, settings_of
 
 MAX_LEVELS = 200
 
@@ -45,7 +45,7 @@ def problem_of(definition: Definition) -> Problem:
         seed=definition.seed,
         instances=len(definition.instances) or 1,
         other_instances=len(tune.confirm_on),
-        maximise=definition.goal == "max",
+        maximise=definition.goal_of(definition.measured) == "max",
         deterministic=tune.deterministic,
     )
 

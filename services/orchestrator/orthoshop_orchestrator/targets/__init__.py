@@ -1,1 +1,1 @@
-"""Other people's programs and functions as the target of a study."""
+"""Running other people's programs and functions, and reading what they found."""

@@ -15,18 +15,20 @@ _RIVALS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMEXPR_NUM_THREADS", "NU
 class Allowance:
     """`cores` are those that the study asks for. Without them, a trial has a share of `threads`.
 
+    Only a `timed` trial is held to such a share.
     `own` is the orchestrator's environment. On a cluster, a program gets its node's instead.
     """
 
     cores: int | None = None
     threads: int = 1
+    timed: bool = False
     own: Mapping[str, str] | None = field(default=None, repr=False)
 
     @classmethod
-    def on(cls, engine: Engine, cores: int | None) -> Self:
+    def on(cls, engine: Engine, cores: int | None, timed: bool) -> Self:
         if not engine.at_home:
-            return cls(cores)
-        return cls(cores, max(usable_cores() // max(engine.cores, 1), 1), user_environment())
+            return cls(cores, timed=timed)
+        return cls(cores, max(usable_cores() // max(engine.cores, 1), 1), timed, user_environment())
 
     def environment(self) -> dict[str, str]:
         environment = dict(user_environment() if self.own is None else self.own)

@@ -4,18 +4,29 @@ import re
 import shlex
 from collections.abc import Collection, Iterator, Mapping
 from decimal import Decimal
+from itertools import chain, islice, product
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, StrictStr
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictBool,
+    StrictStr,
+)
 
-from orthoshop_core.errors import InputError
+from orthoshop_core.errors import InputError, located
 from orthoshop_core.phrases import suggestion
-from orthoshop_orchestrator.targets.function import OFFERED, Function
+from orthoshop_orchestrator.targets.function import Function
 
 Value = bool | int | float | str
 
 TRIAL_NAMES = ("seed", "instance", "instance_number", "run")
 
+# An argument with many placeholders has more forms than could be listed.
+_MOST_FORMS = 10_000
 _NAME = re.compile(r"[^\W\d][\w.-]*")
 _BRACES = re.compile(rf"\{{(?P<escaped>\{{{_NAME.pattern}\}})\}}|\{{(?P<name>[^{{}}]+)\}}")
 
@@ -30,53 +41,82 @@ Arguments = list[Annotated[str | list[str], BeforeValidator(_text_or_group)]]
 ExitStatus = Annotated[int, Field(ge=0, le=255, strict=True)]
 
 
-class Command(BaseModel):
-    """A program with placeholders in its arguments, or a Python function.
+def _pattern(text: str | None) -> str | None:
+    try:
+        if text is not None and not re.compile(text).groups:
+            raise ValueError(r"put the number in parentheses, as in 'cost: (\S+)'")
+    except (re.error, OverflowError) as error:
+        raise ValueError(f"this is no regular expression: {error}") from None
+    return text
+
+
+Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)]
+
+
+class Program(BaseModel):
+    """The keys that a `[command]` and a solver of a comparison share.
 
     A list inside `run` groups arguments that are left out together when a factor in them is not
-    set. In a group, an empty argument is left out too. `prints` names the numbers of the last line,
-    and `success` lists the exit statuses of a trial that went well. With `irace`, values are
-    written and split as irace does it.
+    set. In a group, an empty argument is left out too. `success` lists the exit statuses of a trial
+    that went well, and the first group of `pattern` is a result.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     run: Arguments = []
-    timeout: float | None = Field(default=None, gt=0, allow_inf_nan=False, strict=True)
-    prints: list[StrictStr] = Field(default=["cost"], min_length=1)
-    folder: str = "."
     function: Function | None = None
+    folder: str = "."
+    timeout: Seconds | None = None
     success: list[ExitStatus] = Field(default=[0], min_length=1)
+    pattern: Annotated[StrictStr | None, AfterValidator(_pattern)] = None
+
+
+class Command(Program):
+    """A program with placeholders in its arguments, or a Python function.
+
+    `prints` names the numbers of a result. With `irace`, values are written and split as irace
+    does it.
+    """
+
+    prints: list[StrictStr] = Field(default=["cost"], min_length=1)
     irace: StrictBool = False
 
-    def check(self, names: Collection[str], has_instances: bool, has_cores: bool = False) -> None:
-        """Refuses a command that could not be called with the settings called `names`."""
-        if taken := [name for name in names if name in TRIAL_NAMES]:
-            raise InputError(f'"{taken[0]}" is filled in for each trial. Rename that factor.')
-        if self.function is not None:
-            self.function.check(names, has_instances, [*OFFERED, *["cores"] * has_cores])
+    def check(self, settings: Collection[str], offered: Collection[str], table: str) -> None:
+        """Refuse a command that could not be called with these settings and what is offered."""
+        if self.function:
+            with located(table):
+                if self.pattern:
+                    raise InputError("a function returns its result, and needs no pattern.")
+                self.function.check(settings, [*offered, "report"])
             return
-        self.check_arguments([*names, *TRIAL_NAMES, *["cores"] * has_cores], "[command]")
-        if "instance" in self._placeholders() and not has_instances:
-            raise InputError("[command] run uses {instance}, but the study has no instances.")
-
-    def check_arguments(self, known: Collection[str], table: str) -> None:
-        """Refuses a `run` whose placeholders are not all `known`."""
         if not self.run or not self.run[0]:
-            raise InputError(f'{table} needs a program, such as run = ["./solver", "{{alpha}}"].')
+            raise InputError(f'{table} needs a program, such as ["./solver", "{{instance}}"].')
         if any("\0" in argument for group in self._groups() for argument in group):
-            raise InputError(f"{table} run: an argument cannot hold a null character.")
+            raise InputError(f"{table}: an argument cannot hold a null character.")
+        known = [*settings, *offered]
         for name in self._placeholders():
+            if name == "instance" and name not in known:
+                raise InputError(f"{table} uses {{instance}}, but the study has no instances.")
             if _NAME.fullmatch(name) and name not in known:
                 raise InputError(
-                    f"{table} run: unknown placeholder {{{name}}}. {suggestion(name, known)} "
+                    f"{table}: unknown placeholder {{{name}}}. {suggestion(name, known)} "
                     f"To pass the braces on, write {{{{{name}}}}}."
                 )
 
-    def unused(self, names: Collection[str]) -> list[str]:
-        """Those of `names` that never reach the program."""
-        used = names if self.function else set(self._placeholders())
-        return [name for name in names if name not in used]
+    def takes(self, name: str) -> bool:
+        """Whether a placeholder, or an argument of the function, has that name."""
+        return name in (self.function.takes if self.function else self._placeholders())
+
+    def words(self, choices: Mapping[str, Collection[Value]]) -> set[str]:
+        """Every word that the program can get, if each placeholder takes any of its choices."""
+        found: set[str] = set()
+        for template in {*chain(*self._groups()), *(f"{{{name}}}" for name in choices)}:
+            for part in {template, *words_in(template)}:
+                names = [name for name in dict.fromkeys(_names_in([part])) if name in choices]
+                for values in islice(product(*(choices[name] for name in names)), _MOST_FORMS):
+                    for text in self._filled(part, dict(zip(names, values, strict=True))):
+                        found |= {text, *words_in(text)}
+        return found
 
     def arguments(self, values: Mapping[str, Value]) -> list[str]:
         """The program and its arguments. A value is never searched for placeholders."""
@@ -109,6 +149,11 @@ class Command(BaseModel):
     def _placeholders(self) -> Iterator[str]:
         for group in self._groups():
             yield from _names_in(group)
+
+
+def words_in(text: str) -> list[str]:
+    """A text, split as a shell or a program's options would split it."""
+    return re.split(r"[\s=;&|<()'\"]+", text)
 
 
 def _names_in(arguments: list[str]) -> list[str]:

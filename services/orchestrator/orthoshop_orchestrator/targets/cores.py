@@ -1,52 +1,45 @@
-"""Holding a process to its cores, so that its threads take nothing from other trials."""
+"""Which cores a trial gets, so that its threads take nothing from other trials."""
 
 import os
 import random
 import socket
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
 
 import psutil
 
+from orthoshop_orchestrator.targets.allowance import Allowance
+
+_TOPOLOGY = Path("/sys/devices/system/cpu")
+
 
 class Cores:
-    """Some of this machine's cores, until they are released. Only Linux can enforce that."""
+    """The `numbers` of some of this machine's logical cores. Only Linux can hold a trial to them.
 
-    def __init__(self, count: int) -> None:
+    While there are enough, each lies on a physical core of its own, whose other threads stay idle.
+    """
+
+    def __init__(self, allowance: Allowance) -> None:
         self._tokens: list[socket.socket] = []
-        self._numbers: list[int] = []
+        self.numbers: list[int] = []
+        count = allowance.cores or (allowance.threads if allowance.timed else 0)
         if not (count and hasattr(os, "sched_setaffinity") and hasattr(socket, "AF_UNIX")):
             return
-        usable = list(os.sched_getaffinity(0))
+        physical = physical_cores()
         # Containers do not see each other's tokens, and must not all choose the first cores.
-        random.SystemRandom().shuffle(usable)
-        for number in usable:
-            if len(self._numbers) < count and self._take(number):
-                self._numbers.append(number)
-        taken = [number for number in usable if number not in self._numbers]
-        self._numbers += taken[: count - len(self._numbers)]
+        random.SystemRandom().shuffle(physical)
+        # The first thread stands for its core. The others are taken only when no core is free.
+        first, others = [each[0] for each in physical], [x for each in physical for x in each[1:]]
+        for number in first + others:
+            if len(self.numbers) < count and self._take(number):
+                self.numbers.append(number)
+        if allowance.cores:
+            taken = [number for number in first + others if number not in self.numbers]
+            self.numbers += taken[: count - len(self.numbers)]
+        elif len(self.numbers) < count:
+            self.numbers = []
 
-    @contextmanager
-    def inherited(self) -> Iterator[None]:
-        """A process that this thread starts meanwhile is confined from its first instruction."""
-        if not self._numbers:
-            yield
-            return
-        before = os.sched_getaffinity(0)
-        os.sched_setaffinity(0, self._numbers)
-        try:
-            yield
-        finally:
-            os.sched_setaffinity(0, before)
-
-    def confine(self, pid: int) -> None:
-        """Moves a process that is already running."""
-        with suppress(psutil.Error):
-            for thread in psutil.Process(pid).threads() if self._numbers else ():
-                with suppress(ProcessLookupError):
-                    os.sched_setaffinity(thread.id, self._numbers)
-
-    def release(self) -> None:
+    def close(self) -> None:
         for token in self._tokens:
             token.close()
 
@@ -59,3 +52,23 @@ class Cores:
         except OSError:
             return False
         return True
+
+
+def physical_cores() -> list[list[int]]:
+    """The logical cores that this process may use, grouped by the physical core that runs them."""
+    groups: dict[str, list[int]] = {}
+    for number in sorted(os.sched_getaffinity(0)):
+        groups.setdefault(_siblings_of(number), []).append(number)
+    return list(groups.values())
+
+
+def count_physical_cores() -> int | None:
+    if hasattr(os, "sched_getaffinity"):
+        return len(physical_cores())
+    return psutil.cpu_count(logical=False)
+
+
+@cache
+def _siblings_of(number: int) -> str:
+    file = _TOPOLOGY / f"cpu{number}/topology/thread_siblings_list"
+    return file.read_text() if file.exists() else str(number)

@@ -13,7 +13,6 @@ from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import suggestion
 
 MAX_PICKLE_BYTES = 2_000_000
-OFFERED = ("seed", "instance")
 
 
 class Function(BaseModel):
@@ -27,6 +26,8 @@ class Function(BaseModel):
     takes: list[str]
     needs: list[str]
     takes_any: bool
+    # The file of its module. The pickle holds only the name of such a function.
+    source: str | None = None
 
     @classmethod
     def of(cls, function: Callable[..., object], dumps: Callable[[Any], bytes]) -> Self:
@@ -49,18 +50,18 @@ class Function(BaseModel):
             takes=[each.name for each in named],
             needs=[each.name for each in named if each.default is each.empty],
             takes_any=any(each.kind is each.VAR_KEYWORD for each in parameters),
+            source=_source_of(function),
         )
 
-    def check(
-        self, names: Collection[str], has_instances: bool, offered: Collection[str] = OFFERED
-    ) -> None:
+    def check(self, names: Collection[str], offered: Collection[str]) -> None:
+        """Refuse a function that could not be called with these settings and what is offered."""
         for name in names:
             if name not in self.takes and not self.takes_any:
                 raise InputError(
                     f'{self.name}() has no argument "{name}", and each setting is passed by its '
                     f"name. {suggestion(name, self.takes) if self.takes else ''}".rstrip()
                 )
-        if "instance" in self.needs and not has_instances:
+        if "instance" in self.needs and "instance" not in offered:
             raise InputError(f"{self.name}() needs an instance, but the study has no instances.")
         for name in self.needs:
             if name not in names and name not in offered:
@@ -68,3 +69,9 @@ class Function(BaseModel):
                     f'{self.name}() needs "{name}". Make it a factor or a fixed setting. '
                     f"Besides those, it can take: {', '.join(offered)}."
                 )
+
+
+def _source_of(function: Callable[..., object]) -> str | None:
+    module = inspect.getmodule(getattr(function, "func", function))
+    file = getattr(module, "__file__", None) if module and module.__name__ != "__main__" else None
+    return file and str(Path(file).absolute())

@@ -15,13 +15,13 @@ from collections.abc import Callable, Iterator, Mapping
 from types import FunctionType, ModuleType
 from typing import Any, SupportsFloat, TextIO
 
-# The line that ends the results of a solver.
-DONE = "done"
+# As the monitor's `DONE`. The call's CPU time and wall time follow on its line.
+_DONE = "done"
 
 
 def serve() -> None:
     # The function gets no input, and what it prints joins the error output.
-    requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
 
@@ -32,19 +32,9 @@ def serve() -> None:
     except Exception as error:  # Loading imports the user's modules, which may raise anything.
         sys.exit(f"{type(error).__name__}: {error}")
     _stand_in_for_the_script()
-    print("ready", file=replies, flush=True)
+    print(_DONE, file=replies, flush=True)
     for request in map(json.loads, requests):
-        if request["as_solver"]:
-            _solve(function, request["arguments"], replies)
-            continue
-        cpu, wall = _cpu_seconds(), time.perf_counter()
-        returned = function(**request["arguments"])
-        reply = {
-            "cpu_seconds": _cpu_seconds() - cpu,
-            "wall_seconds": time.perf_counter() - wall,
-            "line": json.dumps(_plain(returned)),
-        }
-        print(json.dumps(reply), file=replies, flush=True)
+        _answer(function, request["arguments"], request["reports"], replies)
 
 
 def _stand_in_for_the_script() -> None:
@@ -67,22 +57,36 @@ def _cpu_seconds() -> float:
     return time.process_time() + times.children_user + times.children_system
 
 
-def _solve(function: Callable[..., Any], arguments: dict[str, Any], replies: TextIO) -> None:
+def _answer(
+    function: Callable[..., Any], arguments: dict[str, Any], reports: bool, replies: TextIO
+) -> None:
     """Prints what a program would: a line for each result that is reported, yielded or returned."""
     lock = threading.Lock()
 
     def report(result: object) -> None:
-        line = json.dumps(result, default=_as_json)
+        line = json.dumps(_plain(result), default=_as_json)
         with lock:
             print(line, file=replies, flush=True)
 
-    if "report" in arguments:
-        arguments["report"] = report
-    returned = function(**arguments)
-    for result in returned if isinstance(returned, Iterator) else [returned]:
-        if result is not None:
-            report(result)
-    print(DONE, file=replies, flush=True)
+    cpu, wall = _cpu_seconds(), time.perf_counter()
+    returned = function(**arguments, **({"report": report} if reports else {}))
+    if isinstance(returned, Iterator):
+        for result in returned:
+            if result is not None:
+                report(result)
+        returned = None
+    clocks = _cpu_seconds() - cpu, time.perf_counter() - wall
+    if returned is not None:
+        report(returned)
+    with lock:
+        print(_DONE, *clocks, file=replies, flush=True)
+
+
+def _plain(value: Any) -> object:
+    if isinstance(value, Mapping):
+        return {str(name): each for name, each in value.items()}
+    is_number = isinstance(value, SupportsFloat) and getattr(value, "ndim", 0) == 0
+    return float(value) if is_number else value
 
 
 def _as_json(value: Any) -> object:
@@ -91,14 +95,6 @@ def _as_json(value: Any) -> object:
         if hasattr(value, method):
             return getattr(value, method)()
     return repr(value)[:80]
-
-
-def _plain(value: Any) -> object:
-    if isinstance(value, Mapping):
-        return {str(name): _plain(each) for name, each in value.items()}
-    if isinstance(value, SupportsFloat) and getattr(value, "ndim", 0) == 0:
-        return float(value)
-    return None if value is None else repr(value)[:80]
 
 
 if __name__ == "__main__":

@@ -4,36 +4,54 @@ import os
 import re
 import shutil
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise, takewhile
 from pathlib import Path
 
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import quote
+from orthoshop_orchestrator.targets.command import words_in
 
 _SCRIPTS = {".py", ".sh", ".jl", ".r", ".js", ".mjs", ".ts", ".rb", ".pl", ".lua", ".m", ".jar"}
 _SCRIPTS |= {".dll", ".awk", ".mzn"}
 _SETTINGS = {".toml", ".yaml", ".yml", ".ini", ".cfg", ".conf"}
 # After these, an argument is code or a name, whatever it ends in.
 _NO_FILE_FOLLOWS = {"-c", "-e", "-m", "-cp"}
+_MOST_FILES = 200
 _RUNS_HERE = re.compile(r"env|nice|timeout|taskset|stdbuf|time|python[\d.]*")
+
+
+def check_program(arguments: Sequence[str], folder: Path) -> None:
+    """Refuse a command line whose program or script is missing."""
+    program, *rest = arguments
+    if _which(program, folder) is None:
+        raise InputError(_why_not_found(program, folder))
+    if (script := script_of(program, rest)) and not _is_file(folder / script):
+        raise InputError(f"there is no {quote(script)} in {folder}. Correct run, or set folder.")
 
 
 def program_files(arguments: Sequence[str], folder: Path) -> list[Path]:
     """The program, with the scripts, programs and files of settings that it is given.
 
-    Other files may be its output, which changes with every trial. A missing program or script is
-    refused.
+    The user's programs and scripts that those scripts name follow. Other files may be its output,
+    which changes with every trial.
     """
-    program, *rest = arguments
-    found = shutil.which(folder / program if is_path(program) else program)
-    if found is None:
-        raise InputError(_why_not_found(program, folder))
-    if (script := script_of(program, rest)) and not _is_file(folder / script):
-        raise InputError(f"there is no {quote(script)} in {folder}. Correct run, or set folder.")
-    words = [word for each in rest for word in re.split(r"[\s=;&|'\"]+", each)]
+    program, *rest = arguments or [""]
+    words = [word for each in rest for word in words_in(each)]
     modules = [name.replace(".", os.sep) for flag, name in pairwise(words) if flag == "-m"]
     names = [*rest, *words, *(x + end for x in modules for end in (".py", "/__main__.py"))]
-    return [Path(found), *filter(_is_code, (folder / name for name in dict.fromkeys(names)))]
+    given = [folder / name for name in dict.fromkeys(names)]
+    files = [Path(found)] if (found := _which(program, folder)) else []
+    files += [path for path in given if _is_code(path) or _is_settings(path)]
+    for file in files:
+        # What is installed on the PATH names much of the system.
+        if (is_path(program) or str(file) != found) and len(files) < _MOST_FILES:
+            files += [each for each in _named_in(file, folder) if each not in files]
+    return files
+
+
+def is_script(path: Path) -> bool:
+    return path.suffix.lower() in _SCRIPTS
 
 
 def script_of(program: str, rest: Sequence[str]) -> str | None:
@@ -54,10 +72,41 @@ def _is_file(path: Path) -> bool:
     return os.path.isfile(path)  # noqa: PTH113 (never raises)
 
 
+def _which(program: str, folder: Path) -> str | None:
+    return shutil.which(folder / program if is_path(program) else program)
+
+
 def _is_code(path: Path) -> bool:
-    suffix = path.suffix.lower()
-    is_program = suffix in ("", ".exe") and _is_file(path) and os.access(path, os.X_OK)
-    return is_program or (suffix in _SCRIPTS | _SETTINGS and _is_file(path))
+    is_program = path.suffix.lower() in ("", ".exe", ".out", ".bin")
+    return _is_file(path) and (is_script(path) or (is_program and os.access(path, os.X_OK)))
+
+
+def _is_settings(path: Path) -> bool:
+    return path.suffix.lower() in _SETTINGS and _is_file(path)
+
+
+def _named_in(script: Path, folder: Path) -> tuple[Path, ...]:
+    try:
+        status = script.stat()
+        return _code_named_in(script, folder, status.st_mtime_ns) if status.st_size < 2**20 else ()
+    except OSError:
+        return ()
+
+
+@lru_cache(maxsize=256)
+def _code_named_in(script: Path, folder: Path, version: int) -> tuple[Path, ...]:
+    """The programs and scripts that a script calls or, in Python, imports."""
+    content = script.read_bytes()
+    if b"\0" in content or _is_settings(script):
+        return ()
+    text = content.decode(errors="replace")
+    # A path may start with a variable, as in "$(dirname $0)/solver".
+    names = [re.sub(r"^(\$\{?\w+\}?)?/", "", word) for word in words_in(text)]
+    if script.suffix == ".py":
+        modules = re.findall(r"^\s*(?:from|import)\s+([\w.]+)", text, re.MULTILINE)
+        names += [name.strip(".").replace(".", os.sep) + ".py" for name in modules]
+    places = (place / name for name in dict.fromkeys(names) for place in (folder, script.parent))
+    return tuple(dict.fromkeys(filter(_is_code, places)))
 
 
 def _why_not_found(program: str, folder: Path) -> str:

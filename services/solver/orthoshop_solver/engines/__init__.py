@@ -9,19 +9,19 @@ from orthoshop_solver.cache import build
 from orthoshop_solver.engines.call import Call
 from orthoshop_solver.engines.engine import Engine
 from orthoshop_solver.engines.environment import user_environment
+from orthoshop_solver.engines.job import Job
 from orthoshop_solver.engines.machine import usable_cores
 from orthoshop_solver.engines.solving import solve_shop
 from orthoshop_solver.engines.start import check_engine, start_engine
-from orthoshop_solver.engines.watchdog import Watchdog, kill_group, kill_tree, own_session
+from orthoshop_solver.engines.watchdog import MARK_VARIABLE, own_session
 
 __all__ = [
+    "MARK_VARIABLE",
     "Call",
     "Engine",
-    "Watchdog",
+    "Job",
     "build",
     "check_engine",
-    "kill_group",
-    "kill_tree",
     "own_session",
     "solve_shop",
     "start_engine",

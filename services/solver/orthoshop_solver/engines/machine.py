@@ -3,9 +3,11 @@
 import math
 import os
 import tempfile
-from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
+
+from orthoshop_core.control_groups import control_groups
 
 # A socket's path may have about 100 characters, and Ray puts its sockets deep in its folder.
 _LONGEST_TEMP_FOLDER = 16
@@ -23,7 +25,7 @@ def usable_cores() -> int:
 def cpu_quota(process: Path = Path("/proc/self")) -> float:
     """In cores: the least that the process's control groups, or those above them, allow."""
     quota = math.inf
-    for folder in _control_groups(process):
+    for folder in chain(*control_groups("cpu", process)):
         for files in ["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]:
             # Version 2 writes "max" for no quota, and version 1 writes -1.
             with suppress(OSError, ValueError):
@@ -31,29 +33,6 @@ def cpu_quota(process: Path = Path("/proc/self")) -> float:
                 time, period = map(int, words)
                 quota = min(quota, time / period) if time > 0 else quota
     return quota
-
-
-def _control_groups(process: Path) -> Iterator[Path]:
-    try:
-        groups, mounts = (
-            os.fsdecode((process / name).read_bytes()).splitlines()
-            for name in ("cgroup", "mountinfo")
-        )
-    except OSError:
-        return
-    own = {
-        controller: Path(path)
-        for _, controllers, path in (line.split(":", 2) for line in groups)
-        for controller in controllers.split(",")
-    }
-    for mount in map(str.split, mounts):
-        kind, *_, options = mount[mount.index("-") + 1 :]
-        if kind == "cgroup2" or (kind == "cgroup" and "cpu" in options.split(",")):
-            # A container sees only its own part of the tree, which starts at `top`.
-            top, place = mount[3:5]
-            group = own.get("" if kind == "cgroup2" else "cpu", Path(top))
-            below = group.relative_to(top) if group.is_relative_to(top) else Path()
-            yield from (Path(place, each) for each in (below, *below.parents))
 
 
 def folder_for_sockets(within: str | None = None) -> Path:

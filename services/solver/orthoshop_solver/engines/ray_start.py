@@ -113,9 +113,8 @@ def _start(cores: int) -> ExitStack:
         try:
             home = RayHome()
             parts.callback(home.release)
-            watchdog = Watchdog()
+            watchdog = Watchdog(str(home.path))
             parts.callback(watchdog.close)
-            watchdog.watch(str(home.path))
             with _environment(_inherited(home)):
                 ray.init(
                     address="local",

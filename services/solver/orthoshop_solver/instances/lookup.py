@@ -1,5 +1,6 @@
 """Finds the shop that a name or a path stands for, and its best known value."""
 
+import math
 import os
 import re
 from dataclasses import replace
@@ -9,17 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from orthoshop_core.errors import InputError
-from orthoshop_core.files import read_file
 from orthoshop_core.phrases import quote
-from orthoshop_core.tables import (
-    UNIT_SYMBOLS,
-    decode,
-    fold,
-    natural,
-    parse_number,
-    split_text,
-    words,
-)
+from orthoshop_core.tables import BEST_KNOWN_FILES, UNIT_SYMBOLS, BestKnown, natural
 from orthoshop_solver.formats import (
     Choices,
     Columns,
@@ -35,7 +27,6 @@ from orthoshop_solver.shops.reading import Reading
 from orthoshop_solver.shops.shop import Shop
 
 VARIABLE = "ORTHOSHOP_INSTANCES"
-_BOUNDS = ("bounds.csv", "best_known.csv")
 _NOTES = re.compile(r"readme|licen[cs]e|sources", re.IGNORECASE)
 _SUFFIXES = {
     "",
@@ -80,6 +71,8 @@ def find_instance(
             (shop, best_known), choices = _built_in(name.lower()), Choices.parse(**how)
             shop = replace(shop, reading=Reading(unit=UNIT_SYMBOLS.get(choices.unit or 0)))
             shop = with_objective(heed(shop, choices, name), objective)
+            if folder and (listed := _listed(folder, [name], shop.objective)) is not None:
+                return Instance(shop, listed)
             return Instance(shop, best_known if shop.is_classic else None)
         if instance is None and (pick := re.fullmatch(r"(.+)#([^#/]+)", name)):
             return find_instance(pick[1], folder, instance=pick[2], objective=objective, **how)
@@ -87,7 +80,7 @@ def find_instance(
         if "\0" in name or not (path.suffix or os.sep in name or os.path.isdir(path)):  # noqa: PTH112
             raise _unknown(name)
     shop = with_objective(read_shop_file(path, instance=instance, **how), objective)
-    return Instance(shop, _best_known(shop, path.absolute()))
+    return Instance(shop, _best_known(shop, path.absolute(), folder))
 
 
 def path_of(name: str, folder: Path | None) -> Path:
@@ -109,7 +102,11 @@ def instance_names() -> list[str]:
 
 def may_hold_shop(path: Path) -> bool:
     """False for what else lies in a folder of instances."""
-    aside = path.name.startswith((".", "~$")) or path.name in _BOUNDS or _NOTES.fullmatch(path.stem)
+    aside = (
+        path.name.startswith((".", "~$"))
+        or path.name in BEST_KNOWN_FILES
+        or _NOTES.fullmatch(path.stem)
+    )
     return not aside and (path.is_file() or is_shop_folder(path))
 
 
@@ -156,11 +153,10 @@ def _unknown(name: str) -> InputError:
     )
 
 
-def _best_known(shop: Shop, path: Path) -> float | None:
-    """A name alone proves nothing, so only the bounds beside a file count, or equal figures."""
-    for bounds in map(path.with_name, _BOUNDS):
-        names = {fold(shop.name), fold(path.name)}
-        if bounds.is_file() and (listed := _listed(bounds, names, shop.objective)) is not None:
+def _best_known(shop: Shop, path: Path, folder: Path | None) -> float | None:
+    """A name alone proves nothing, so only the user's tables count, or equal figures."""
+    for place in filter(None, [path.parent, folder]):
+        if (listed := _listed(place, [shop.name, path.name], shop.objective)) is not None:
             return listed
     return published_best(shop)
 
@@ -179,24 +175,14 @@ def published_best(shop: Shop) -> float | None:
     return None
 
 
-def _listed(bounds: Path, names: set[str], objective: str) -> float | None:
-    grid = split_text(decode(read_file(bounds), str(bounds)), str(bounds))
-    header = [words(cell).replace("case", "instance") for row in grid.rows[:1] for cell in row]
-    if not {"instance", "best known"} <= set(header):
-        if any(bounds.parent.resolve() == folder.resolve() for folder in _folders()):
-            raise InputError(f'{bounds}: expected the columns "instance" and "best_known".')
-        return None  # a file of that name that is not meant for us
-    name_column, best_column = header.index("instance"), header.index("best known")
-    for index, row in enumerate(grid.rows):
-        cells = row + [""] * len(header)
-        aim = cells[header.index("objective")] if "objective" in header else ""
-        if fold(aim or "makespan") != objective:
-            continue
-        if index and fold(cells[name_column]) in names and (text := cells[best_column]):
-            best = parse_number(text, "," if grid.decimal_comma and "," in text else ".")
-            if best is None or not 0 <= best < 2**63 or (best == 0 and objective == "makespan"):
-                raise InputError(
-                    f"{grid.place(index)}: best_known {quote(text)} is not a positive number."
-                )
-            return int(best) if best == int(best) else float(best)
+def _listed(place: Path, names: list[str], objective: str) -> float | None:
+    """The value that a table in this folder has for one of the names."""
+    for file in filter(Path.is_file, (place / name for name in BEST_KNOWN_FILES)):
+        table = BestKnown(file, objective)
+        # Elsewhere, a file of that name may not be meant for us.
+        if any(place.resolve() == folder.resolve() for folder in _folders()):
+            table.check_columns()
+        above = 0 if objective == "makespan" else -math.ulp(0)
+        if (value := table.find(names, above)) is not None:
+            return value
     return None

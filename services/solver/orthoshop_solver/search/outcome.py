@@ -31,6 +31,8 @@ class Outcome:
     cpu_seconds: float
     wall_seconds: float
     curve: tuple[Improvement, ...]
+    # For how long other processes kept a search against the clock from its cores.
+    delay_seconds: float | None = None
 
     @property
     def makespan(self) -> int:

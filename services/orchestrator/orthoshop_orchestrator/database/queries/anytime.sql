@@ -6,7 +6,7 @@ WITH ended AS NOT MATERIALIZED (
 stepped AS (
     SELECT
         run, position, longest,
-        [point.ticks FOR point IN curve] AS ticks,
+        [point.value FOR point IN curve] AS value,
         list_sort([
             least(greatest(ceil(40 + 40 / 3 * log10(greatest(point.wall_seconds / longest, 1e-9))), 0), 40)::INTEGER
             FOR point IN curve
@@ -14,18 +14,18 @@ stepped AS (
     FROM ended, (SELECT max(wall_seconds) AS longest FROM ended)
 ),
 held AS (
-    SELECT run, position, longest, ticks, unnest(range(step, coalesce(next_step, 41))) AS step
+    SELECT run, position, longest, value, unnest(range(step, coalesce(next_step, 41))) AS step
     FROM (
-        SELECT run, position, longest, unnest(ticks) AS ticks, unnest(steps) AS step, unnest(steps[2:]) AS next_step
+        SELECT run, position, longest, unnest(value) AS value, unnest(steps) AS step, unnest(steps[2:]) AS next_step
         FROM stepped
     )
 ),
 summary AS (
-    SELECT run, position, longest, step, count(*) AS trials, avg(ticks) AS ticks
+    SELECT run, position, longest, step, count(*) AS trials, avg(value) AS value
     FROM held
     GROUP BY ALL
 )
-SELECT instance, run, longest * 10 ^ ((step - 40) * 3 / 40) AS seconds, ticks / 10 ^ decimals AS makespan
+SELECT instance, run, longest * 10 ^ ((step - 40) * 3 / 40) AS seconds, value AS makespan, value
 FROM summary JOIN instances USING (position)
 WHERE study = $study
 -- Until every trial has a first result, the mean would speak for the quick ones only.

@@ -1,7 +1,7 @@
-SELECT evaluations, cpu_seconds, wall_seconds, ticks / 10 ^ decimals AS makespan
+SELECT evaluations, cpu_seconds, wall_seconds, value AS makespan, value
 FROM (
-    SELECT decimals, unnest(curve, recursive := true)
-    FROM trials JOIN instances USING (study, position)
+    SELECT generate_subscripts(curve, 1) AS place, unnest(curve, recursive := true)
+    FROM trials
     WHERE study = $study AND trial = $trial
 )
-ORDER BY makespan DESC, evaluations
+ORDER BY place

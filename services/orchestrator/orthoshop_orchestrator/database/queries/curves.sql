@@ -3,7 +3,7 @@
 WITH curves AS NOT MATERIALIZED (
     SELECT
         run, position,
-        [point.ticks FOR point IN curve] AS ticks,
+        [point.value FOR point IN curve] AS value,
         [
             greatest(
                 CASE $axis::VARCHAR
@@ -25,40 +25,40 @@ axes AS (
     GROUP BY position
 ),
 stepped AS (
-    SELECT run, position, ticks, list_sort([ceil(ln(x / low) / stride - 1e-6)::INTEGER FOR x IN spent]) AS steps
+    SELECT run, position, value, list_sort([ceil(ln(x / low) / stride - 1e-6)::INTEGER FOR x IN spent]) AS steps
     FROM curves JOIN axes USING (position)
 ),
 held AS (
-    SELECT run, position, ticks, unnest(range(step, coalesce(next_step, 41))) AS step
-    FROM (SELECT run, position, unnest(ticks) AS ticks, unnest(steps) AS step, unnest(steps[2:]) AS next_step FROM stepped)
+    SELECT run, position, value, unnest(range(step, coalesce(next_step, 41))) AS step
+    FROM (SELECT run, position, unnest(value) AS value, unnest(steps) AS step, unnest(steps[2:]) AS next_step FROM stepped)
 ),
 -- quantile_cont would hold every value in memory. Counting and sorting can spill to the disk.
 ranked AS (
     SELECT
-        run, position, step, ticks,
+        run, position, step, value,
         sum(count(*)) OVER (same ROWS UNBOUNDED PRECEDING)::BIGINT AS up_to,
         sum(count(*)) OVER (same ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)::BIGINT AS trials,
         count(*) AS ties
     FROM held
-    GROUP BY run, position, step, ticks
-    WINDOW same AS (PARTITION BY run, position, step ORDER BY ticks)
+    GROUP BY run, position, step, value
+    WINDOW same AS (PARTITION BY run, position, step ORDER BY value)
 ),
 -- A quartile is the mean over a stretch of ranks that is one long.
 summary AS (
     SELECT
         run, position, step, trials,
-        sum(ticks * greatest(least(up_to, (trials - 1) * 0.25 + 1) - greatest(up_to - ties, (trials - 1) * 0.25), 0)::DOUBLE) AS lower,
-        sum(ticks * greatest(least(up_to, (trials - 1) * 0.5 + 1) - greatest(up_to - ties, (trials - 1) * 0.5), 0)::DOUBLE) AS median,
-        sum(ticks * greatest(least(up_to, (trials - 1) * 0.75 + 1) - greatest(up_to - ties, (trials - 1) * 0.75), 0)::DOUBLE) AS upper
+        sum(value * greatest(least(up_to, (trials - 1) * 0.25 + 1) - greatest(up_to - ties, (trials - 1) * 0.25), 0)::DOUBLE) AS lower,
+        sum(value * greatest(least(up_to, (trials - 1) * 0.5 + 1) - greatest(up_to - ties, (trials - 1) * 0.5), 0)::DOUBLE) AS median,
+        sum(value * greatest(least(up_to, (trials - 1) * 0.75 + 1) - greatest(up_to - ties, (trials - 1) * 0.75), 0)::DOUBLE) AS upper
     FROM ranked
     GROUP BY ALL
 )
 SELECT
     instance, run, role,
     low * exp(stride * step) AS budget,
-    lower / 10 ^ decimals AS lower,
-    median / 10 ^ decimals AS median,
-    upper / 10 ^ decimals AS upper,
+    lower AS lower,
+    median AS median,
+    upper AS upper,
     trials
 FROM summary JOIN axes USING (position) JOIN instances USING (position) JOIN runs USING (study, run)
 WHERE study = $study

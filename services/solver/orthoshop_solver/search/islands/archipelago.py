@@ -1,10 +1,12 @@
 """The islands of one search that share a host, and so one message."""
 
+import math
 from collections.abc import Mapping
 from operator import itemgetter
 from time import monotonic
 from typing import Any, NamedTuple
 
+from orthoshop_solver.search.islands.clock import waiting_seconds
 from orthoshop_solver.search.islands.island import Island, Order
 from orthoshop_solver.search.islands.plan import Plan
 
@@ -26,6 +28,8 @@ class Reports(NamedTuple):
 
     fields: dict[int, tuple[Any, ...]]
     parcels: list[Parcel]
+    # For how long the host has been kept from its core so far, in a search against the clock.
+    delay_seconds: float = 0.0
 
 
 class Archipelago:
@@ -37,10 +41,13 @@ class Archipelago:
         self._wanted_abroad = plan.senders_to(set(range(plan.islands)) - set(islands))
         self._kept: list[Parcel] = []
         self._until_step = 0
+        self._waited_before: float | None = None
 
     def advance(self, orders: Orders, pause_at: float) -> Reports:
         parcels, reports = self._due(orders), Reports({}, [])
-        pause_at = min(pause_at, orders.deadline)
+        pause_at, is_timed = min(pause_at, orders.deadline), orders.deadline < math.inf
+        if is_timed and self._waited_before is None:
+            self._waited_before = waiting_seconds()
         for done, (index, to_beat) in enumerate(orders.to_beat.items()):
             island, senders, now = self._islands[index], self._senders[index], monotonic()
             immigrants = [elites for sender, elites in parcels if sender in senders]
@@ -51,7 +58,9 @@ class Archipelago:
                 self._kept.append((index, report.elites))
                 if index in self._wanted_abroad:
                     reports.parcels.append((index, island.for_travel(report.elites)))
-        return reports
+        if self._waited_before is None:
+            return reports
+        return reports._replace(delay_seconds=waiting_seconds() - self._waited_before)
 
     def close(self) -> None:
         """Islands hold nothing but memory."""

@@ -6,7 +6,10 @@ It strikes whichever trial happens to be running, and is none of that trial's wo
 
 import gc
 import threading
+from pathlib import Path
 from time import perf_counter, thread_time
+
+_SCHEDULING = Path("/proc/thread-self/schedstat")
 
 
 class _Pauses(threading.local):
@@ -23,6 +26,14 @@ def own_times() -> tuple[float, float]:
         times = thread_time() - cpu, perf_counter() - wall
         if wall == _pauses.wall:  # Else a collection came between the readings.
             return times
+
+
+def waiting_seconds() -> float:
+    """For how long this thread has been ready to run, and had no core. Only Linux tells."""
+    try:
+        return int(_SCHEDULING.read_bytes().split()[1]) / 1e9
+    except OSError:
+        return 0.0
 
 
 def _note(phase: str, _: object) -> None:

@@ -2,30 +2,47 @@
 
 from base64 import b64encode
 from collections.abc import Mapping
+from dataclasses import replace
 from importlib.util import find_spec
 
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import suggestion
+from orthoshop_orchestrator.problems.job_shop.claims import ShopJudge
+from orthoshop_orchestrator.targets.attempt import Attempt
 from orthoshop_orchestrator.targets.command import Command, Value
 from orthoshop_orchestrator.targets.function import Function
+from orthoshop_solver.shops import Rules, Shop
 
 CPSAT = "cpsat"
 
+# With few workers CP-SAT has one complete search, in which its linear relaxation only costs time.
+# On flexible shops the relaxation pays. docs/benchmarks.md has the trials behind this.
+_LP = "linearization_level"
+_FOR_FEW_CORES = f'{_LP}: 0 subsolvers: "no_lp"'
 _SAME_FOR_ALL = ("random_seed", "num_workers", "num_search_workers", "max_time_in_seconds")
 
 
-def cpsat_command() -> Command:
+def cpsat_attempt(shop: Shop, settings: Mapping[str, Value], given: Attempt) -> Attempt:
+    """CP-SAT runs as a user's function would."""
     # The shortest pickle names a function, and needs no import to make.
-    pickled = f"c{__package__}.cpsat\nsolve\n.".encode()
+    pickled = b"corthoshop_orchestrator.problems.cpsat\nsolve\n."
     function = Function(
         name=CPSAT,
         pickled=b64encode(pickled).decode(),
         import_path=[],
-        takes=["routes", "unit", "parameters", "seed", "seconds", "cores", "report", "target"],
+        takes=["seed", "seconds", "cores", "target", "report"],
         needs=[],
         takes_any=False,
     )
-    return Command(function=function)
+    # It numbers only the machines and operations that it gets.
+    shop = replace(shop, machine_labels=tuple(range(shop.machines)), rules=Rules())
+    values = {name: value for name, value in given.values.items() if name in function.takes}
+    parameters = cpsat_parameters(settings)
+    if not shop.flexible and (given.allowance.cores or 1) < 4 and _LP not in settings:
+        parameters = f"{_FOR_FEW_CORES}\n{parameters}"
+    values |= {"routes": shop.routes(), "unit": shop.scale, "parameters": parameters}
+    judge = ShopJudge(shop.objective, shop)
+    return replace(given, command=Command(function=function), values=values, judge=judge)
 
 
 def cpsat_parameters(settings: Mapping[str, Value]) -> str:

@@ -1,6 +1,7 @@
 """The ready-made solver `cpsat`: CP-SAT of OR-Tools on the usual interval model.
 
-It runs as a user's function would, in a process of its own, and nothing else imports it.
+It runs as a user's function would, in a process of its own, and nothing else imports it. It lies
+outside `job_shop`, so that this process need not load the orchestrator.
 """
 
 import time

@@ -1,0 +1,1 @@
+"""What studies run on. The job shop is one problem, and files that we do not read are another."""
