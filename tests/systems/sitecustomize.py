@@ -14,8 +14,8 @@ LACKS = {
     "macOS": LINUX_ONLY,
     "Windows": {
         **dict.fromkeys(["fcntl", "resource", "pwd", "grp", "termios"]),
-        "os": f"{LINUX_ONLY['os']} killpg setsid getsid wait4 WNOHANG fork execv pwrite fchmod "
-        "O_NOFOLLOW getuid geteuid uname",
+        "os": f"{LINUX_ONLY['os']} killpg setsid getsid wait4 WNOHANG fork openpty execv pwrite "
+        "fchmod O_NOFOLLOW getuid geteuid uname",
         "signal": "SIGKILL SIGSTOP SIGHUP",
         "socket": "AF_UNIX",
         "select": "poll epoll",

@@ -85,6 +85,29 @@ def test_a_comparison_of_programs_is_watched(visit, serve, tmp_path):
     user.sees("gave a value, and no schedule")
 
 
+def test_solvers_of_any_problem_are_defined_and_compared(visit, serve, tmp_path):
+    for number in range(1, 7):
+        (tmp_path / f"{number}.in").write_text(f"{number}0")
+    user = visit(f"{serve('--allow-commands')}/new?question=solvers")
+    user.page.get_by_text("Any other, in files").click()
+    user.type("Instance files", "*.in")
+    user.type("Checker", "cmp {instance} {solution}")
+    user.type("Command of 1", "cp {instance} {solution}")
+    user.type("Command of 2", "sh -c 'echo 1; exit 10' {instance}")
+    user.type("Good exit statuses of 2", "10")
+    user.choose("Compare by", "the CPU time to solve")
+    expect(user.tile("Trials")).to_have_text("12")
+    user.press("Start the study")
+    user.sees("finished", "h1")
+    assert [(row["solver"], row["solved"]) for row in user.table("solvers")] == [
+        ("mine", "6"),
+        ("theirs", "0"),
+    ]
+    expect(user.chart("cactus")).to_contain_text("trials solved")
+    user.open("Pictures")
+    expect(user.chart("scatter")).to_contain_text("theirs")
+
+
 def test_an_uploaded_table_is_compared(visit, empty_site):
     rows = "".join(f"p{number},{10 * number},{11 * number}\n" for number in range(1, 8))
     user = visit(f"{empty_site}/analyse")

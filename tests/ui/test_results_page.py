@@ -76,7 +76,7 @@ def test_each_tab_draws(visit, site, database, odd_name):
         ("Convergence", "convergence"),
         ("Trials", "gantt"),
     ]:
-        user.press(tab, "tab")
+        user.open(tab)
         user.chart(figure)
 
     user.type("Trial", "17")
@@ -84,7 +84,7 @@ def test_each_tab_draws(visit, site, database, odd_name):
     cells = user.page.locator(".st-key-table-schedule td:nth-child(4)")
     expect(cells).to_have_text(list(map(str, starts)))
 
-    user.press("Compare", "tab")
+    user.open("Compare")
     user.choose("Compare with", f"2 · {odd_name}")
     user.chart("main-effects-2")
     compared = {row["factor"]: row for row in user.table("comparison")}
@@ -92,7 +92,7 @@ def test_each_tab_draws(visit, site, database, odd_name):
     assert compared["MUTR"]["range in 1"] == measure(expected, "s", 2)
     assert compared["GGAP"]["best in 2"] == "–"
 
-    user.press("Study file", "tab")
+    user.open("Study file")
     assert user.download("Download the study file").decode() == Client(database).study(1).to_toml()
 
 

@@ -108,7 +108,7 @@ def test_a_table_is_aimed_at_a_target_and_its_columns_are_explained(visit, empty
     user.chart("signal-to-noise")
     user.open("S/N ratios")
     assert user.table("sn-levels")[0]["best"] == "yes"
-    user.press("Columns", "tab")
+    user.open("Columns")
     roles = [row["role"] for row in user.table("columns")]
     assert roles == ["not used", "factor", "factor", "response", "response"]
 

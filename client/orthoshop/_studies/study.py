@@ -87,7 +87,8 @@ class Study:
     ) -> Self:
         """The study in a file's content.
 
-        Its instances are `shops` or names. Only if it `has_files` are they looked for on the disk.
+        Its shops are `shops` or names, never paths. Only if it `has_files` are the instances of
+        another problem looked for on the disk.
         """
         study = cls.__new__(cls)
         study._resolve(parse_keys(content, filename), filename, Path(), shops, has_files)
@@ -204,14 +205,12 @@ class Study:
             self._shops = {}
             definition = with_folders(definition, folder)
             if definition.on_shops:
-                definition = _with_names(definition, known, folder if has_files else None)
+                definition = _with_names(definition, known, folder if shops is None else None)
                 for name in definition.all_instances:
-                    if not has_files and name not in (*known, *instance_names()):
+                    if shops is not None and name not in (*known, *instance_names()):
                         raise InputError(f'instances: "{name}" is not built in. Upload it too.')
                     table = definition.reading_of(name)
-                    self._shops[name] = known.get(name) or _find(
-                        name, folder, table, definition.aim
-                    )
+                    self._shops[name] = known.get(name) or _find(name, folder, table, definition)
                 named = [name for name in self._shops if name not in known]
                 definition = _with_paths(definition, named, folder)
             elif has_files:
@@ -236,7 +235,10 @@ def _repeated(shops: Mapping[str, Instance]) -> list[str]:
 
 def _with_names(definition: Definition, known: Collection[str], folder: Path | None) -> Definition:
     """With a name for each instance, in place of ranges, patterns, folders and sets."""
-    names = select_instances(definition.instances, folder, given=known)
+    try:
+        names = select_instances(definition.instances, folder, given=known)
+    except InputError as error:
+        raise InputError(f"{error}{_other_problems(definition)}") from None
     check_count(names)
     return definition.model_copy(update={"instances": names})
 
@@ -281,9 +283,15 @@ def _source_digest(function: Callable[..., object]) -> str:
     return sha256(source.encode()).hexdigest()[:12]
 
 
-def _find(name: str, folder: Path, table: ReadingTable, objective: str) -> Instance:
+def _other_problems(definition: Definition) -> str:
+    is_possible = definition.solvers and not definition.algorithms
+    return " If the instances are no job shops, add [problem]." if is_possible else ""
+
+
+def _find(name: str, folder: Path, table: ReadingTable, definition: Definition) -> Instance:
+    advice = _other_problems(definition)
     try:
-        return find_instance(name, folder, objective=objective, **table.model_dump())
+        return find_instance(name, folder, objective=definition.aim, **table.model_dump())
     except InstanceNeeded as error:
         raise InputError(f'{error} In a study, write "FILE#NAME".') from None
     except ChoiceNeeded as error:
@@ -291,8 +299,10 @@ def _find(name: str, folder: Path, table: ReadingTable, objective: str) -> Insta
             'format = "WORD"' if isinstance(error, FormatNeeded) else 'columns = { ROLE = "NAME" }'
         )
         raise InputError(
-            f"{error} In a study, write {key} under [reading.{quote(name)}]."
+            f"{error} In a study, write {key} under [reading.{quote(name)}].{advice}"
         ) from None
+    except InputError as error:
+        raise InputError(f"{error}{advice}") from None
 
 
 def _plain(value: Any, shops: dict[str, Instance]) -> Any:

@@ -28,8 +28,7 @@ def test_friedman_and_the_mean_ranks(shape, distinct):
     assert list(ranks.values()) == sorted(ranks.values())
 
 
-@pytest.mark.parametrize("instances", [5, 9, 30])
-@pytest.mark.parametrize("positive", [True, False])
+@pytest.mark.parametrize(("instances", "positive"), [(5, True), (9, True), (30, True), (9, False)])
 def test_pairs_are_wilcoxons_with_holms_correction(instances, positive):
     random = np.random.default_rng(instances)
     results = random.normal([10, 10.4, 11, 13], 1, (instances, 4)) - (0 if positive else 11)
@@ -38,9 +37,27 @@ def test_pairs_are_wilcoxons_with_holms_correction(instances, positive):
     for pair in found["pairs"]:
         a, b = table[pair["a"]], table[pair["b"]]
         assert (pair["wins"], pair["ties"], pair["losses"]) == (sum(a < b), 0, sum(a > b))
-        raw.append(stats.wilcoxon(np.log(a / b) if positive else a - b, method="exact").pvalue)
+        relative = np.log(a / b) if positive else ((a - b) / (abs(a) + abs(b))).round(13)
+        every_sign = stats.PermutationMethod(n_resamples=np.inf)
+        raw.append(stats.wilcoxon(relative, method="exact" if positive else every_sign).pvalue)
     corrected = multipletests(raw, method="holm")[1]
     assert [pair["p"] for pair in found["pairs"]] == pytest.approx(corrected)
+
+
+def test_a_zero_on_one_instance_changes_no_other():
+    # Ten wins of 20% on small instances, and three losses of 1% on large ones.
+    rows = [[8 * n, 10 * n] for n in range(1, 11)] + [[101e3 * n, 100e3 * n] for n in (1, 2, 3)]
+    without, with_zeros = (compared(np.array(x))[0]["pairs"][0] for x in (rows, [*rows, [0, 0]]))
+    assert with_zeros["p"] == without["p"] < 0.01
+
+
+def test_a_solver_that_mostly_fails_sets_no_standard_in_the_profile():
+    table = pd.DataFrame({"solver": ["lucky"] * 5 + ["sound"] * 5, "instance": "a"})
+    table["cost"] = [10, None, None, None, None, 20, 20, 20, 20, 20]
+    lines = orthoshop.compare(table).figures()[1].chart.data.query("x == 1")
+    assert dict(zip(lines["solver"], lines["y"], strict=True)) == pytest.approx(
+        {"sound": 1, "lucky": 0.2}
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))

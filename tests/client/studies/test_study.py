@@ -78,7 +78,7 @@ def test_a_wrong_study_is_refused_with_its_place_and_cause(tmp_path, old, new, m
 def test_instances_are_relative_to_the_study_file(tmp_path):
     (tmp_path / "mine.txt").write_text(SHOP)
     text = GOOD.replace("ft06", "mine.txt")
-    assert load(tmp_path, text)._plan.instance_labels == ["mine"]
+    assert load(tmp_path, text)._plan.problem.labels == ["mine"]
     with pytest.raises(InputError, match=r'none is known for "mine\.txt"'):
         load(tmp_path, text.replace("[stop]", '[stop]\ntarget = "best_known"'))
 
@@ -114,7 +114,7 @@ def test_python_values_stand_for_the_keys_of_a_file(tmp_path):
         stop={"evaluations": 1e3},
         factors={"MUTR": np.array([0.25, 0.5]), "NIND": range(10, 30, 10)},
     )
-    assert study._plan.instance_labels == ["mine", "ft06"]
+    assert study._plan.problem.labels == ["mine", "ft06"]
     assert study.definition.levels == {"MUTR": [0.25, 0.5], "NIND": [10, 20]}
 
 

@@ -142,12 +142,12 @@ def test_trials_from_another_machine_come_with_a_warning(db, study_of, cli, tmp_
     assert "They differ in processor (Abacus and" in " ".join(found["comparison"]["warnings"])
 
 
-def test_only_a_comparison_can_be_reused(client, study_of, small):
+def test_a_tuning_reuses_only_a_tuning(client, small):
     client.run(small(design={"confirm": False}))
-    with pytest.raises(InputError, match="study 1 is not a comparison"):
-        client.submit(study_of(), reuse=1)
-    with pytest.raises(InputError, match=r"for a study with \[solvers\]"):
-        client.submit(small(), reuse=1)
+    with pytest.raises(InputError, match="study 1 is no tuning"):
+        client.submit(small(tune={"budget": 40}), reuse=1)
     with pytest.raises(NotFoundError):
-        client.submit(study_of(), reuse=7)
-    assert len(client.studies()) == 1
+        client.submit(small(), reuse=7)
+    assert client.run(small(replicates=4), reuse=1).reused == [
+        "The study reuses 12 trials from study 1."
+    ]

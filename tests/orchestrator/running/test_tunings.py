@@ -46,7 +46,7 @@ def test_a_tuning_of_the_genetic_algorithm(small, client, tmp_path):
 
 
 def test_a_stopped_tuning_resumes_to_the_same_end(script, client, tmp_path, until):
-    gate = "while [ -e hold ] && [ $(wc -l < calls) -gt 22 ]; do sleep 0.05; done; "
+    gate = "while [ -e hold ] && [ $(stat -c %s calls) -gt 22 ]; do sleep 0.05; done; "
     study = script(COUNTED + gate + BOWL, factors=RANGES, tune={"budget": 50})
     (tmp_path / "hold").touch()
     number = client.submit(study)
@@ -68,7 +68,7 @@ def test_a_stopped_tuning_resumes_to_the_same_end(script, client, tmp_path, unti
 
 
 def test_a_killed_tuning_resumes_to_the_same_end(script, client, launch, tmp_path, until):
-    gate = "while [ -e hold ] && [ $(wc -l < calls) -gt 12 ]; do sleep 0.05; done; "
+    gate = "while [ -e hold ] && [ $(stat -c %s calls) -gt 12 ]; do sleep 0.05; done; "
     study = script(COUNTED + gate + BOWL, factors=RANGES, tune={"budget": 30})
     (tmp_path / "bowl.toml").write_text(study.to_toml())
     (tmp_path / "hold").touch()

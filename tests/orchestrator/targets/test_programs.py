@@ -164,4 +164,4 @@ def test_a_program_does_not_outlive_a_killed_owner(tmp_path, until):
 
 @pytest.mark.parametrize("leaving", ["", "setsid"])
 def test_what_a_program_leaves_behind_is_ended(shell, leaving):
-    assert is_gone(int(shell(f"{leaving} sleep 300 & echo $!")).value).finish()
+    assert is_gone(int(shell(f"{leaving} sleep 300 & echo $!").finish().value))

@@ -78,7 +78,7 @@ class ComparisonForm(Form):
                 placeholder="./solver {instance} {seed} {seconds}",
                 **self._kept(f"run-{number}"),
             )
-            return name, {"run": _arguments(name, line)}
+            return name, {"run": arguments_of(name, line)}
         text = third.text_input(
             f"Settings of {number}",
             write_settings(keys.get("settings", {}) if kind == own else {}),
@@ -90,7 +90,7 @@ class ComparisonForm(Form):
         return name, others | {"algorithm": kind} | ({"settings": settings} if settings else {})
 
 
-def _arguments(solver: str, line: str) -> list[str]:
+def arguments_of(solver: str, line: str) -> list[str]:
     try:
         arguments = shlex.split(line)
     except ValueError as error:

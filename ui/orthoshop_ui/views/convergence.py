@@ -20,13 +20,15 @@ def show_convergence(results: Results) -> None:
     meanings = analysis.meanings if analysis else {}
     if factors and analysis:
         factors.sort(key=analysis.ranks.__getitem__)
+    # A program tells only when it found each result.
+    axes = list(_AXES) if results.definition.algorithm else ["wall_seconds"]
     with st.container(horizontal=True):
         by = st.selectbox(
             "A curve for each",
             [*factors, _BY_ROLE],
             format_func=lambda name: f"{name} ({meanings[name]})" if name in meanings else name,
         )
-        axis = st.selectbox("Against", _AXES, format_func=_AXES.__getitem__)
+        axis = st.selectbox("Against", axes, format_func=_AXES.__getitem__)
         curves = backend.client.query("curves", study=results.status.study, axis=axis)
         instance = st.selectbox("Instance", curves["instance"].unique())
 

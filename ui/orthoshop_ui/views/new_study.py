@@ -15,6 +15,7 @@ from orthoshop_ui.parts.exhibits import download, show_table
 from orthoshop_ui.parts.questions import asks_for_solvers
 from orthoshop_ui.parts.text import heading, notice, plain_errors, remark, section, tiles
 from orthoshop_ui.views.comparison_form import ComparisonForm, example_comparison
+from orthoshop_ui.views.problem_form import ProblemForm, example_problem
 from orthoshop_ui.views.study_form import StudyForm
 
 
@@ -26,17 +27,20 @@ def show() -> None:
         upload = st.file_uploader("Study file", max_upload_size=limit)
         if upload:
             start, key = read_definition(upload.name, upload.getvalue()), upload.file_id
-        elif asks_for_solvers("new-question"):
+        elif not asks_for_solvers("new-question"):
+            start, key = read_definition("paper"), "paper"
+        elif _asks_for_shops():
             start, key = example_comparison(), "comparison"
         else:
-            start, key = read_definition("paper"), "paper"
+            start, key = example_problem(), "problem"
         complete, shops = True, {}
-        if start.runs_code:
+        if upload and start.runs_code:
             text = st.text_area(
                 "A study of a command is edited as text", write_definition(start), height=480
             )
         else:
-            questions = (ComparisonForm if start.solvers else StudyForm)(start, key)
+            kind = ProblemForm if start.problem else ComparisonForm if start.solvers else StudyForm
+            questions = kind(start, key)
             text = tomli_w.dumps(questions.ask() | {"reading": questions.reading})
             complete, shops = questions.complete, questions.shops
     with plan, st.container(border=True), plain_errors():
@@ -44,16 +48,21 @@ def show() -> None:
         if not complete:
             notice("Settle what is marked in the form.", "warning")
             return
-        study = Study.parse(text.encode(), "The study", shops)
-        _preview(study)
+        # Whoever may run commands may look at files too. A server has its own.
+        has_files = backend.options.allow_commands and not backend.options.server
+        _preview(Study.parse(text.encode(), "The study", shops, has_files))
+
+
+def _asks_for_shops() -> bool:
+    kinds = ["Job shops", "Any other, in files"]
+    kind = st.radio("Problem", kinds, horizontal=True, key="new-problem", persist_state="session")
+    return kind == kinds[0]
 
 
 def _preview(study: Study) -> None:
     definition, design, planned = study.definition, study.design, f"{study.planned:,}"
-    reuse = None
     if definition.solvers:
         _preview_comparison(study)
-        reuse = _ask_reuse()
     elif definition.budget:
         tiles([("Factors", len(definition.factors), ""), ("Trials", planned, "at most")])
         remark("A tuning picks each round's runs from the results so far, and confirms the best.")
@@ -67,7 +76,7 @@ def _preview(study: Study) -> None:
                 ("Trials", planned, each + ", then the confirmation" * _confirms(definition)),
             ]
         )
-    refused = False
+    reuse, refused = _ask_reuse(), False
     try:
         backend.client.check(study)
     except InputError as error:
@@ -113,7 +122,7 @@ def _ask_reuse() -> int | None:
         None,
         lambda number: states.label(earlier[number]),
         placeholder="None",
-        help="An earlier comparison. Only the solvers and instances that are new or changed run.",
+        help="An earlier study. Only the solvers, runs and instances that are new or changed run.",
     )
 
 

@@ -51,6 +51,12 @@ def show() -> None:
         if status.state != "finished":
             # The results were read later, and may be finished. Following them would never end.
             _unfinished(status)
+        elif status.disturbed and st.button("Run the disturbed trials again"):
+            with plain_errors():
+                backend.client.resume(status.study)
+                st.rerun()
+        if results.reused:
+            remark(" ".join(results.reused))
     if isinstance(results, ComparisonResults):
         _comparison(results)
     else:
@@ -125,8 +131,6 @@ def _comparison(results: ComparisonResults) -> None:
         tabs |= show_answer(comparison)
     else:
         notice(f"There is nothing to conclude yet: {results.why_no_comparison}")
-    if results.reused:
-        remark(" ".join(results.reused))
     tabs |= {"Trials": partial(show_trials, results), "Study file": partial(_definition, results)}
     show_tabs(tabs, f"tabs-{results.status.study}")
 
@@ -146,7 +150,7 @@ def _body(results: Results, studies: Sequence[Status]) -> None:
         tabs |= show_answer(analysis)
         has_best = bool(definition.levels)
     if not isinstance(results, TuningResults):
-        if definition.algorithm:
+        if definition.algorithm or definition.stop.seconds:
             tabs["Convergence"] = partial(show_convergence, results)
         tabs["Trials"] = partial(show_trials, results)
         tabs["Compare"] = partial(show_side_by_side, results, studies)

@@ -40,9 +40,9 @@ def show_trials(results: Results) -> None:
         notice(f"There is no finished trial {number}.")
     elif rows["failure"].notna().any():
         notice(str(rows["error"].iloc[0]), "error")
-    elif results.definition.algorithm or (results.definition.solvers and rows["verified"].any()):
+    elif not results.definition.on_shops:
+        remark("It ended without an error. Only the trials of job shops have a schedule.")
+    elif results.definition.algorithm or rows["verified"].any():
         show_schedule(backend.client.timetable(study, number))
-    elif results.definition.solvers:
-        remark("The solver gave a value, and no schedule.")
     else:
-        remark("It ended without an error. The trials of a command have no schedule.")
+        remark("The solver gave a value, and no schedule.")

@@ -162,13 +162,19 @@ class Store:
         return set(self._writer.look_up(found, study, failed_too)["run"].to_pylist())
 
     def drop_trials(
-        self, status: Status, failed: bool = True, only: Sequence[int] | None = None
+        self, status: Status, only: Sequence[int] | None = None, *, failed: bool = True
     ) -> Status:
-        """Drop the disturbed and the `failed` trials, or `only` those, so that they run again."""
-        chosen = "study = $study AND (disturbed OR ($failed AND failure IS NOT NULL))"
-        values: dict[str, object] = {"study": status.study, "failed": failed}
-        if only is not None:
-            chosen, values["only"] = f"{chosen} AND trial IN (SELECT unnest($only))", list(only)
+        """Drop `only` these trials, or else the disturbed and `failed` ones, to be run again."""
+        values: dict[str, object] = {"study": status.study}
+        if only is None:
+            chosen = (
+                f"study = $study AND (disturbed OR {'failure IS NOT NULL' if failed else 'false'})"
+            )
+        else:
+            chosen, values["only"] = (
+                "study = $study AND trial IN (SELECT unnest($only))",
+                list(only),
+            )
 
         def drop(database: _Connection) -> Status:
             [(design, failures, missed, disturbed, confirming)] = database.execute(

@@ -190,7 +190,7 @@ class Orchestrator:
         failed = retrying or status.state == "failed"
         if not (failed or status.disturbed):
             return status
-        status = self.store.drop_trials(status, failed)
+        status = self.store.drop_trials(status, failed=failed)
         if not rounds:
             return status
         failures = 0 if failed else sum(each.failed for each in rounds)

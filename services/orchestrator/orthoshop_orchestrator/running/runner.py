@@ -26,6 +26,8 @@ from orthoshop_solver.engines import Engine
 
 # A commit waits for the disk, so trials that end this close together share one.
 COMMIT_SECONDS = 0.2
+# The engine ends a cancelled trial well within this time.
+CALL_BACK_SECONDS = 1.0
 # If this many trials at the start all fail, the fault is the study's and not a setting's.
 FIRST_TRIALS = 8
 MAX_ERROR_LENGTH = 10_000
@@ -134,6 +136,7 @@ class Runner:
 
     def _run_trials(self, runs: Sequence[Run]) -> None:
         waiting = self._missing_trials(runs)
+        self._turns.forget()
         while True:
             if self._stop_as:
                 raise _Ended(self._stop_as)
@@ -190,7 +193,7 @@ class Runner:
         again = _measure(jobs, control.trial, future)
         if self._controls.blames_the_set_up(control, again):
             self._commit()
-            self._saved(self._store.drop_trials(self._status, only=control.streak.trials))
+            self._saved(self._store.drop_trials(self._status, control.streak.trials))
             raise SetUpError(f"A trial that worked before now fails too. {again.error}")
 
     def _tell_of_waiting(self) -> None:
@@ -221,15 +224,23 @@ class Runner:
             return  # It was called back.
         measurement = _measure(self._jobs, trial, future)
         self._versions.check(self._plan.solver(trial.run).name)
-        if self._turns.spoils(measurement):
-            self._again += [trial, *self._submitted.values()]
-            self._submitted.clear()
-            self._engine.cancel(self._status.study)
+        if (earlier := self._turns.spoilt_by(trial, measurement)) is not None:
+            self._call_back([trial, *earlier])
         elif measurement.disturbed and trial.number not in self._disturbed:
             self._disturbed.add(trial.number)
             self._again.append(trial)
         else:
             self._record(trial, measurement)
+
+    def _call_back(self, ended: list[Trial]) -> None:
+        """These trials must run again, and so must all that the engine has."""
+        again = {each.number: each for each in (*ended, *self._submitted.values(), *self._again)}
+        self._again = deque(again.values())
+        self._submitted.clear()
+        self._engine.cancel(self._status.study)
+        self._commit()
+        self._saved(self._store.drop_trials(self._status, [each.number for each in ended]))
+        time.sleep(CALL_BACK_SECONDS)
 
     def _record(self, trial: Trial, measurement: Measurement) -> None:
         self._controls.note(trial, measurement)

@@ -13,8 +13,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 _MOST_FOLDERS = 200
 # Events are collected this often, and file systems without them are searched this often.
@@ -27,18 +28,21 @@ _MOST_FILES = 50_000
 class _Use:
     """Of one file, by `time.time`."""
 
-    # When the last two writers closed it, and how many processes have it open now.
+    # When its first and its last writer closed it, and how many processes have it open now.
     written: list[float] = field(default_factory=list)
     opened: int = 0
     changed: float = 0.0
     read: float = 0.0
 
-    def note_write(self, now: float) -> None:
-        self.written, self.changed = [*self.written[-1:], now], now
-
     def is_shared_since(self, began: float) -> bool:
-        writers = self.opened + sum(when >= began for when in self.written)
-        return writers > 1 and min(self.changed, self.read) >= began
+        # An earlier write counts too, as the kernel reports two at the same instant as one.
+        return len(self.written) + self.opened > 1 and min(self.changed, self.read) >= began
+
+
+class Shared(NamedTuple):
+    path: str
+    # 0 where that is not known.
+    first_written: float
 
 
 class SharedFiles:
@@ -72,23 +76,16 @@ class SharedFiles:
             self._search()
         threading.Thread(target=self._keep_watch, name="shared files", daemon=True).start()
 
-    def shared_since(self, began: float) -> str | None:
-        """A file that was read, and had two writers, since then."""
+    def shared_since(self, began: float) -> list[Shared]:
+        """The files that were written and read since then, and have had another writer."""
         with self._lock:
             self._collect()
-            for path, use in reversed(self._changed.items()):
-                if use.changed < began:
-                    break
-                if use.is_shared_since(began):
-                    return path
-        return None
-
-    def was_rewritten_since(self, began: float) -> bool:
-        """Whether a file that is also read has been written again."""
-        with self._lock:
-            self._collect()
-            uses = self._changed.values()
-            return any(x.changed >= began and x.read and x.written[1:] for x in uses)
+            recent = takewhile(lambda x: x[1].changed >= began, reversed(self._changed.items()))
+            return [
+                Shared(x, min(use.written, default=began))
+                for x, use in recent
+                if use.is_shared_since(began)
+            ]
 
     def close(self) -> None:
         self._closed.set()
@@ -127,7 +124,7 @@ class SharedFiles:
                 if mask & (flags.ACCESS | flags.CLOSE_NOWRITE):
                     use.read = now
                 if mask & (flags.CLOSE_WRITE | flags.MOVED_TO):
-                    use.note_write(now)
+                    use.written = [*use.written[:1], now]
                 if mask & (flags.MODIFY | flags.CLOSE_WRITE | flags.MOVED_TO):
                     self._note_change(path, now)
 
@@ -144,7 +141,7 @@ class SharedFiles:
                     and stamp[0] <= before[0]
                     and not entry.path.startswith(self._own)
                 ):
-                    self._uses[entry.path] = _Use([now, now], read=now)
+                    self._uses[entry.path] = _Use([0.0, now], read=now)
                     self._note_change(entry.path, now)
 
     def _note_change(self, path: str, now: float) -> None:

@@ -28,7 +28,7 @@ def take_stock(plan: Plan) -> dict[str, Any]:
     files: dict[str, dict[str, str | None]] = {}
     digest_of = cache(_digest_of)
     for solver in _solvers_of(plan):
-        paths = [*_files_of(solver.command, solver.settings), *_files_of(plan.definition.checker)]
+        paths = [*files_of(solver.command, solver.settings), *files_of(plan.definition.checker)]
         files.setdefault(solver.name, {}).update({str(path): digest_of(path) for path in paths})
     return {"fingerprints": fingerprints(plan), "files": files, "inputs": _instances_of(plan)}
 
@@ -49,8 +49,8 @@ def fingerprints(plan: Plan) -> dict[str, str]:
             keys["settings"] = vars(make_parameters(str(solver.algorithm), solver.settings))
             keys["own islands"] = "islands" in solver.settings
         if checker := definition.checker:
-            keys["checker"] = [checker.run, *map(digest_of, _files_of(checker))]
-        files = _files_of(solver.command, solver.settings)
+            keys["checker"] = [checker.run, *map(digest_of, files_of(checker))]
+        files = files_of(solver.command, solver.settings)
         digest = sha256(json.dumps(keys, sort_keys=True).encode())
         for file in (
             files if not (solver.name and solver.command and solver.command.function) else ()
@@ -138,7 +138,7 @@ def _solvers_of(plan: Plan) -> list[Solver]:
     return list(map(plan.solver, plan.runs or [Run(1, "design", x) for x in [first, *tried]]))
 
 
-def _files_of(command: Command | None, settings: Mapping[str, Any] | None = None) -> list[Path]:
+def files_of(command: Command | None, settings: Mapping[str, Any] | None = None) -> list[Path]:
     if command is None:
         return []
     if function := command.function:

@@ -28,10 +28,10 @@ _RESULT_COLUMNS = ("reached", "total", "peak_mb", "delay_seconds", "disturbed")
 
 def check_settings(definition: Definition) -> None:
     """The factors and fixed settings against the target, if the definition names one."""
-    check_programs(definition)
     varied = definition.varied
     if definition.algorithm is not None and definition.command:
         raise InputError("give either an algorithm or a [command], not both.")
+    check_programs(definition)
     if both := [name for name in varied if name in definition.fixed]:
         table = "noise" if both[0] in definition.noise else "factors"
         raise InputError(f'"{both[0]}" is in both [{table}] and [fixed]. Remove one.')
