@@ -17,7 +17,7 @@ import pandas as pd
 import orthoshop
 from benchmarks._common import print_machine, print_table
 
-LIMIT = 2
+LIMIT = 3
 _PRELUDE = """
 import multiprocessing, os, signal, sys, time
 def burn(seconds, megabytes=300):
@@ -53,7 +53,8 @@ FIGURES = ("cpu_seconds", "wall_seconds", "peak_mb")
 
 def by_runexec(script: Path) -> dict[str, float]:
     runexec = [sys.executable, "-m", "benchexec.runexecutor", "--no-container", "--cores", "0"]
-    options = ["--walltimelimit", str(LIMIT), "--output", str(script.with_suffix(".log"))]
+    # It kills a program one second after the limit that it is given.
+    options = ["--walltimelimit", str(LIMIT - 1), "--output", str(script.with_suffix(".log"))]
     printed = subprocess.run(
         [*runexec, *options, "--", sys.executable, script], capture_output=True, text=True
     ).stdout

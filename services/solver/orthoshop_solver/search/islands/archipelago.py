@@ -28,7 +28,7 @@ class Reports(NamedTuple):
 
     fields: dict[int, tuple[Any, ...]]
     parcels: list[Parcel]
-    # For how long the host has been kept from its core so far, in a search against the clock.
+    # For how long the host was kept from its core meanwhile, in a search against the clock.
     delay_seconds: float = 0.0
 
 
@@ -41,13 +41,12 @@ class Archipelago:
         self._wanted_abroad = plan.senders_to(set(range(plan.islands)) - set(islands))
         self._kept: list[Parcel] = []
         self._until_step = 0
-        self._waited_before: float | None = None
 
     def advance(self, orders: Orders, pause_at: float) -> Reports:
         parcels, reports = self._due(orders), Reports({}, [])
         pause_at, is_timed = min(pause_at, orders.deadline), orders.deadline < math.inf
-        if is_timed and self._waited_before is None:
-            self._waited_before = waiting_seconds()
+        # Between two orders, it may well wait for the engine's own threads.
+        waited = waiting_seconds() if is_timed else 0.0
         for done, (index, to_beat) in enumerate(orders.to_beat.items()):
             island, senders, now = self._islands[index], self._senders[index], monotonic()
             immigrants = [elites for sender, elites in parcels if sender in senders]
@@ -58,9 +57,7 @@ class Archipelago:
                 self._kept.append((index, report.elites))
                 if index in self._wanted_abroad:
                     reports.parcels.append((index, island.for_travel(report.elites)))
-        if self._waited_before is None:
-            return reports
-        return reports._replace(delay_seconds=waiting_seconds() - self._waited_before)
+        return reports._replace(delay_seconds=waiting_seconds() - waited) if is_timed else reports
 
     def close(self) -> None:
         """Islands hold nothing but memory."""

@@ -5,11 +5,9 @@ It strikes whichever trial happens to be running, and is none of that trial's wo
 """
 
 import gc
+import os
 import threading
-from pathlib import Path
 from time import perf_counter, thread_time
-
-_SCHEDULING = Path("/proc/thread-self/schedstat")
 
 
 class _Pauses(threading.local):
@@ -31,9 +29,13 @@ def own_times() -> tuple[float, float]:
 def waiting_seconds() -> float:
     """For how long this thread has been ready to run, and had no core. Only Linux tells."""
     try:
-        return int(_SCHEDULING.read_bytes().split()[1]) / 1e9
+        file = os.open("/proc/thread-self/schedstat", os.O_RDONLY)
     except OSError:
         return 0.0
+    try:
+        return int(os.read(file, 100).split()[1]) / 1e9
+    finally:
+        os.close(file)
 
 
 def _note(phase: str, _: object) -> None:

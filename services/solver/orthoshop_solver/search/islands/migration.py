@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from statistics import fmean
 from time import monotonic
 from typing import NamedTuple
 
@@ -55,7 +54,7 @@ class Migration:
         self._ledger = Ledger(plan, self._goal, goals.objective)
         self._senders = [plan.senders_to(span) - set(span) for span in spans]
         self._mail: list[list[Parcel]] = [[] for _ in spans]
-        self._delays = [0.0] * len(spans)
+        self._delay = 0.0
         self._own_best = [NO_SCORE] * plan.islands
         self._working = self._until_step = 0
         self._began = monotonic()
@@ -73,7 +72,7 @@ class Migration:
             waited = monotonic() - self._began
             self._began, self._deadline = self._began + waited, self._deadline + waited
             return [] if self._unready else self._next_epoch()
-        self._delays[part] = reports.delay_seconds
+        self._delay += reports.delay_seconds / len(self._spans)
         for island, fields in reports.fields.items():
             self._note(island, Report(*fields))
         for mail, senders in zip(self._mail, self._senders, strict=True):
@@ -145,5 +144,5 @@ class Migration:
             cpu_seconds=ledger.cpu_seconds,
             wall_seconds=self._elapsed() or ledger.wall_seconds,
             curve=ledger.thinned_curve(),
-            delay_seconds=None if self._elapsed() is None else fmean(self._delays),
+            delay_seconds=None if self._elapsed() is None else self._delay,
         )
