@@ -1,5 +1,6 @@
 """What users stored with a release opens, whole, and its unfinished studies can be finished."""
 
+import os
 import sys
 from contextlib import closing
 
@@ -31,6 +32,14 @@ def test_every_row_reads_as_it_did_in_the_release(stored, release):
         for query, arguments, columns, released in record["answers"]:
             table = client.query(query, **arguments)
             assert digest(table[columns.split()]) == released, (query, arguments)
+
+
+def test_a_file_that_may_only_be_read_opens_and_stays_as_it_is(stored, monkeypatch):
+    before = stored.read_bytes()
+    # No mode keeps root from writing.
+    monkeypatch.setattr(os, "access", lambda path, mode: mode != os.W_OK)
+    assert Client(stored).results(1).analysis.best == {"MUTR": 0.02, "NIND": 4}
+    assert stored.read_bytes() == before
 
 
 def test_its_studies_are_analysed_and_drawn(stored, tmp_path):

@@ -1,6 +1,11 @@
 """Opening the file. DuckDB admits either one writing process or any number of reading ones."""
 
+import atexit
+import os
+import shutil
+import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
 import duckdb
@@ -45,6 +50,8 @@ def open_for_reading(path: Path) -> duckdb.DuckDBPyConnection:
         if version == len(MIGRATIONS):
             return connection
         connection.close()
+        if version and not all(os.access(each, os.W_OK) for each in (path, path.parent)):
+            return _connect(_upgraded_copy(path, path.stat().st_mtime_ns), read_only=True)
         if version:
             raise OlderFormatError(f"{path} has format {version}, and needs migrating.")
     connection = duckdb.connect(config=_CONFIG)
@@ -75,6 +82,17 @@ def open_for_writing(path: Path) -> duckdb.DuckDBPyConnection:
     except duckdb.Error as error:
         raise RunError(f"{path} could not be written: {error}") from error
     return connection
+
+
+@cache
+def _upgraded_copy(path: Path, version: int) -> Path:
+    """For a file that may only be read, such as one in an archive."""
+    folder = Path(tempfile.mkdtemp(prefix="orthoshop-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    for file in filter(Path.exists, [path, Path(f"{path}.wal")]):
+        shutil.copyfile(file, folder / file.name)
+    open_for_writing(folder / path.name).close()
+    return folder / path.name
 
 
 def _check_name(path: Path) -> None:
