@@ -1,5 +1,6 @@
 import gc
 import io
+import math
 import os
 import signal
 import subprocess
@@ -13,6 +14,7 @@ import pytest
 from hypothesis import settings
 
 from orthoshop._cli import main
+from orthoshop_analysis.stats import validity
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -74,6 +76,12 @@ def own_record_of_written_files(tmp_path_factory):
         yield
 
 
+@pytest.fixture(autouse=True)
+def calm_machine(monkeypatch):
+    """Tests run side by side, and would disturb each other's trials."""
+    monkeypatch.setattr(validity, "TOLERATED_SECONDS", math.inf)
+
+
 @pytest.fixture
 def cli(tmp_path):
     """Runs a command in this process and in an empty folder, and checks its exit status."""
@@ -119,6 +127,6 @@ def checked(done, status):
 
 @pytest.fixture(scope="session")
 def simulating():
-    """The variables under which a command lacks the calls that "macOS" or "Windows" lacks."""
+    """The variables under which a command runs as on "macOS", "Windows" or a "calm Linux"."""
     folder = Path(__file__).with_name("systems")
     return lambda system: {"SIMULATED": system, "PYTHONPATH": str(folder)}

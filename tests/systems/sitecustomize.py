@@ -1,16 +1,19 @@
 """On PYTHONPATH, this takes from Orthoshop the calls that the system in SIMULATED lacks.
 
-Libraries keep theirs, because on that system they would take other paths.
+Libraries keep theirs, because on that system they would take other paths. On none of these systems
+does a trial learn of a delay, so other tests cannot disturb it.
 """
 
 import builtins
 import errno
 import os
 import socket
+import sys
 from types import ModuleType
 
 LINUX_ONLY = {"os": "sched_getaffinity sched_setaffinity"}
 LACKS = {
+    "calm Linux": {},
     "macOS": LINUX_ONLY,
     "Windows": {
         **dict.fromkeys(["fcntl", "resource", "pwd", "grp", "termios"]),
@@ -52,4 +55,11 @@ def bind(self, address):
     return real_bind(self, address)
 
 
-builtins.__import__, socket.socket.bind = simulated_import, bind
+def hide_delays(event, arguments):
+    if event == "open" and str(arguments[0]).endswith("/schedstat"):
+        raise FileNotFoundError(arguments[0])
+
+
+sys.addaudithook(hide_delays)
+if LACKS:
+    builtins.__import__, socket.socket.bind = simulated_import, bind

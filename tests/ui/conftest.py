@@ -177,9 +177,10 @@ def serving(folder, *options, **variables):
 
 
 @pytest.fixture
-def serve(tmp_path):
+def serve(tmp_path, simulating):
+    calm = simulating("calm Linux")
     with ExitStack() as stack:
-        yield lambda *options, **more: stack.enter_context(serving(tmp_path, *options, **more))
+        yield lambda *given, **more: stack.enter_context(serving(tmp_path, *given, **calm | more))
 
 
 @pytest.fixture(scope="package")

@@ -10,7 +10,7 @@ instances = ["ft06", "ft10"]
 replicates = 1
 stop = { seconds = 600 }
 [solvers.quick]
-run = ["sh", "-c", "echo 1000", "{instance}"]
+run = ["sh", "-c", "until [ -e start ]; do sleep 0.1; done; echo 1000", "{instance}"]
 [solvers.slow]
 run = [
     "sh", "-c", "until grep -q '^6 6' $0 || [ -e go ]; do sleep 0.1; done; echo 1100", "{instance}"
@@ -74,11 +74,19 @@ def test_a_comparison_of_programs_is_watched(visit, serve, tmp_path):
         user.upload("Study file", "programs.toml", WAITING)
         expect(user.tile("Trials")).to_have_text("4")
         user.press("Start the study")
+        user.sees("There is nothing to conclude yet")
+        user.open("Study file")
+        (tmp_path / "start").touch()
         user.sees("3 of 4 trials", ".st-key-live")
         user.press("Refresh")
+        user.sees("quick ranks first of 2 solvers on 1 instance")
+        user.settle()
+        user.sees("[solvers.slow]", "[role=tabpanel]")
+        user.open("Answer")
         user.sees("This rests on 2 of 4 trials")
     finally:
-        (tmp_path / "go").touch()
+        for gate in "start", "go":
+            (tmp_path / gate).touch()
     user.sees("finished", "h1")
     user.sees("quick ranks first of 2 solvers on 2 instances")
     user.open("Trials")

@@ -1,6 +1,6 @@
 """What a study has found so far."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -29,6 +29,9 @@ TRIALS_SUFFIXES = (".csv", ".parquet")
 class Results(Shown):
     """A study's `status`, its `trials`, and their `analysis` for one `response`."""
 
+    # For each solver, what it took over from an earlier study, or why it took nothing.
+    reused: Sequence[str] = ()
+
     def __init__(
         self, status: Status, findings: Findings, sessions: pa.Table, response: str | None
     ) -> None:
@@ -36,8 +39,6 @@ class Results(Shown):
         self.response = response or findings.definition.measured
         self._findings = findings
         self._sessions = sessions
-        # For each solver, what it took over from an earlier study, or why it took nothing.
-        self.reused: list[str] = []
         if response:
             check_response(response, findings.responses)
 
@@ -111,7 +112,7 @@ class Results(Shown):
             "response": self.response,
             "analysis": self.analysis.to_json() if self.analysis else None,
             "confirmation": confirmation.to_json() if confirmation else None,
-            "reused": self.reused,
+            "reused": list(self.reused),
         }
 
     def to_csv(self) -> bytes:

@@ -14,6 +14,11 @@ from orthoshop_orchestrator.targets.supervisor import Supervisor
 
 
 @pytest.fixture
+def calm_machine():
+    """Here a delay counts."""
+
+
+@pytest.fixture
 def client(db, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with Client(db, engine="local", workers=2) as client:

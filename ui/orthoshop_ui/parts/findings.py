@@ -30,9 +30,11 @@ def show_answer(found: Found) -> Tabs:
 
 def show_tabs(tabs: Tabs, key: str) -> None:
     """Only the open tab is computed."""
-    for tab, view in zip(
-        st.tabs(list(tabs), key=key, on_change="rerun"), tabs.values(), strict=True
-    ):
+    # When tabs are added, the server would go back to the first while the browser stays.
+    if (chosen := st.session_state.get(key)) in tabs:
+        st.session_state[key] = chosen
+    drawn = st.tabs(list(tabs), key=key, on_change="rerun")
+    for tab, view in zip(drawn, tabs.values(), strict=True):
         if tab.open:
             with tab:
                 view()

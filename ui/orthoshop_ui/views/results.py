@@ -46,7 +46,7 @@ def show() -> None:
         _choose("response", {name: name for name in responses}, results.response)
         if _has_report(results):
             download("Download the report", f"study-{number}.html", results.to_html)
-    # Always there, so that the tabs below keep their place, and a click, when the study ends.
+    # Always there, so that the tabs below keep their place when the study ends.
     with st.container():
         if status.state != "finished":
             # The results were read later, and may be finished. Following them would never end.
@@ -125,12 +125,16 @@ def _follow(shown: Status) -> None:
         states.show_progress(status)
 
 
+def _no_answer(reason: str | None) -> None:
+    notice(f"There is nothing to conclude yet: {reason}")
+
+
 def _comparison(results: ComparisonResults) -> None:
     tabs: dict[str, Callable[[], None]] = {}
     if comparison := results.comparison:
         tabs |= show_answer(comparison)
     else:
-        notice(f"There is nothing to conclude yet: {results.why_no_comparison}")
+        tabs["Answer"] = partial(_no_answer, results.why_no_comparison)
     tabs |= {"Trials": partial(show_trials, results), "Study file": partial(_definition, results)}
     show_tabs(tabs, f"tabs-{results.status.study}")
 
@@ -144,7 +148,7 @@ def _body(results: Results, studies: Sequence[Status]) -> None:
         del tabs["Repeat this study"]
         has_best = bool(results.best)
     elif (analysis := results.analysis) is None:
-        notice(f"There is nothing to conclude yet: {results.why_no_analysis}")
+        tabs["Answer"] = partial(_no_answer, results.why_no_analysis)
         has_best = False
     else:
         tabs |= show_answer(analysis)

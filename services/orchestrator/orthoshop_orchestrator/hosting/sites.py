@@ -163,9 +163,12 @@ class FileSite:
             if host:
                 atexit.unregister(host.close)
                 host.close()
-            if self._joined:
-                self._joined[1].close()
-                self._joined = None
+            self._leave()
+
+    def _leave(self) -> None:
+        if joined := self._joined:
+            self._joined = None
+            joined[1].close()
 
     def _join(self) -> tuple[Holder, Remote] | None:
         holder = find_holder(self._path)
@@ -230,6 +233,7 @@ class FileSite:
         if claim := Claim.take(self._path):
             if self._host:  # whose engine has died
                 atexit.unregister(self._host.close)
+            self._leave()  # Ray can fail to start beside an open gRPC connection.
             self._host = Host(claim, startup, "embedded", self._announce)
             atexit.register(self._host.close)
 

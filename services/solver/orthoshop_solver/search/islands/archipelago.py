@@ -13,6 +13,9 @@ from orthoshop_solver.search.islands.plan import Plan
 # The number of an island, and elites that it sent.
 Parcel = tuple[int, Any]
 
+# In each round a host may wait for the engine's own messages, but not for longer than this.
+_MESSAGE_SECONDS = 0.001
+
 
 class Orders(NamedTuple):
     """For the islands that `to_beat` names. `parcels` come from other hosts."""
@@ -41,12 +44,11 @@ class Archipelago:
         self._wanted_abroad = plan.senders_to(set(range(plan.islands)) - set(islands))
         self._kept: list[Parcel] = []
         self._until_step = 0
+        self._waited = waiting_seconds()
 
     def advance(self, orders: Orders, pause_at: float) -> Reports:
         parcels, reports = self._due(orders), Reports({}, [])
-        pause_at, is_timed = min(pause_at, orders.deadline), orders.deadline < math.inf
-        # Between two orders, it may well wait for the engine's own threads.
-        waited = waiting_seconds() if is_timed else 0.0
+        pause_at = min(pause_at, orders.deadline)
         for done, (index, to_beat) in enumerate(orders.to_beat.items()):
             island, senders, now = self._islands[index], self._senders[index], monotonic()
             immigrants = [elites for sender, elites in parcels if sender in senders]
@@ -57,7 +59,11 @@ class Archipelago:
                 self._kept.append((index, report.elites))
                 if index in self._wanted_abroad:
                     reports.parcels.append((index, island.for_travel(report.elites)))
-        return reports._replace(delay_seconds=waiting_seconds() - waited) if is_timed else reports
+        if orders.deadline == math.inf:
+            return reports
+        before, self._waited = self._waited, waiting_seconds()
+        delay = self._waited - before
+        return reports._replace(delay_seconds=delay if delay > _MESSAGE_SECONDS else 0.0)
 
     def close(self) -> None:
         """Islands hold nothing but memory."""
