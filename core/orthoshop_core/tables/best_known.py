@@ -34,7 +34,7 @@ class BestKnown:
 
     def check_columns(self) -> None:
         if not self.has_columns:
-            raise InputError(f'{self._file}: expected the columns "instance" and "best_known".')
+            raise InputError(f'{self._file}: its first row must name "instance" and "best_known".')
 
     def find(self, names: Iterable[str], above: float | None = None) -> float | None:
         """The value for the first of the names that is listed. It must lie `above` that."""
