@@ -126,8 +126,9 @@ def _solvers(comparison: Comparison) -> Table:
         if par2:
             limit = f"twice the limit of {scores.run_times.limit:g} s"
             note = f"PAR2 is the mean time, where an unsolved trial counts {limit}. {note}"
-    elif np.isnan(scores.mean).any():
-        note += "A dash: it has no result on some instance. "
+    else:
+        note += f"Gaps are to {scores.gaps_to}. " * scores.has_gaps
+        note += "A dash: it has no result on some instance. " * bool(np.isnan(scores.mean).any())
     if test := comparison.friedman:
         note += (
             f"Friedman's test, corrected for ties: χ² = {test.statistic:.2f}, {p_phrase(test.p)}."

@@ -111,7 +111,9 @@ def _answer(comparison: Comparison) -> list[str]:
 
 def _solved(scores: Scores) -> str:
     if not scores.run_times:
-        return ""
+        failed = (scores.failed == scores.trials).all(axis=0)
+        names = [name for name, always in zip(scores.solvers, failed, strict=True) if always]
+        return f"No trial of {_names(names)} gave a result." if names else ""
     counts = []
     for at, name in enumerate(scores.solvers[:_MOST_NAMED]):
         par2 = "" if scores.par2 is None else f" (PAR2 {number(scores.par2[at], 3)} s)"

@@ -84,19 +84,20 @@ class Confirmation:
     gain: Estimate | None
     relative: bool
     verdict: Verdict | None
+    par2: bool = False
 
     @classmethod
     def of(
         cls, measured: Round, instances: list[str], maximise: bool, exact: bool = False
     ) -> "Confirmation":
         """It is `exact` if the program has no noise and these are all of its instances."""
-        responses, tuned_on = measured.responses, measured.plan.kind == "confirmation"
+        responses, tuned_on = measured.scores, measured.plan.kind == "confirmation"
         best, *defaults = map(Showing.of, responses, measured.censored)
         if not defaults:
-            return cls(instances, tuned_on, best, None, None, False, None)
+            return cls(instances, tuned_on, best, None, None, False, None, measured.par2)
         # In percent of each instance's own size, so that the largest does not decide alone.
         sizes = np.array([Estimate.of(each).mean or 0 for each in responses[1]])
-        relative = bool((sizes > 0).all() and not (responses < 0).any())
+        relative = bool((sizes > 0).all() and not (responses < 0).any() and not measured.par2)
         with np.errstate(over="ignore"):
             gains = responses[0] - responses[1] if maximise else responses[1] - responses[0]
             gains = np.nan_to_num(gains / sizes[:, None] * 100 if relative else gains, nan=np.nan)
@@ -114,6 +115,7 @@ class Confirmation:
             gain,
             relative,
             _verdict(gain, best, defaults[0], exact),
+            measured.par2,
         )
 
     def sentence(self, response: str) -> str:
@@ -126,7 +128,8 @@ class Confirmation:
         if best.response.mean is None:
             text += "no result"
         else:
-            text += f"a mean {response} of {best.response.words(unit)}"
+            score = "PAR2" if self.par2 else f"mean {response}"
+            text += f"a {score} of {best.response.words(unit)}"
         if defaults and defaults.response.mean is not None:
             text += f", and the defaults {_rounded(defaults.response.mean, unit)}"
         if defaults and (verdict := best.unfinished.verdict_beside(defaults.unfinished)):
@@ -141,10 +144,9 @@ class Confirmation:
             if showing and showing.failed:
                 parts.append(f"{showing.failed} of {showing.trials} trials of {whose} failed.")
             if showing and showing.missed:
-                parts.append(
-                    f"{showing.missed} of {showing.trials} trials of {whose} missed the target, "
-                    "so their true mean is higher."
-                )
+                how = "missed the target, so their true mean is higher"
+                how = "timed out, and count twice the limit" if self.par2 else how
+                parts.append(f"{showing.missed} of {showing.trials} trials of {whose} {how}.")
         return " ".join(parts)
 
 

@@ -11,6 +11,9 @@ from orthoshop_analysis.tuning.space import Space
 
 Kind = Literal["screening", "narrowing", "race", "confirmation", "transfer"]
 
+# As in the PAR2 score of solver competitions, a missed target costs twice the budget.
+CENSORED_PENALTY = 2.0
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -51,12 +54,23 @@ class Round:
     """Both arrays are indexed by run, instance and replicate.
 
     A trial that failed is NaN. One that ran out of budget before its target is `censored`: its
-    true response is larger than the one measured.
+    true response is larger than the one measured. Run times under one limit are scored by `par2`,
+    their mean with twice the limit for each censored trial.
     """
 
     plan: Plan
     responses: np.ndarray
     censored: np.ndarray
+    par2: bool = False
+
+    @property
+    def scores(self) -> np.ndarray:
+        """The responses as they are reported."""
+        return self.responses * np.where(self.censored & self.par2, CENSORED_PENALTY, 1.0)
+
+    def first_run(self) -> "Round":
+        plan = replace(self.plan, runs=self.plan.runs[:1])
+        return Round(plan, self.responses[:1], self.censored[:1], self.par2)
 
 
 def on_own_instances(rounds: Sequence[Round]) -> list[Round]:
@@ -67,8 +81,6 @@ def within(space: Space, rounds: Sequence[Round]) -> list[Round]:
     """On their own instances, and without any run of defaults that lie outside the space."""
     outside = space.defaults is not None and space.defaults not in space
     return [
-        Round(replace(each.plan, runs=each.plan.runs[:1]), each.responses[:1], each.censored[:1])
-        if outside and each.plan.confirms
-        else each
+        each.first_run() if outside and each.plan.confirms else each
         for each in on_own_instances(rounds)
     ]

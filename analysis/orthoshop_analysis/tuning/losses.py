@@ -8,11 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from orthoshop_analysis.tuning.history import Round
+from orthoshop_analysis.tuning.history import CENSORED_PENALTY, Round
 
 LARGEST = 1e100
-# As in the PAR2 score of solver competitions, a missed target costs twice the budget.
-CENSORED_PENALTY = 2.0
 # A penalty lies this many times further above the best result than any real result does.
 GAP = 1000
 # Less is enough if it is one and the same number, among results that otherwise differ.
@@ -40,7 +38,9 @@ class Losses:
             loss[:] = loss.clip(-LARGEST) * np.where(each.censored, CENSORED_PENALTY, 1.0)
             for column, instance in enumerate(each.plan.instances):
                 cells[instance].append(loss[:, column])
-        penalties = [x for parts in cells.values() for x in _penalties(np.concatenate(parts, None))]
+        # No run time is a penalty, however often the limit comes up.
+        printed = [] if any(each.par2 for each in rounds) else cells.values()
+        penalties = [x for parts in printed for x in _penalties(np.concatenate(parts, None))]
         for loss in values:
             loss[np.isin(loss, penalties)] = np.nan
         self.values, self._penalties = values, penalties

@@ -54,7 +54,8 @@ def _levels(
         return offsets, sizes
     typical = np.ones(instances)
     typical[list(groups)] = [np.median(abs(x[x != 0])) if x.any() else 1 for x in groups.values()]
-    if _spreads_grow(groups, typical):
+    # In PAR2, a second counts the same on every instance.
+    if not rounds[0].par2 and _spreads_grow(groups, typical):
         logs = np.log(abs(seen.values) + 0.01 * typical[seen.rounds])
         return offsets, np.exp(_own_levels(space, replace(seen, values=logs), instances))
     return _own_levels(space, seen, instances), sizes

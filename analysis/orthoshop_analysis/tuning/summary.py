@@ -120,7 +120,7 @@ class TuningSummary:
 
     def run_means(self, record: RoundRecord) -> np.ndarray:
         """Without failures and penalties."""
-        responses = record.measured.responses
+        responses = record.measured.scores
         responses = np.where(self._losses.are_penalties(responses), np.nan, responses)
         return np.array([Estimate.of(run).mean for run in responses], dtype=float)
 
@@ -193,7 +193,7 @@ class TuningSummary:
         """A row for each instance and each of the two settings."""
         rows = []
         for each in self._confirming():
-            responses, censored = each.measured.responses, each.measured.censored
+            responses, censored = each.measured.scores, each.measured.censored
             for column, instance in enumerate(each.instances):
                 for run, settings in enumerate(["tuned", "defaults"][: len(responses)]):
                     showing = Showing.of(responses[run, column], censored[run, column])

@@ -174,7 +174,10 @@ class Client:
             if findings.definition.solvers:
                 record = ComparisonRecord.load(source, study, findings, sessions)
                 return ComparisonResults(status, record, response)
-            return Results(status, findings, sessions, response)
+            curves = None
+            if findings.definition.command and findings.definition.stop.seconds:
+                curves = source.query("curves", study=study, axis="wall_seconds")
+            return Results(status, findings, sessions, response, curves)
 
         return self._site.read(read)
 

@@ -1,11 +1,9 @@
 """How fast a study's runs improved. The database reduces the trials' curves to one a run."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 
 from orthoshop_analysis.charts import Figure, convergence_chart
-from orthoshop_orchestrator.studies import Run
+from orthoshop_orchestrator.results import Findings
 
 _AXES = {"evaluations": "evaluations", "cpu_seconds": "CPU time (s)", "wall_seconds": "time (s)"}
 _ROLES = {"design": "the array's runs", "recommended": "best levels", "best_run": "best run"}
@@ -16,8 +14,9 @@ _CAPTION = (
 
 
 def convergence_figure(
-    runs: Sequence[Run], curves: pd.DataFrame, axis: str, by: str | None, dark: bool, aim: str
+    findings: Findings, curves: pd.DataFrame, axis: str, by: str | None, dark: bool
 ) -> Figure | None:
+    runs, aim = findings.runs, findings.definition.aim
     groups: dict[int, object] = {
         run.number: run.settings.get(by) if by else _ROLES[run.role]
         for run in runs
@@ -35,7 +34,8 @@ def convergence_figure(
             legend: curves["run"].map(groups),
         }
     )
-    y_title = f"best {aim} so far" + " (the file's unit)" * (aim != "late_jobs")
+    is_time = findings.definition.on_shops and aim != "late_jobs"
+    y_title = f"best {aim} so far" + " (the file's unit)" * is_time
     chart = convergence_chart(
         history, x=axis, by=legend, x_title=_AXES[axis], y_title=y_title, dark=dark
     )

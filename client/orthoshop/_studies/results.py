@@ -1,6 +1,7 @@
 """What a study has found so far."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -33,12 +34,18 @@ class Results(Shown):
     reused: Sequence[str] = ()
 
     def __init__(
-        self, status: Status, findings: Findings, sessions: pa.Table, response: str | None
+        self,
+        status: Status,
+        findings: Findings,
+        sessions: pa.Table,
+        response: str | None,
+        curves: pa.Table | None = None,
     ) -> None:
         self.status = status
         self.response = response or findings.definition.measured
         self._findings = findings
         self._sessions = sessions
+        self._curves = curves
         if response:
             check_response(response, findings.responses)
 
@@ -100,11 +107,12 @@ class Results(Shown):
         """
         from orthoshop._studies.convergence import convergence_figure
 
-        return convergence_figure(self._findings.runs, curves, axis, by, dark, self.definition.aim)
+        return convergence_figure(self._findings, curves, axis, by, dark)
 
     def sections(self) -> list[Section]:
         """What the report adds to the analysis. The last says how to repeat the study."""
-        return study_sections(self.status, self._findings, self._sessions)
+        trials, *others = study_sections(self.status, self._findings, self._sessions)
+        return [replace(trials, figures=self._anytime_figures()), *others]
 
     def to_json(self) -> dict[str, Any]:
         confirmation = None if isinstance(self._analysis, str) else self._analysis.confirmation
@@ -155,6 +163,17 @@ class Results(Shown):
             return self._findings.analyse(self.response)
         except InputError as error:
             return str(error)
+
+    def _anytime_figures(self) -> "list[Figure]":
+        """The first instance's curves, for the factor that matters most."""
+        if not (self._curves and self.analysis and self.definition.levels):
+            return []
+        curves, ranks = self._curves.to_pandas(), self.analysis.ranks
+        by = min(ranks, key=ranks.__getitem__)
+        instance = curves["instance"].iloc[0]
+        figure = self.convergence(curves[curves["instance"] == instance], "wall_seconds", by)
+        title = f"Convergence on {instance}" if instance else "Convergence"
+        return [replace(figure, title=title)] if figure else []
 
     def _found(self) -> Shown | str:
         """What gives the answer, or why nothing does."""

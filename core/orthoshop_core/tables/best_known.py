@@ -30,7 +30,7 @@ class BestKnown:
             cells = dict(zip(header, row, strict=False))
             is_wanted = objective in (None, fold(cells.get("objective") or "makespan"))
             if is_wanted and (text := cells.get("best known")):
-                self._rows.setdefault(fold(cells.get("instance", "")), []).append((index, text))
+                self._rows.setdefault(_key(cells.get("instance", "")), []).append((index, text))
 
     def check_columns(self) -> None:
         if not self.has_columns:
@@ -38,7 +38,7 @@ class BestKnown:
 
     def find(self, names: Iterable[str], above: float | None = None) -> float | None:
         """The value for the first of the names that is listed. It must lie `above` that."""
-        rows = next((self._rows[x] for x in map(fold, names) if x in self._rows), [])
+        rows = next((self._rows[x] for x in map(_key, names) if x in self._rows), [])
         values = [self._number(index, text, above) for index, text in rows]
         for (index, _), value in zip(rows, values, strict=True):
             if value != values[0]:
@@ -52,6 +52,10 @@ class BestKnown:
             kind = "a number" if above is None else "a positive number"
             raise InputError(f"{self._grid.place(index)}: best_known {quote(text)} is not {kind}.")
         return int(number) if number == int(number) else float(number)
+
+
+def _key(name: str) -> str:
+    return fold(name.replace("\\", "/").removeprefix("./"))
 
 
 def names_of_file(name: str) -> list[str]:

@@ -54,6 +54,7 @@ def test_a_checker_has_the_last_word_in_the_study_and_in_its_export(client, load
     assert results.trials["error"].dropna().str.endswith("too heavy").all()
     assert client.query("curve", study=1, trial=7)["value"].tolist() == [1, 80]
     assert client.query("instances", study=1)["best_found"].tolist()[:2] == [95, 190]
+    assert "No trial of cheat gave a result." in results.answer
     assert "gap-against-time" in [figure.key for figure in results.figures()]
     for name in "trials.csv", "trials.parquet":
         results.export(tmp_path / name)
@@ -65,7 +66,7 @@ def test_a_study_takes_gaps_to_the_best_known_and_reuses_its_runs(client, loads,
     results = client.run(loads(command=loader("{percent}"), factors={"percent": [80, 90]}))
     assert results.analysis.level_means["percent"] == pytest.approx({80: 20, 90: 10})
     assert results.analysis.best == {"percent": 90} and "the best known value" in results.answer
-    assert len(client.query("curves", study=1, axis="wall_seconds"))
+    assert "Convergence on trucks/t1.load" in results.to_html()
     results.export(tmp_path / "trials.csv")
     assert orthoshop.analyze(tmp_path / "trials.csv").best == {"percent": 90}
 
@@ -97,6 +98,44 @@ def test_a_function_gets_a_file_for_its_solution(client, loads):
     assert results.analysis.level_means["percent"] == pytest.approx({50: 50, 100: 0}, abs=1e-9)
 
 
+def test_what_a_function_returns_is_its_solution(client, loads):
+    def fill(instance, percent):
+        print("a remark of 1 line")
+        load = int(Path(instance).read_text()) * percent // 100
+        return load if percent == 50 else str(load)
+
+    problem = {"check": ["cat", "{solution}"]}
+    results = client.run(loads(function=fill, factors={"percent": [50, 100]}, problem=problem))
+    assert results.analysis.level_means["percent"] == pytest.approx({50: 50, 100: 0}, abs=1e-9)
+
+
+@pytest.mark.parametrize("write", ["echo $1 > $0", "echo $1"])
+def test_ignoring_sigterm_buys_no_time(client, loads, write):
+    text = f"say() {{ {write}; }}; trap 'say 99' TERM; say 50; while :; do sleep 0.05; done"
+    run = ["sh", "-c", text, "{solution}" if "$0" in write else "-", "{instance}"]
+    keys = {"instances": ["trucks/t1*"], "stop": {"seconds": 1, "grace": 0}}
+    solvers = {"deaf": {"run": run}, "quick": {"run": ["sh", "-c", "echo 60", "{instance}"]}}
+    results = client.run(loads(solvers=solvers, problem={"check": ["cat", "{solution}"]}, **keys))
+    assert results.trials["cost"].tolist() == [50, 60]
+
+
+@pytest.mark.parametrize(
+    ("printed", "cost"),
+    [("cost 784\nOK", 784), ("of 5 routes: \N{MINUS SIGN}7.5.", -7.5), ("valid", 1)],
+)
+def test_the_result_is_the_last_number_that_the_checker_prints(client, loads, printed, cost):
+    keys = {"solvers": {name: loader(90, "1") for name in "ab"}, "instances": ["trucks/t1*"]}
+    results = client.run(loads(problem={"check": ["echo", printed]}, **keys))
+    assert results.trials["cost"].tolist() == [cost, cost]
+
+
+def test_a_file_is_one_instance_however_it_is_named(loads):
+    keys = {"solvers": {name: loader(90) for name in "ab"}}
+    assert loads(instances=["./trucks/t1.load", "trucks/*", "./trucks"], **keys).planned == 12
+    with pytest.raises(InputError, match="are the same file"):
+        loads(instances=["./trucks/t1.load", "trucks/t1.load"], **keys)
+
+
 def test_a_server_expands_the_patterns_of_a_plain_message(serve, loads, client, tmp_path):
     keys = loads(solvers={"a": loader(90), "b": loader(80)}).definition.model_dump()
     keys |= {"instances": ["trucks/*.load"], "paths": {}, "best_known": {}}
@@ -115,6 +154,7 @@ def test_a_server_expands_the_patterns_of_a_plain_message(serve, loads, client, 
         ({"check": ["sleep", "600"], "timeout": 0.2}, {}, "false", "had not ended after 0.2 s"),
         ({"check": ["sh", "-c", "kill -SEGV $$"]}, {}, "false", "died of signal 11"),
         ({"check": ["echo", "cost 1,234"]}, {}, "unreadable", "no plain number"),
+        ({"check": ["echo", "cost inf"]}, {}, "unreadable", "no plain number"),
         ({}, {"pattern": r"Cost: (\d+)"}, "unreadable", 'Its last line was "best 2"'),
     ],
 )

@@ -10,6 +10,7 @@ import orthoshop
 from orthoshop import Client, Study
 from orthoshop.errors import InputError
 from orthoshop_orchestrator.running import shared_files, turns
+from orthoshop_orchestrator.targets.program_files import program_files
 from orthoshop_orchestrator.targets.supervisor import Supervisor
 
 
@@ -82,6 +83,21 @@ def test_a_study_censors_unsolved_trials_as_its_export_does(client, delays, tmp_
         assert analysis.level_means["a"][0] > 0.55 > analysis.level_means["a"][1]
 
 
+def test_a_tuning_of_run_times_goes_by_par2(client, delays):
+    # The quick one is ten times quicker on two instances of three, and times out on the third.
+    text = "case $0$1 in quickc) sleep 600;; quick?) echo 0.01;; *) echo 0.1;; esac"
+    command = {"run": ["sh", "-c", text, "{kind}", "{instance}"], "timeout": 0.5}
+    keys = {"instances": ["a", "b", "c"], "response": "cpu_seconds", "tune": {"budget": 30}}
+    results = client.run(
+        Study(
+            command=command | {"prints": ["cpu_seconds"]},
+            factors={"kind": ["quick", "steady"]},
+            **keys,
+        )
+    )
+    assert results.best == {"kind": "steady"} and "a PAR2 of 100 ms" in results.answer
+
+
 def test_a_disturbed_trial_runs_again_and_many_withhold_the_verdict(client, race, delays, tmp_path):
     study = race({"a": "echo >> calls; echo 1", "b": "echo >> calls; echo 2"}, stop={"seconds": 9})
     delays += [1] * 12
@@ -148,6 +164,13 @@ def test_trials_that_share_a_file_read_their_own(client, script, tmp_path, file)
     assert any("out.txt" in remark for remark in filter(None, remarks))
 
 
+@pytest.mark.parametrize("tidy", ["", "; rm -rf new"])
+def test_a_file_is_shared_in_a_folder_that_trials_make(client, script, tidy):
+    text = f"mkdir -p new/er; echo $3 > new/er/out; sleep 0.05; cat new/er/out{tidy}"
+    trials = client.run(script(text)).trials
+    assert (trials["cost"] == trials["seed"]).fillna(False).all()
+
+
 def test_a_shared_file_is_found_without_the_kernels_help(tmp_path, until):
     for name in "out.txt", "log.txt":
         (tmp_path / name).write_text("1")
@@ -178,6 +201,31 @@ def test_two_versions_of_a_program_are_never_mixed(client, race, tmp_path):
     results = client.run(race(scripts), reuse=1)
     assert results.reused[0].startswith("mine reuses nothing") and "reuses 6" in results.reused[1]
     assert results.comparison.best == "rival"
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "import sys, lib.helper as helper",
+        "from lib import (\n    other,\n    helper,\n)",
+        "from lib.other import helper",
+    ],
+)
+def test_what_a_script_imports_belongs_to_its_version(tmp_path, code):
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib/other.py").write_text("from . import helper")
+    (tmp_path / "lib/helper.py").touch()
+    (tmp_path / "main.py").write_text(code)
+    assert tmp_path / "lib/helper.py" in program_files(["python3", "main.py"], tmp_path)
+
+
+def test_an_instance_that_changes_midway_stops_the_study(db, race, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    edit = "echo >> log; [ $(wc -l < log) = 3 ] && echo 99 | tee *.in; echo $n"
+    with Client(db, engine="local", workers=1) as client:
+        results = client.run(race({"mine": "echo $n", "rival": edit}))
+    assert results.status.state == "interrupted" and ".in has changed" in results.status.error
+    assert 99 not in set(results.trials["cost"])
 
 
 def test_a_solver_that_never_worked_may_be_mended(client, race, tmp_path):

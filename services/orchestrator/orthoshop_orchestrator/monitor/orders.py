@@ -27,7 +27,7 @@ class Order(NamedTuple):
     """One measurement: of a whole program, or of a resident one's answer to a `request`.
 
     Without `launch`, the request goes to the resident. After `seconds` the program gets SIGTERM,
-    and SIGKILL `notice` seconds later.
+    and SIGKILL `notice` seconds later. Just before that SIGTERM, `snapshot` copies a file.
     """
 
     launch: Launch | None
@@ -35,6 +35,7 @@ class Order(NamedTuple):
     cores: Sequence[int]
     seconds: float
     notice: float
+    snapshot: tuple[str, str] | None = None
 
 
 class Started(NamedTuple):

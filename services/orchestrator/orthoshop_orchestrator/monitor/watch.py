@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import shutil
 import signal
 import sys
 import threading
@@ -97,6 +98,9 @@ class Watch:
             tree.request(order.request)
         limit, killed = self._wait(self._began + order.seconds), False
         if limit == "time":
+            if order.snapshot:
+                with suppress(OSError):
+                    shutil.copyfile(*order.snapshot)
             killed = not self._terminate(order.notice)
         answered = None if limit or tree.status is not None else self._answered
         if answered is None:

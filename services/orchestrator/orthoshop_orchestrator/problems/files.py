@@ -72,12 +72,20 @@ class Files(Problem):
 
 def select_files(entries: Sequence[str], folder: Path, must_exist: bool) -> list[str]:
     """A name for each instance, in place of patterns and, where they `must_exist`, of folders."""
+
+    def file_of(name: str) -> str:
+        return os.path.normpath(path_of(name, folder))
+
     names: list[str] = []
-    listed = set(entries)
+    listed = {file_of(entry): entry for entry in entries}
     for entry in entries:
-        matches = _matches(entry, folder, must_exist)
-        names += [entry] if matches is None else [x for x in matches if x not in listed]
-        listed.update(matches or ())
+        if (matches := _matches(entry, folder, must_exist)) is not None:
+            names += [x for x in matches if file_of(x) not in listed]
+            listed = {file_of(x): x for x in matches} | listed
+        elif must_exist and (twin := listed[file_of(entry)]) != entry:
+            raise InputError(f"instances: {quote(entry)} and {quote(twin)} are the same file.")
+        else:
+            names.append(entry)
     missing = [x for x in names if must_exist and not os.path.exists(path_of(x, folder))]  # noqa: PTH110
     if missing:
         raise InputError(f"instances: there is no {quote_all(missing, 3)} in {folder}.")

@@ -266,6 +266,8 @@ def failures_among(trials: pd.DataFrame, by_solver: bool = False) -> Table | Non
     frame = kinds.nlargest(20 if by_solver else 5, "trials").reset_index(drop=True)
     frame["error"] = frame["error"].map(_shortened)
     note = "The export has each trial's whole error."
+    if confirming := (failed["role"] != "design").sum():
+        note = f"Of these, {confirming:,} belong to the confirmation. {note}"
     return Table("failures", "Failed trials", frame.rename(columns={"first": "first trial"}), note)
 
 

@@ -47,15 +47,15 @@ def measured_round(plan: Plan, findings: Findings, response: str) -> Round:
         if response == "wall_seconds" and "found_seconds" in trials:
             values = values.where(is_censored, trials["found_seconds"])
     values = values.where(trials["failure"].isna())
-    if definition.is_run_time(response) and (limit := definition.time_limit):
+    if par2 := bool(definition.is_run_time(response) and definition.time_limit):
         is_censored = trials["failure"] == "timeout"
-        values = values.mask(is_censored, limit)
+        values = values.mask(is_censored, definition.time_limit)
     # Trials are numbered by run, then instance, then replicate.
     places = trials["trial"].to_numpy() - 1
     responses, censored = np.full(plan.trials, np.nan), np.zeros(plan.trials, dtype=bool)
     responses[places], censored[places] = values, is_censored
     shape = (len(plan.runs), len(plan.instances), plan.replicates)
-    return Round(plan, responses.reshape(shape), censored.reshape(shape))
+    return Round(plan, responses.reshape(shape), censored.reshape(shape), par2)
 
 
 @dataclass(frozen=True)

@@ -177,7 +177,7 @@ class Orchestrator:
         else:
             runs = self.store.runs_with_trials(status.study, keeps_failed)
             solvers = {plan.solver(run).name for run in plan.runs if run.number in runs}
-        Versions(self.store, status.study).check_before_resuming(plan, solvers)
+        Versions(self.store, status.study, plan).check_before_resuming(solvers)
 
     def _without_spoilt_trials(self, status: Status, retrying: bool) -> Status:
         """Without the disturbed trials, and the failed ones if those are to run again."""

@@ -57,7 +57,8 @@ def plan_reuse(source: Source, study: int, plan: Plan, notes: _Notes) -> Reuse:
             return f"{subject} reuses {trials}{whose} from study {study}{among}."
         if not matched:
             is_new = name and name not in theirs
-            why = "it is new" if is_new else "its definition or its program has changed"
+            parts = ", its program or the checker" if plan.definition.checker else " or its program"
+            why = "it is new" if is_new else f"its definition{parts} has changed"
         elif not any(finished[twin] for twin in matched):
             why = f"it has no result in study {study}"
         else:

@@ -49,7 +49,7 @@ class Guards(NamedTuple):
     @contextmanager
     def of(cls, store: Store, engine: Engine, plan: Plan, study: int) -> Iterator[Self]:
         with closing(Turns(plan, engine, store.path)) as turns:
-            yield cls(turns, Versions(store, study))
+            yield cls(turns, Versions(store, study, plan))
 
 
 class Runner:
@@ -223,7 +223,8 @@ class Runner:
         if (trial := self._submitted.pop(future, None)) is None:
             return  # It was called back.
         measurement = _measure(self._jobs, trial, future)
-        self._versions.check(self._plan.solver(trial.run).name)
+        instance = self._plan.problem.labels[trial.instance - 1]
+        self._versions.check(self._plan.solver(trial.run).name, instance)
         if (earlier := self._turns.spoilt_by(trial, measurement)) is not None:
             self._call_back([trial, *earlier])
         elif measurement.disturbed and trial.number not in self._disturbed:

@@ -34,6 +34,9 @@ class _Use:
     changed: float = 0.0
     read: float = 0.0
 
+    def note_writer(self, now: float) -> None:
+        self.written = [*self.written[:1], now]
+
     def is_shared_since(self, began: float) -> bool:
         # An earlier write counts too, as the kernel reports two at the same instant as one.
         return len(self.written) + self.opened > 1 and min(self.changed, self.read) >= began
@@ -60,8 +63,8 @@ class SharedFiles:
         # The files that were written, the latest last.
         self._changed: dict[str, _Use] = {}
         self._lock, self._closed = threading.Lock(), threading.Event()
-        places = [*islice(_below(folders), _MOST_FOLDERS), *nearby[:_MOST_FOLDERS]]
-        self._places = list(dict.fromkeys(map(str, places)))
+        self._folders, self._nearby = folders, nearby
+        self._places = self._list_places()
         self._sizes: dict[str, tuple[int, int]] = {}
         self._watched: dict[int, str] = {}
         self._events = None
@@ -90,6 +93,10 @@ class SharedFiles:
     def close(self) -> None:
         self._closed.set()
 
+    def _list_places(self) -> list[str]:
+        places = [*islice(_below(self._folders), _MOST_FOLDERS), *self._nearby[:_MOST_FOLDERS]]
+        return list(dict.fromkeys(map(str, places)))
+
     def _keep_watch(self) -> None:
         while not self._closed.wait(_EVENT_SECONDS if self._events else _SEARCH_SECONDS):
             with self._lock:
@@ -114,9 +121,8 @@ class SharedFiles:
             path = f"{self._watched.get(watch)}{os.sep}{name}"
             if mask & flags.ISDIR:
                 is_ours = self._watched.get(watch) in self._places and _may_be_written(name)
-                if mask & flags.CREATE and is_ours and len(self._watched) < 4 * _MOST_FOLDERS:
-                    self._places.append(path)
-                    self._watch(path)
+                if mask & flags.CREATE and is_ours:
+                    self._catch_up_with(path, now)
             elif name and not path.startswith(self._own):
                 use = self._uses[path]
                 closed = mask & (flags.CLOSE_WRITE | flags.CLOSE_NOWRITE)
@@ -124,13 +130,26 @@ class SharedFiles:
                 if mask & (flags.ACCESS | flags.CLOSE_NOWRITE):
                     use.read = now
                 if mask & (flags.CLOSE_WRITE | flags.MOVED_TO):
-                    use.written = [*use.written[:1], now]
+                    use.note_writer(now)
                 if mask & (flags.MODIFY | flags.CLOSE_WRITE | flags.MOVED_TO):
                     self._note_change(path, now)
 
+    def _catch_up_with(self, folder: str, now: float) -> None:
+        """A new folder may have been filled, or even removed, before it could be watched."""
+        room = max(4 * _MOST_FOLDERS - len(self._watched), 0)
+        new = []
+        for place in islice(_below([Path(folder)]), room):
+            self._watch(place)
+            new.append(place)
+        self._places += new
+        self._uses[folder].read = now
+        for path in [folder, *(entry.path for entry in islice(_files_in(new), _MOST_ENTRIES))]:
+            self._uses[path].note_writer(now)
+            self._note_change(path, now)
+
     def _search(self) -> None:
         now = time.time()
-        for entry in islice(_files_in(self._places), _MOST_ENTRIES):
+        for entry in islice(_files_in(self._list_places()), _MOST_ENTRIES):
             with suppress(OSError):
                 status = entry.stat()
                 stamp = status.st_size, status.st_mtime_ns

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from hashlib import file_digest, sha256
 from pathlib import Path
@@ -16,7 +16,7 @@ from orthoshop_orchestrator.studies.planning import Plan, Solver
 from orthoshop_orchestrator.studies.solvers import unfilled_arguments
 from orthoshop_orchestrator.studies.trials import Run
 from orthoshop_orchestrator.targets.command import Command
-from orthoshop_orchestrator.targets.program_files import is_script, program_files
+from orthoshop_orchestrator.targets.program_files import is_script, program_files, with_their_code
 
 # A larger instance is known by its size and the time of its last change.
 _HASHED_BYTES = 16 * 2**20
@@ -30,7 +30,8 @@ def take_stock(plan: Plan) -> dict[str, Any]:
     for solver in _solvers_of(plan):
         paths = [*files_of(solver.command, solver.settings), *files_of(plan.definition.checker)]
         files.setdefault(solver.name, {}).update({str(path): digest_of(path) for path in paths})
-    return {"fingerprints": fingerprints(plan), "files": files, "inputs": _instances_of(plan)}
+    inputs = {label: _identity_of(path) for label, path in plan.problem.files().items()}
+    return {"fingerprints": fingerprints(plan), "files": files, "inputs": inputs}
 
 
 def label_of(plan: Plan, run: Run) -> str:
@@ -50,11 +51,8 @@ def fingerprints(plan: Plan) -> dict[str, str]:
             keys["own islands"] = "islands" in solver.settings
         if checker := definition.checker:
             keys["checker"] = [checker.run, *map(digest_of, files_of(checker))]
-        files = files_of(solver.command, solver.settings)
         digest = sha256(json.dumps(keys, sort_keys=True).encode())
-        for file in (
-            files if not (solver.name and solver.command and solver.command.function) else ()
-        ):
+        for file in files_of(solver.command, solver.settings):
             # Stored comparisons hash the content itself. A design would do so for every run.
             if os.access(file, os.R_OK):
                 digest.update(file.read_bytes() if solver.name else f"{digest_of(file)}".encode())
@@ -63,18 +61,19 @@ def fingerprints(plan: Plan) -> dict[str, str]:
 
 
 class Versions:
-    """The files of a stored study's programs, as they were when it began."""
+    """The files of a stored study's programs and instances, as they were when it began."""
 
-    def __init__(self, store: Store, study: int) -> None:
-        self._store, self._study = store, study
+    def __init__(self, store: Store, study: int, plan: Plan) -> None:
+        self._store, self._study, self._plan = store, study, plan
+        self._instances = plan.problem.files()
         self._notes = load_notes(store, study)
         self._files: dict[str, dict[str, str | None]] = self._notes.get("files", {})
-        self._stamps: dict[str, object] = {}
+        self._stamps: dict[Path, object] = {}
         self._tried: set[str] = set()
 
-    def check_before_resuming(self, plan: Plan, with_results: Iterable[str]) -> None:
+    def check_before_resuming(self, with_results: Iterable[str]) -> None:
         """Refuse to go on with changed files. A solver without results to keep may have changed."""
-        now, kept = take_stock(plan), set(with_results)
+        now, kept = take_stock(self._plan), set(with_results)
         for solver in kept:
             for file in self._changed(solver):
                 raise InputError(self._explain(file))
@@ -90,9 +89,12 @@ class Versions:
         self._files = self._notes["files"]
         self._store.save_notes(self._study, self._notes)
 
-    def check(self, solver: str) -> None:
-        """Before a trial of this solver is stored. Raises `SetUpError` if it has changed."""
-        for file in list(self._changed(solver)):
+    def check(self, solver: str, instance: str) -> None:
+        """Before a trial of these two is stored. Raises `SetUpError` if either has changed."""
+        digest, path = self._notes.get("inputs", {}).get(instance), self._instances.get(instance)
+        if path and self._differs(path, digest, _identity_of):
+            raise SetUpError(self._explain(instance))
+        for file in self._changed(solver):
             is_program = is_script(Path(file)) or file == next(iter(self._files[solver]))
             if is_program or solver in self._tried:
                 raise SetUpError(self._explain(file))
@@ -102,15 +104,20 @@ class Versions:
             self._store.save_notes(self._study, self._notes)
         self._tried.add(solver)
 
-    def _changed(self, solver: str) -> Iterator[str]:
+    def _changed(self, solver: str) -> list[str]:
+        files = self._files.get(solver, {})
+        return [file for file in files if self._differs(Path(file), files[file], _digest_of)]
+
+    def _differs(
+        self, file: Path, digest: str | None, digest_of: Callable[[Path], str | None]
+    ) -> bool:
         """A missing file is for the trials to complain of."""
-        for file, digest in self._files.get(solver, {}).items():
-            stamp = _stamp_of(Path(file))
-            if stamp and digest and self._stamps.get(file) != stamp:
-                if _digest_of(Path(file)) in (digest, None):
-                    self._stamps[file] = stamp
-                else:
-                    yield file
+        stamp = _stamp_of(file)
+        if stamp and digest and self._stamps.get(file) != stamp:
+            if digest_of(file) not in (digest, None):
+                return True
+            self._stamps[file] = stamp
+        return False
 
     def _explain(self, file: str) -> str:
         return (
@@ -142,16 +149,14 @@ def files_of(command: Command | None, settings: Mapping[str, Any] | None = None)
     if command is None:
         return []
     if function := command.function:
-        return [Path(function.source)] if function.source else []
+        sources = [Path(function.source)] if function.source else []
+        return with_their_code(sources, Path(command.folder))
     return program_files(unfilled_arguments(command, dict(settings or {})), Path(command.folder))
 
 
-def _instances_of(plan: Plan) -> dict[str, str | None]:
-    digests = {}
-    for label, path in plan.problem.files().items():
-        stamp = _stamp_of(path)
-        digests[label] = str(stamp) if stamp and stamp[0] > _HASHED_BYTES else _digest_of(path)
-    return digests
+def _identity_of(instance: Path) -> str | None:
+    stamp = _stamp_of(instance)
+    return str(stamp) if stamp and stamp[0] > _HASHED_BYTES else _digest_of(instance)
 
 
 def _stamp_of(path: Path) -> tuple[int, int] | None:

@@ -109,7 +109,7 @@ class Transcript:
         self._pattern = re.compile(command.pattern) if command.pattern else None
         self._anytime, self._response = anytime or bool(self._pattern), response
         self._unfinished = [bytearray(), bytearray()]
-        self._errors, self._last_lines = b"", ["", ""]
+        self._errors, self.last_lines = b"", ["", ""]
         # The last result, and the last within the budget or else the first.
         self.latest = self.in_time = NO_PROGRESS
         self.heard_at = 0.0
@@ -119,7 +119,7 @@ class Transcript:
 
     @property
     def last_line(self) -> str:
-        return _CONTROLS.sub("", self._last_lines[-1][:1000])
+        return _CONTROLS.sub("", self.last_lines[-1][:1000])
 
     @property
     def errors(self) -> str:
@@ -151,15 +151,15 @@ class Transcript:
                 self.hear(Output(stream, seconds, b"\n"))
         if not self._anytime:
             # For irace, a cost and a time may each have a line.
-            both = self._command.irace and self._told(" ".join(self._last_lines))
-            self._note(both or self._told(self._last_lines[-1]), seconds)
+            both = self._command.irace and self._told(" ".join(self.last_lines))
+            self._note(both or self._told(self.last_lines[-1]), seconds)
 
     def _read_lines(self, lines: list[str], output: Output) -> None:
         lines = list(filter(None, map(str.strip, lines)))
         if output.stream == STDOUT:
             if self._command.function and lines and lines[-1].startswith(DONE.decode()):
                 self.own_clocks = list(map(float, lines.pop().split()[1:]))
-            self._last_lines = [*self._last_lines, *lines[-2:]][-2:]
+            self.last_lines = [*self.last_lines, *lines[-2:]][-2:]
         if self._anytime:
             for told in self._results_in(lines):
                 self._note(told, output.seconds)
@@ -203,18 +203,22 @@ class Transcript:
                 self.in_time = self.latest
 
 
-def last_number(line: str, name: str) -> float | None:
-    """The last number in a checker's line, such as "valid, cost=784.", or `name` in its JSON.
+def last_number(text: str, name: str) -> float | None:
+    """The last number that a checker printed, as in "valid, cost=784.", or `name` in its JSON.
 
-    It is NaN where that is not clear, as in "1,234", and None if the line has no number.
+    It is NaN where that is not clear, as in "1,234", and None if there is no number.
     """
-    if line.startswith("{"):
-        try:
-            return Judge(name).read(json.loads(line)).value
-        except (ValueError, RecursionError):
-            return math.nan
-    words = reversed(re.split(r"[\s=:()\[\]]+", line))
-    return next((_number_in(word) for word in words if re.match(r"[+-]?\.?\d", word)), None)
+    plain = (_CONTROLS.sub("", line).replace("\N{MINUS SIGN}", "-") for line in text.splitlines())
+    for line in reversed(list(plain)):
+        if line.startswith("{"):
+            try:
+                return Judge(name).read(json.loads(line)).value
+            except (ValueError, RecursionError):
+                return math.nan
+        for word in reversed(re.split(r"[\s=:()\[\]]+", line)):
+            if re.match(r"[+-]?\.?\d", word) or _NUMBER.fullmatch(word.rstrip(".,;")):
+                return _number_in(word)
+    return None
 
 
 def _number_in(text: str) -> float:

@@ -3,9 +3,9 @@
 import os
 import re
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import pairwise, takewhile
+from itertools import accumulate, pairwise, takewhile
 from pathlib import Path
 
 from orthoshop_core.errors import InputError
@@ -18,6 +18,7 @@ _SETTINGS = {".toml", ".yaml", ".yml", ".ini", ".cfg", ".conf"}
 # After these, an argument is code or a name, whatever it ends in.
 _NO_FILE_FOLLOWS = {"-c", "-e", "-m", "-cp"}
 _MOST_FILES = 200
+_IMPORT = re.compile(r"\b(?:from +([\w.]+) +)?import +(\([^)]*\)|.+)")
 _RUNS_HERE = re.compile(r"env|nice|timeout|taskset|stdbuf|time|python[\d.]*")
 
 
@@ -27,7 +28,7 @@ def check_program(arguments: Sequence[str], folder: Path) -> None:
     if _which(program, folder) is None:
         raise InputError(_why_not_found(program, folder))
     if (script := script_of(program, rest)) and not _is_file(folder / script):
-        raise InputError(f"there is no {quote(script)} in {folder}. Correct run, or set folder.")
+        raise InputError(f"there is no {quote(script)} in {folder}. Correct it, or set folder.")
 
 
 def program_files(arguments: Sequence[str], folder: Path) -> list[Path]:
@@ -43,9 +44,16 @@ def program_files(arguments: Sequence[str], folder: Path) -> list[Path]:
     given = [folder / name for name in dict.fromkeys(names)]
     files = [Path(found)] if (found := _which(program, folder)) else []
     files += [path for path in given if _is_code(path) or _is_settings(path)]
+    # What is installed on the PATH names much of the system.
+    installed = files[:1] if found and not is_path(program) else []
+    return installed + with_their_code(files[len(installed) :], folder)
+
+
+def with_their_code(files: list[Path], folder: Path) -> list[Path]:
+    """These files, and the user's programs and scripts that they call or import."""
+    files = list(files)
     for file in files:
-        # What is installed on the PATH names much of the system.
-        if (is_path(program) or str(file) != found) and len(files) < _MOST_FILES:
+        if len(files) < _MOST_FILES:
             files += [each for each in _named_in(file, folder) if each not in files]
     return files
 
@@ -102,18 +110,27 @@ def _code_named_in(script: Path, folder: Path, version: int) -> tuple[Path, ...]
     text = content.decode(errors="replace")
     # A path may start with a variable, as in "$(dirname $0)/solver".
     names = [re.sub(r"^(\$\{?\w+\}?)?/", "", word) for word in words_in(text)]
+    paths = [place / name for name in dict.fromkeys(names) for place in (folder, script.parent)]
     if script.suffix == ".py":
-        modules = re.findall(r"^\s*(?:from|import)\s+([\w.]+)", text, re.MULTILINE)
-        names += [name.strip(".").replace(".", os.sep) + ".py" for name in modules]
-    places = (place / name for name in dict.fromkeys(names) for place in (folder, script.parent))
-    return tuple(dict.fromkeys(filter(_is_code, places)))
+        # A module within a package imports from further up.
+        roots = [folder, script.parent, *(x for x in script.parents if folder in x.parents)]
+        paths += [root / name for name in _imported_by(text) for root in roots]
+    return tuple(dict.fromkeys(filter(_is_code, paths)))
+
+
+def _imported_by(code: str) -> Iterator[Path]:
+    """The files that may hold what Python code imports, and the packages around them."""
+    for package, names in _IMPORT.findall(code):
+        for name in re.findall(r"[\w.*]+", names):
+            for module in accumulate(filter(None, f"{package}.{name}".split(".")), "{}/{}".format):
+                yield from (Path(f"{module}.py"), Path(module, "__init__.py"))
 
 
 def _why_not_found(program: str, folder: Path) -> str:
     if not _is_file(folder / program):
         where = f"in {folder}" if is_path(program) else "on the PATH"
         hint = " Give each argument its own quotes." if " " in program else ""
-        return f"there is no program {quote(program)} {where}. Install it, or correct run.{hint}"
+        return f"there is no program {quote(program)} {where}. Install it, or correct it.{hint}"
     if is_path(program):
         return f"{quote(program)} may not be run. Use chmod +x, or name its interpreter first."
     return f'{quote(program)} is not on the PATH. For the file in {folder}, write "./{program}".'

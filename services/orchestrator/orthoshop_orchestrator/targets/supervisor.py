@@ -7,12 +7,12 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Generator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import IO, Any
+from typing import Any
 
 from orthoshop_core.errors import RunError
 from orthoshop_core.phrases import quote
@@ -38,9 +38,15 @@ NOTICE_SECONDS = 1.0
 _TIMED_OUT = 124
 # The counters of a process that is still running may be off by this much.
 _COUNTER_SECONDS = 0.02
+# A checker's number must lie within so many bytes of the end of its output.
+_CHECKER_BYTES = 2**16
+# The suffix of the solution as it was when its program got SIGTERM.
+_IN_TIME = ".in-time"
 
 # Work that pauses whenever a poll's time is up, and in the end returns what it measured.
 _Measuring = Generator[None, None, Usage]
+# It is given each piece of standard output.
+_Keeper = Callable[[Output], object]
 
 
 class _Failed(Exception):
@@ -124,7 +130,19 @@ class Supervisor:
         terminal = bool(command.pattern) and is_anytime and not self._prints_its_solution
         launch = _launch(command, self._values, environment)
         order = self._order(launch._replace(memory=self._limits.memory, terminal=terminal))
-        return (yield from self._follow(Monitor.take(), order, transcript, is_trial=True))
+        if not self._prints_its_solution:
+            return (yield from self._follow(Monitor.take(), order, transcript))
+        with Path(self._places["solution"]).open("wb") as copy:
+            in_time = 0
+
+            def keep(output: Output) -> None:
+                nonlocal in_time
+                in_time += copy.write(output.data) * (output.seconds <= order.seconds)
+
+            usage = yield from self._follow(Monitor.take(), order, transcript, keep)
+            if usage.killed:
+                copy.truncate(in_time)
+        return usage
 
     def _call(self, function: Function, transcript: Transcript) -> _Measuring:
         # -P keeps this package's modules from hiding the user's.
@@ -143,38 +161,42 @@ class Supervisor:
             monitor.resident = resident
         reports = "report" not in self._values and self._command.takes("report")
         request = json.dumps({"arguments": self._values, "reports": reports}).encode()
-        order = self._order(None, request)
-        return (yield from self._follow(monitor, order, transcript, is_trial=True))
+        usage = yield from self._follow(monitor, self._order(None, request), transcript)
+        if self._prints_its_solution and (line := transcript.last_lines[-1]):
+            text = json.loads(line) if line.startswith('"') else line
+            Path(self._places["solution"]).write_text(text, encoding="utf-8", errors="replace")
+        return usage
 
     def _order(self, launch: Launch | None, request: bytes | None = None) -> Order:
         budget, grace, timeout, _ = self._limits
         seconds = min(budget + grace, timeout)
-        return Order(launch, request, self._cores, seconds, max(grace, NOTICE_SECONDS))
+        snapshot = None
+        if self._attempt.checker and not self._prints_its_solution:
+            snapshot = self._places["solution"], self._places["solution"] + _IN_TIME
+        return Order(launch, request, self._cores, seconds, max(grace, NOTICE_SECONDS), snapshot)
 
     def _follow(
-        self, monitor: Monitor, order: Order, transcript: Transcript, is_trial: bool = False
+        self, monitor: Monitor, order: Order, transcript: Transcript, keep: _Keeper | None = None
     ) -> _Measuring:
         """One measurement, after which the monitor is free for another trial."""
-        with ExitStack() as files:
-            copy = None
-            if is_trial and self._prints_its_solution:
-                copy = files.enter_context(Path(self._places["solution"]).open("wb"))
-            usage = yield from self._hear(monitor, order, transcript, copy)
+        usage = yield from self._hear(monitor, order, transcript, keep)
+        if usage.killed and order.snapshot:
+            _restore(*map(Path, order.snapshot))
         if usage.status is not None or usage.stopped_at:
             monitor.resident = None
         monitor.keep()
         return usage
 
     def _hear(
-        self, monitor: Monitor, order: Order, transcript: Transcript, copy: IO[bytes] | None = None
+        self, monitor: Monitor, order: Order, transcript: Transcript, keep: _Keeper | None = None
     ) -> _Measuring:
         try:
             monitor.send(order)
             while not isinstance(news := _next_news(monitor, order, self._pause_at), Usage):
                 if news:
                     transcript.hear(news)
-                    if copy and news.stream == STDOUT:
-                        copy.write(news.data)
+                    if keep and news.stream == STDOUT:
+                        keep(news)
                 if time.monotonic() >= self._pause_at:
                     yield
         except BaseException:
@@ -232,7 +254,12 @@ class Supervisor:
             Transcript(checker, attempt.judge),
         )
         order = Order(launch, None, self._cores, checker.timeout or math.inf, 0)
-        usage = yield from self._follow(Monitor.take(), order, said)
+        printed = bytearray()
+
+        def keep(output: Output) -> None:
+            printed[:] = (printed + output.data)[-_CHECKER_BYTES:]
+
+        usage = yield from self._follow(Monitor.take(), order, said, keep)
         said.finish(0)
         if usage.stopped_at == "time":
             cause = f"The checker had not ended after {checker.timeout:g} s."
@@ -242,12 +269,12 @@ class Supervisor:
             cause = f"The checker did not accept the solution. {_how_it_ended(usage)}"
             raise _Failed("false", cause, said.errors or said.last_line)
         name = self._command.prints[0]
-        number = last_number(said.last_line, name)
+        number = last_number(printed.decode(errors="replace"), name)
         if number is None or not (attempt.response or math.isfinite(number)):
             return progress
         if not math.isfinite(number):
-            cause = f"The checker's last line, {quote(said.last_line)}, ends in no plain number."
-            raise _Failed("unreadable", cause)
+            cause = "The last figure that the checker printed is no plain number."
+            raise _Failed("unreadable", cause, said.last_line)
         claim = attempt.judge.read({**progress.claim.measures, name: number})
         return progress.then(claim, measured.wall_seconds or 0, attempt.sign)
 
@@ -301,6 +328,14 @@ def _launch(command: Command, values: Mapping[str, Any], environment: Mapping[st
     if os.name == "nt" and is_path(program):
         program = str(Path(command.folder, program))
     return Launch([program, *rest], command.folder, environment, own_session())
+
+
+def _restore(solution: Path, in_time: Path) -> None:
+    """Ignoring SIGTERM must not buy a program more time."""
+    if in_time.exists():
+        in_time.replace(solution)
+    elif solution.is_file():
+        solution.unlink()
 
 
 def _next_news(monitor: Monitor, order: Order, until: float) -> Output | Usage | None:
