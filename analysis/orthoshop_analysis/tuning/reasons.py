@@ -6,6 +6,7 @@ import numpy as np
 
 from orthoshop_analysis.tuning.factors import Factor, shown
 from orthoshop_analysis.tuning.outlook import Outlook
+from orthoshop_analysis.tuning.regions import ACCEPTED_RISK
 
 SMALL_EFFECT = 0.1
 LIKELY = 0.8
@@ -72,7 +73,10 @@ def _profile(outlook: Outlook, centre: np.ndarray, j: int, random: np.random.Gen
     risky = outlook.risk(line) > 0.5
     line = np.vstack([centre, line[allowed & ~risky & (abs(line[:, j] - centre[j]) > 1e-12)]])
     belief = outlook.surface.belief(line)
-    optima = line[belief.draw(random).argmin(axis=0), j]
+    # A value that looks good only because it fails where it is hard is no rival.
+    risks = outlook.risk(line)
+    barred = np.where(risks > max(risks[0], ACCEPTED_RISK), np.inf, 0)
+    optima = line[(belief.draw(random) + barred[:, None]).argmin(axis=0), j]
     return _Profile(float(np.ptp(belief.mean)), optima, bool((allowed & risky).any()))
 
 

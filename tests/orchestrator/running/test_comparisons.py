@@ -11,6 +11,7 @@ import orthoshop
 from orthoshop import Client, Study
 from orthoshop_core.errors import ForbiddenError, InputError
 from orthoshop_orchestrator.problems.job_shop import ready_made
+from orthoshop_solver.shops import Shop
 
 ROOT = Path(__file__).parents[3]
 # One job after another, from a file in the standard layout. An argument shifts each start.
@@ -208,6 +209,16 @@ def test_refusals_come_before_any_trial(changes, message, client):
     with pytest.raises(InputError, match=message):
         client.submit(comparison(**keys))
     assert client.studies() == []
+
+
+def test_cpsat_keeps_its_relaxation_where_that_pays():
+    def shop(jobs, turns):
+        routes = [[(step + job * turns) % 10 for step in range(10)] for job in range(jobs)]
+        return Shop.from_routes("made", [[[(x, 1)] for x in route] for route in routes], 10)
+
+    flow, mixed = shop(50, turns=0), shop(50, turns=1)
+    cases = (flow, 2), (mixed, 4), (flow, 1), (mixed, 2), (shop(10, turns=0), 2)
+    assert [ready_made._relaxation_pays(*case) for case in cases] == [True] * 2 + [False] * 3
 
 
 def test_a_missing_extra_is_refused_with_the_way_out(client, monkeypatch):

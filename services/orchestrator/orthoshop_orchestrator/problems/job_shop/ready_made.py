@@ -1,9 +1,11 @@
 """What the orchestrator knows of `cpsat` without loading OR-Tools."""
 
 from base64 import b64encode
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from importlib.util import find_spec
+from statistics import fmean, pstdev
 
 from orthoshop_core.errors import InputError
 from orthoshop_core.phrases import suggestion
@@ -15,8 +17,8 @@ from orthoshop_solver.shops import Rules, Shop
 
 CPSAT = "cpsat"
 
-# With few workers CP-SAT has one complete search, in which its linear relaxation only costs time.
-# On flexible shops the relaxation pays. docs/benchmarks.md has the trials behind this.
+# With few workers CP-SAT has one complete search, in which its linear relaxation mostly costs time.
+# docs/benchmarks.md has the trials behind this.
 _LP = "linearization_level"
 _FOR_FEW_CORES = f'{_LP}: 0 subsolvers: "no_lp"'
 _SAME_FOR_ALL = ("random_seed", "num_workers", "num_search_workers", "max_time_in_seconds")
@@ -38,11 +40,27 @@ def cpsat_attempt(shop: Shop, settings: Mapping[str, Value], given: Attempt) -> 
     shop = replace(shop, machine_labels=tuple(range(shop.machines)), rules=Rules())
     values = {name: value for name, value in given.values.items() if name in function.takes}
     parameters = cpsat_parameters(settings)
-    if not shop.flexible and (given.allowance.cores or 1) < 4 and _LP not in settings:
+    if _LP not in settings and not _relaxation_pays(shop, given.allowance.cores or 1):
         parameters = f"{_FOR_FEW_CORES}\n{parameters}"
     values |= {"routes": shop.routes(), "unit": shop.scale, "parameters": parameters}
     judge = ShopJudge(shop.objective, shop)
     return replace(given, command=Command(function=function), values=values, judge=judge)
+
+
+def _relaxation_pays(shop: Shop, workers: int) -> bool:
+    if shop.flexible or workers >= 4:
+        return True
+    return workers > 1 and shop.operations >= 500 and _has_stages(shop)
+
+
+def _has_stages(shop: Shop) -> bool:
+    """Whether some machines come early in all routes and others late, as in a flow shop."""
+    places = defaultdict(list)
+    for route in shop.routes():
+        for step, [(machine, _)] in enumerate(route):
+            places[machine].append((step + 0.5) / len(route))
+    # This spread is 0.25 for two stages, and below 0.1 for ten random routes or more.
+    return pstdev(map(fmean, places.values())) > 0.2
 
 
 def cpsat_parameters(settings: Mapping[str, Value]) -> str:
