@@ -25,9 +25,10 @@ from orthoshop_orchestrator.database.rows import trial_rows
 from orthoshop_orchestrator.database.store import Store
 from orthoshop_orchestrator.listener import Listener
 from orthoshop_orchestrator.rpc.server import Server
-from orthoshop_orchestrator.running.jobs import target_of
+from orthoshop_orchestrator.running.jobs import Jobs
 from orthoshop_orchestrator.running.orchestrator import Orchestrator
-from orthoshop_orchestrator.studies.trials import Measurement, Trial
+from orthoshop_orchestrator.studies.trials import Trial
+from orthoshop_orchestrator.targets.measurement import Measurement
 from orthoshop_solver.engines import start_engine
 from orthoshop_solver.search import Outcome, Search
 
@@ -66,10 +67,10 @@ class Replay:
 def real_trials() -> tuple[list[Outcome], Finished]:
     plan = Study.load("paper", replicates=1)._plan
     with start_engine("local", algorithms=["ga"]) as engine:
-        target, trials = target_of(plan, engine), list(plan.layout.trials(plan.runs))
-        futures = [engine.submit(target.job(trial)) for trial in trials]
+        jobs, trials = Jobs(plan, engine), list(plan.layout.trials(plan.runs))
+        futures = [engine.submit(jobs.of(trial)) for trial in trials]
         outcomes = [future.result() for future in futures]
-    return outcomes, [(t, target.measure(t, o)) for t, o in zip(trials, outcomes, strict=True)]
+    return outcomes, [(t, jobs.measure(t, o)) for t, o in zip(trials, outcomes, strict=True)]
 
 
 @contextmanager

@@ -92,7 +92,7 @@ def gantt(page: Page, jobs: int) -> tuple[float, float]:
     """Seconds to answer the pointer, and a step of zooming, in a schedule of 20 machines."""
     page.get_by_role("link", name="Solve", exact=True).click()
     content = write_shop(generate(jobs, 20, 1, 2), "standard")
-    page.locator("input[type=file]").set_input_files(
+    page.locator("input[type=file]").first.set_input_files(
         {"name": "large.txt", "mimeType": "text/plain", "buffer": content}
     )
     expect(page.locator(".tiles")).to_contain_text(f"{20 * jobs:,}", timeout=60_000)

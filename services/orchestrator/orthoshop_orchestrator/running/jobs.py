@@ -56,7 +56,8 @@ class Jobs:
         measured = (
             result if isinstance(result, Measurement) else self._problem.measure(index, result)
         )
-        measured = replace(measured, disturbed=self._is_disturbed(measured))
+        if self._is_disturbed(measured):
+            measured = replace(measured, disturbed=True)
         if measured.failure:
             return measured
         target, notes = self._problem.target(index), {}
@@ -68,7 +69,7 @@ class Jobs:
             enough = max(self._sign * x for x in (measured.curve[-1][3], target) if x is not None)
             times = (when for *_, when, value in measured.curve if self._sign * value <= enough)
             notes = {"found_seconds": next(times), **notes}  # type: ignore[dict-item]
-        return replace(measured, measures={**measured.measures, **notes})
+        return replace(measured, measures={**measured.measures, **notes}) if notes else measured
 
     def _of_command(self, command: Command, solver: Solver, index: int, given: Attempt) -> Attempt:
         instance, content, judge = self._problem.hand_over(index)
