@@ -1,5 +1,6 @@
 """What a trial is said to have used, with control groups where they are granted, and without."""
 
+import os
 import subprocess
 import sys
 import time
@@ -130,3 +131,12 @@ def test_trials_get_a_physical_core_each_while_there_are_enough(monkeypatch):
         each.close()
     assert {*taken[0].numbers, *taken[1].numbers} == {900, 901}
     assert {*taken[2].numbers, *taken[3].numbers} == {902, 903} and not taken[4].numbers
+
+
+def test_the_group_of_a_killed_monitor_is_removed(tmp_path, monkeypatch):
+    monkeypatch.setattr(control_group, "_own_groups", lambda: [tmp_path])
+    kept = {f"orthoshop-{os.getpid()}", "orthoshop-server", "other"}
+    for name in *kept, "orthoshop-99999999":
+        (tmp_path / name).mkdir()
+    control_group.remove_abandoned_groups()
+    assert {folder.name for folder in tmp_path.iterdir()} == kept

@@ -45,7 +45,8 @@ class ControlGroup:
                 _join(folder)
             except OSError:
                 self._folders.remove(folder)
-                folder.rmdir()
+                with suppress(OSError):
+                    folder.rmdir()
         try:
             yield
         finally:
@@ -70,6 +71,14 @@ class ControlGroup:
     def _read(self, names: tuple[str, ...] | list[str], key: str | None = None) -> int | None:
         found = (_number(f"{folder}/{name}", key) for folder in self._folders for name in names)
         return next((number for number in found if number is not None), None)
+
+
+def remove_abandoned_groups() -> None:
+    """Those of monitors that were killed. The kernel refuses while a group has members."""
+    for folder in chain(*(parent.glob("orthoshop-*") for parent in _own_groups())):
+        with suppress(OSError, ValueError):
+            if not psutil.pid_exists(int(folder.name.removeprefix("orthoshop-"))):
+                folder.rmdir()
 
 
 def available_memory() -> int:

@@ -11,7 +11,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import IO
 
-from orthoshop_orchestrator.monitor.control_group import available_memory
+from orthoshop_orchestrator.monitor.control_group import available_memory, remove_abandoned_groups
 from orthoshop_orchestrator.monitor.orders import (
     DONE,
     STDOUT,
@@ -172,6 +172,7 @@ def serve() -> None:
     """Answer each order with its `Usage`, or with the error that kept the program from starting."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     adopt_orphans()
+    remove_abandoned_groups()
     owner, watch = Owner(), None
     try:
         while True:
