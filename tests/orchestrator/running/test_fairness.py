@@ -171,6 +171,13 @@ def test_a_file_is_shared_in_a_folder_that_trials_make(client, script, tidy):
     assert (trials["cost"] == trials["seed"]).fillna(False).all()
 
 
+def test_a_folder_for_each_trial_leaves_them_side_by_side(client, script):
+    text = "mkdir own$$; (sleep 0.1; echo $3) > own$$/out; read n < own$$/out; echo $n"
+    remarks = []
+    client.run(script(text), lambda status: remarks.append(status.waiting))
+    assert not any(remarks)
+
+
 def test_a_shared_file_is_found_without_the_kernels_help(tmp_path, until):
     for name in "out.txt", "log.txt":
         (tmp_path / name).write_text("1")

@@ -33,6 +33,8 @@ class _Use:
     opened: int = 0
     changed: float = 0.0
     read: float = 0.0
+    # It was found in a new folder, and nothing has been heard of it but that it grows.
+    just_found: bool = False
 
     def note_writer(self, now: float) -> None:
         self.written = [*self.written[:1], now]
@@ -129,8 +131,10 @@ class SharedFiles:
                 use.opened = max(use.opened + bool(mask & flags.OPEN) - bool(closed), 0)
                 if mask & (flags.ACCESS | flags.CLOSE_NOWRITE):
                     use.read = now
-                if mask & (flags.CLOSE_WRITE | flags.MOVED_TO):
+                # The writer of a file that was found still open has been counted.
+                if mask & flags.MOVED_TO or (mask & flags.CLOSE_WRITE and not use.just_found):
                     use.note_writer(now)
+                use.just_found &= mask == flags.MODIFY
                 if mask & (flags.MODIFY | flags.CLOSE_WRITE | flags.MOVED_TO):
                     self._note_change(path, now)
 
@@ -144,6 +148,7 @@ class SharedFiles:
         self._places += new
         self._uses[folder].read = now
         for path in [folder, *(entry.path for entry in islice(_files_in(new), _MOST_ENTRIES))]:
+            self._uses[path].just_found = True
             self._uses[path].note_writer(now)
             self._note_change(path, now)
 
