@@ -144,8 +144,11 @@ class Confirmation:
             if showing and showing.failed:
                 parts.append(f"{showing.failed} of {showing.trials} trials of {whose} failed.")
             if showing and showing.missed:
-                how = "missed the target, so their true mean is higher"
-                how = "timed out, and count twice the limit" if self.par2 else how
+                how = (
+                    "timed out, and count twice the limit"
+                    if self.par2
+                    else "missed the target, so their true mean is higher"
+                )
                 parts.append(f"{showing.missed} of {showing.trials} trials of {whose} {how}.")
         return " ".join(parts)
 

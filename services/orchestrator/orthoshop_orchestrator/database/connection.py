@@ -85,8 +85,8 @@ def open_for_writing(path: Path) -> duckdb.DuckDBPyConnection:
 
 
 @cache
-def _upgraded_copy(path: Path, version: int) -> Path:
-    """For a file that may only be read, such as one in an archive."""
+def _upgraded_copy(path: Path, changed_at: int) -> Path:
+    """For a file that may only be read, such as one in an archive. A change makes a new copy."""
     folder = Path(tempfile.mkdtemp(prefix="orthoshop-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     for file in filter(Path.exists, [path, Path(f"{path}.wal")]):
