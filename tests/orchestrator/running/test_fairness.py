@@ -178,6 +178,20 @@ def test_a_folder_for_each_trial_leaves_them_side_by_side(client, script):
     assert not any(remarks)
 
 
+def test_a_reader_is_no_second_writer(tmp_path):
+    watch = shared_files.SharedFiles([tmp_path], [], tmp_path / "db", at_home=True)
+
+    def is_shared():
+        return str(file) in [each.path for each in watch.shared_since(0)]
+
+    (file := tmp_path / "out").write_text("1")
+    with file.open("r+b", buffering=0) as stream:
+        assert stream.read() and not is_shared()
+        stream.write(b"2")
+        assert is_shared()
+    watch.close()
+
+
 def test_a_shared_file_is_found_without_the_kernels_help(tmp_path, until):
     for name in "out.txt", "log.txt":
         (tmp_path / name).write_text("1")

@@ -33,6 +33,8 @@ class _Use:
     opened: int = 0
     changed: float = 0.0
     read: float = 0.0
+    # Whether it changed while it had another user. One that only reads it later is no writer.
+    contested: bool = False
     # It was found in a new folder, and nothing has been heard of it but that it grows.
     just_found: bool = False
 
@@ -41,7 +43,8 @@ class _Use:
 
     def is_shared_since(self, began: float) -> bool:
         # An earlier write counts too, as the kernel reports two at the same instant as one.
-        return len(self.written) + self.opened > 1 and min(self.changed, self.read) >= began
+        has_writers = self.contested or len(self.written) > 1
+        return has_writers and min(self.changed, self.read) >= began
 
 
 class Shared(NamedTuple):
@@ -134,6 +137,8 @@ class SharedFiles:
                 # The writer of a file that was found still open has been counted.
                 if mask & flags.MOVED_TO or (mask & flags.CLOSE_WRITE and not use.just_found):
                     use.note_writer(now)
+                if mask & flags.MODIFY and len(use.written) + use.opened > 1:
+                    use.contested = True
                 use.just_found &= mask == flags.MODIFY
                 if mask & (flags.MODIFY | flags.CLOSE_WRITE | flags.MOVED_TO):
                     self._note_change(path, now)
