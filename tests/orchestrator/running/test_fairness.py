@@ -20,9 +20,9 @@ def calm_machine():
 
 
 @pytest.fixture
-def client(db, tmp_path, monkeypatch):
+def client(db, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
-    with Client(db, engine="local", workers=2) as client:
+    with Client(db, engine="local", workers=getattr(request, "param", 2)) as client:
         yield client
 
 
@@ -98,6 +98,8 @@ def test_a_tuning_of_run_times_goes_by_par2(client, delays):
     assert results.best == {"kind": "steady"} and "a PAR2 of 100 ms" in results.answer
 
 
+# With two workers, a second attempt could overtake a first one and take its delay.
+@pytest.mark.parametrize("client", [1], indirect=True)
 def test_a_disturbed_trial_runs_again_and_many_withhold_the_verdict(client, race, delays, tmp_path):
     study = race({"a": "echo >> calls; echo 1", "b": "echo >> calls; echo 2"}, stop={"seconds": 9})
     delays += [1] * 12
